@@ -1,0 +1,25 @@
+import { applyAdjoint, type Operator } from "./operator.js";
+import { createRandom } from "./random.js";
+import { dot, norm } from "./vectors.js";
+
+const TRIALS = 3;
+
+/**
+ * The dot test: how far ⟨A x, y⟩ is from ⟨x, Aᵀ y⟩ for random x and y, relative to the size such products have.
+ * A right adjoint gives rounding error (about 1e-15 in float64), a wrong one about 1.
+ */
+export function adjointError(A: Operator, options: { seed?: number } = {}): number {
+  const random = createRandom(options.seed ?? 0);
+  const [x, adjointY] = [new Float64Array(A.columns), new Float64Array(A.columns)];
+  const [y, forwardX] = [new Float64Array(A.rows), new Float64Array(A.rows)];
+  let mismatch = 0;
+  let size = 0;
+  for (let trial = 0; trial < TRIALS; trial++) {
+    A.apply(random.fillNormal(x), forwardX);
+    applyAdjoint(A, random.fillNormal(y), adjointY);
+    mismatch += Math.abs(dot(forwardX, y) - dot(x, adjointY));
+    // The product of v with a standard normal vector has deviation ‖v‖, whatever its length.
+    size += Math.max(norm(forwardX), norm(adjointY));
+  }
+  return size === 0 ? 0 : mismatch / size;
+}

@@ -1,0 +1,76 @@
+import { type NdArray, type NumericArray, type Precision, sizeOf } from "./arrays.js";
+import { InputError } from "./errors.js";
+
+/** A shape as NumPy users know it: "(3, 4)". */
+export function formatShape(shape: readonly (number | string)[]): string {
+  return `(${shape.join(", ")})`;
+}
+
+/** A byte count in the largest decimal unit that keeps it above one: "17.6 GB". */
+export function formatBytes(bytes: number): string {
+  const units = ["bytes", "kB", "MB", "GB", "TB", "PB"];
+  const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${units[power]}`;
+}
+
+/** What a value is, for the "received" half of an error message. */
+export function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
+  if (Array.isArray(value)) return `a list of ${value.length}`;
+  if (ArrayBuffer.isView(value)) return `a ${value.constructor.name}`;
+  if (typeof value === "function") return "a function";
+  return typeof value === "object" && value !== null ? "an object" : String(value);
+}
+
+export function checkLength(name: string, array: ArrayLike<number>, expected: number): void {
+  if (array?.length === expected) return;
+  const received = array?.length === undefined ? `is ${describe(array)}` : `has length ${array.length}`;
+  throw new InputError(`${name} ${received}, expected ${expected} values.`);
+}
+
+export function checkFloatArray(name: string, array: unknown): void {
+  // By tag, so that arrays from another realm (an iframe, a test sandbox) pass.
+  const tag = ArrayBuffer.isView(array) && (array as Float64Array | Float32Array)[Symbol.toStringTag];
+  if (tag === "Float64Array" || tag === "Float32Array") return;
+  throw new InputError(`${name} is ${describe(array)}, expected a Float64Array or a Float32Array.`);
+}
+
+export function checkInteger(name: string, value: number, minimum: number): void {
+  if (Number.isSafeInteger(value) && value >= minimum) return;
+  throw new InputError(`${name} is ${describe(value)}, expected a whole number of at least ${minimum}.`);
+}
+
+export function checkPositive(name: string, value: number): void {
+  if (Number.isFinite(value) && value > 0) return;
+  throw new InputError(`${name} is ${describe(value)}, expected a positive number.`);
+}
+
+export function checkChoice<T extends string>(name: string, value: T, choices: readonly T[]): void {
+  if (choices.includes(value)) return;
+  throw new InputError(`${name} is ${describe(value)}, expected one of ${choices.join(", ")}.`);
+}
+
+export function checkPrecision(precision: Precision): void {
+  checkChoice("precision", precision, ["float64", "float32"]);
+}
+
+export function checkFinite(name: string, array: ArrayLike<number>): void {
+  for (let i = 0; i < array.length; i++) {
+    if (!Number.isFinite(array[i]))
+      throw new InputError(`${name} holds ${array[i]} at index ${i}, expected finite values.`);
+  }
+}
+
+/** Checks that an array's data fill its shape, and that it has `rank` axes if that is given. */
+export function checkArray(name: string, array: NdArray<NumericArray>, rank?: number): void {
+  if (!Array.isArray(array?.shape) || array.data?.length === undefined) {
+    throw new InputError(`${name} is ${describe(array)}, expected { data, shape }.`);
+  }
+  const shape: readonly number[] = array.shape;
+  if (rank !== undefined && shape.length !== rank) {
+    throw new InputError(`${name} has shape ${formatShape(shape)}, expected ${rank} axes.`);
+  }
+  if (!shape.every((length) => Number.isSafeInteger(length) && length >= 0) || sizeOf(shape) !== array.data.length) {
+    throw new InputError(`${name} has ${array.data.length} values, which do not fill shape ${formatShape(shape)}.`);
+  }
+}

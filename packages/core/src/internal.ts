@@ -1,0 +1,6 @@
+// Shared by the @ao packages. Not public: any release may change it.
+export { sizeOf } from "./arrays.js";
+export * from "./checks.js";
+export { checked } from "./operator.js";
+export { besselK, sinc } from "./special.js";
+export * from "./vectors.js";

@@ -1,0 +1,35 @@
+import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
+import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
+import type { FloatArray } from "./arrays.js";
+import { describe } from "./checks.js";
+import { InputError } from "./errors.js";
+
+/** A reproducible stream of random numbers. */
+export interface Random {
+  /** Uniform on [0, 1). */
+  uniform(): number;
+  /** Standard normal. */
+  normal(): number;
+  /** Fills `out` with standard normal values, and returns it. */
+  fillNormal<T extends FloatArray>(out: T): T;
+}
+
+/** The stream for a seed, a whole number from 0 to 2³² − 1 (xoroshiro128+). */
+export function createRandom(seed: number): Random {
+  if (!Number.isInteger(seed) || seed < 0 || seed >= 2 ** 32) {
+    throw new InputError(`seed is ${describe(seed)}, expected a whole number from 0 to ${2 ** 32 - 1}.`);
+  }
+  const generator = xoroshiro128plus(seed | 0);
+  // Neighbouring seeds start from nearly the same state; a jump parts them.
+  generator.jump();
+  const uniform = (): number => uniformFloat64(generator);
+  const normal = (): number => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
+  return {
+    uniform,
+    normal,
+    fillNormal(out) {
+      for (let i = 0; i < out.length; i++) out[i] = normal();
+      return out;
+    },
+  };
+}

@@ -1,0 +1,1 @@
+export { availableThreads, hasSimd } from "./platform.js";

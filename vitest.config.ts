@@ -1,0 +1,19 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const packages = fileURLToPath(new URL("packages", import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    // Tests run on the sources, so a failure points at a line one can edit.
+    alias: [
+      { find: /^@ao\/(\w+)$/, replacement: `${packages}/$1/src/index.ts` },
+      { find: /^@ao\/(\w+)\/internal$/, replacement: `${packages}/$1/src/internal.ts` },
+    ],
+  },
+  test: {
+    include: ["packages/*/test/**/*.test.ts", "tooling/test/*.test.ts"],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
