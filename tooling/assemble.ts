@@ -1,4 +1,10 @@
-import asc from "assemblyscript/asc";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+const COMPILER = createRequire(import.meta.url).resolve("assemblyscript/bin/asc.js");
 
 const FLAGS = [
   "-O3 --noAssert --runtime stub --use abort= --enable simd,threads",
@@ -10,14 +16,14 @@ const FLAGS = [
 ].flatMap((line) => line.split(" "));
 
 /** Compiles an AssemblyScript entry file to the base64 binary that @ao/simd instantiates. */
-export async function assemble(entry: string): Promise<string> {
-  let binary: Uint8Array | undefined;
-  const { error } = await asc.main([entry, "--outFile", "kernels.wasm", ...FLAGS], {
-    stderr: process.stderr,
-    writeFile(_name, contents) {
-      if (typeof contents !== "string") binary = contents;
-    },
-  });
-  if (error || !binary) throw error ?? new Error(`Compiling ${entry} gave no binary.`);
-  return Buffer.from(binary).toString("base64");
+export function assemble(entry: string): string {
+  const folder = mkdtempSync(join(tmpdir(), "ao-kernels-"));
+  try {
+    const output = join(folder, "kernels.wasm");
+    // In a process of its own: loading the compiler through tsx takes longer than compiling.
+    execFileSync(process.execPath, [COMPILER, entry, "--outFile", output, ...FLAGS], { stdio: "inherit" });
+    return readFileSync(output).toString("base64");
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }

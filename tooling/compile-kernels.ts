@@ -7,5 +7,5 @@ import { assemble } from "./assemble.js";
 
 if (existsSync("codegen/index.ts")) await import(pathToFileURL(resolve("codegen/index.ts")).href);
 
-const binary = await assemble("assembly/index.ts");
+const binary = assemble("assembly/index.ts");
 writeFileSync("src/kernels.generated.ts", `// Compiled by the build.\nexport const binary: string = "${binary}";\n`);

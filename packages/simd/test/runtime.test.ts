@@ -5,7 +5,7 @@ import { assemble } from "../../../tooling/assemble.js";
 import { availableThreads, hasSimd } from "../src/index.js";
 import { instantiate } from "../src/internal.js";
 
-const binary = await assemble(fileURLToPath(new URL("assembly/index.ts", import.meta.url)));
+const binary = assemble(fileURLToPath(new URL("assembly/index.ts", import.meta.url)));
 
 /** Runs jobs until a worker has taken part, and returns how many it ran. */
 function runUntilWorkerJoins(kernels, pointer, tasks) {

@@ -1,0 +1,16 @@
+/** Milliseconds taken by each of `count` calls. */
+export function timeCalls(call: (index: number) => unknown, count: number): number[] {
+  return Array.from({ length: count }, (_, index) => {
+    const start = performance.now();
+    call(index);
+    return performance.now() - start;
+  });
+}
+
+/** The sample below which this fraction of them lies. */
+export function quantile(samples: readonly number[], fraction: number): number {
+  const sorted = samples.toSorted((a, b) => a - b);
+  return sorted[Math.max(0, Math.ceil(fraction * sorted.length) - 1)];
+}
+
+export const median = (samples: readonly number[]): number => quantile(samples, 0.5);
