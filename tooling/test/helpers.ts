@@ -48,7 +48,7 @@ export function runScript(source, { flags = [], cwd = repository } = {}) {
 export function bytesPerCall(setup, calls = 2000) {
   const measure = `
     let least = Infinity;
-    for (let round = 0; round < 4; round++) {
+    for (let round = 0; round < 16 && least >= 0.5; round++) {
       gc();
       const before = process.memoryUsage().heapUsed;
       for (let i = 0; i < ${calls}; i++) call();
@@ -57,5 +57,6 @@ export function bytesPerCall(setup, calls = 2000) {
     console.log(least / ${calls});`;
   // A young generation this large is never collected during a round, so the heap's growth is all that was allocated.
   const flags = ["--expose-gc", "--min-semi-space-size=256", "--max-semi-space-size=256"];
-  return Number(runScript(setup + measure, { flags }));
+  // Compiling in the foreground makes the warm-up independent of the machine's load.
+  return Number(runScript(setup + measure, { flags: [...flags, "--no-concurrent-recompilation"] }));
 }

@@ -1,0 +1,4 @@
+export type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
+export { bicgstab, bicgstabWorkspace } from "./bicgstab.js";
+export { cg, cgWorkspace } from "./cg.js";
+export { minres, minresWorkspace } from "./minres.js";

@@ -1,0 +1,16 @@
+import type { IterationStatus } from "@ao/core";
+import type { LinearSystem } from "./linear-system.js";
+
+/** Why a method cannot take another step. */
+export type Failure = Extract<IterationStatus, "indefinite" | "breakdown" | "non-finite">;
+
+/** A method's recurrences. Checks, stopping, restarts and statistics are the workspace's. */
+export interface Method {
+  /** Starts a new Krylov space from the system's residual. `isFirst` is true once in each solve. */
+  restart(isFirst: boolean): void;
+  /** Advances the system's x and its residual estimate by one iteration, or says why it cannot. */
+  step(): Failure | undefined;
+}
+
+/** Allocates a method's vectors for one system. */
+export type MethodType = new (system: LinearSystem) => Method;

@@ -1,0 +1,32 @@
+// V8 allocates for each fractional number that crosses a call it does not inline. So no function on a solve's path
+// takes or returns one: they travel in fields, and each method keeps the loops that need them in its own body.
+// Those fields start as NaN, since one that has ever held undefined keeps its numbers on the heap.
+import type { FloatArray } from "@ao/core";
+
+/** Receives a number. */
+export class Scalar {
+  value = NaN;
+}
+
+/** result = xᵀy. Four sums, since each addition must wait for the one before it. */
+export function dotInto(result: Scalar, x: FloatArray, y: FloatArray): void {
+  const { length } = x;
+  let sum0 = 0;
+  let sum1 = 0;
+  let sum2 = 0;
+  let sum3 = 0;
+  let i = 0;
+  for (; i + 3 < length; i += 4) {
+    sum0 += x[i] * y[i];
+    sum1 += x[i + 1] * y[i + 1];
+    sum2 += x[i + 2] * y[i + 2];
+    sum3 += x[i + 3] * y[i + 3];
+  }
+  for (; i < length; i++) sum0 += x[i] * y[i];
+  result.value = sum0 + sum1 + (sum2 + sum3);
+}
+
+export function overlap(x: FloatArray, y: FloatArray): boolean {
+  if (x.buffer !== y.buffer) return false;
+  return x.byteOffset < y.byteOffset + y.byteLength && y.byteOffset < x.byteOffset + x.byteLength;
+}
