@@ -41,7 +41,10 @@ export function matmul<T extends FloatArray>(
   B: NdArray<T>,
   options: MatmulOptions<T> = NO_OPTIONS,
 ): NdArray<T> {
-  const { transposeA = false, transposeB = false, alpha = 1, beta = 0, out } = options;
+  const { transposeA = false, transposeB = false, out } = options;
+  // Asking first keeps V8 from allocating to merge a fraction with undefined.
+  const alpha = "alpha" in options ? (options.alpha ?? 1) : 1;
+  const beta = "beta" in options ? (options.beta ?? 0) : 0;
   checkMatrix("A", A);
   checkMatrix("B", B);
   checkFactor("alpha", alpha);
