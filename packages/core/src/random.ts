@@ -14,13 +14,21 @@ export interface Random {
   fillNormal<T extends FloatArray>(out: T): T;
 }
 
+/** MurmurHash3's finaliser: a one-to-one mixing of 32 bits. */
+function scramble(seed: number): number {
+  let bits = Math.imul(seed ^ (seed >>> 16), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return bits ^ (bits >>> 16);
+}
+
 /** The stream for a seed, a whole number from 0 to 2³² − 1 (xoroshiro128+). */
 export function createRandom(seed: number): Random {
   if (!Number.isInteger(seed) || seed < 0 || seed >= 2 ** 32) {
     throw new InputError(`seed is ${describe(seed)}, expected a whole number from 0 to ${2 ** 32 - 1}.`);
   }
-  const generator = xoroshiro128plus(seed | 0);
-  // Neighbouring seeds start from nearly the same state; a jump parts them.
+  // The generator is linear in its seed's bits, so unmixed consecutive seeds would give correlated values.
+  const generator = xoroshiro128plus(scramble(seed));
+  // A seed fills little of the state; a jump spreads it.
   generator.jump();
   const uniform = (): number => uniformFloat64(generator);
   const normal = (): number => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
