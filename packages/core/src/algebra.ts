@@ -1,4 +1,5 @@
 // New operators from old, with no matrix formed. The adjoint of a result throws if a part has none.
+import { checkNumber } from "./checks.js";
 import { InputError } from "./errors.js";
 import { applyAdjoint, checked, type Operator, type OperatorWithAdjoint } from "./operator.js";
 import { addScaled, scaleInPlace } from "./vectors.js";
@@ -17,6 +18,7 @@ export function adjoint(A: Operator): OperatorWithAdjoint {
 
 /** factor · A. */
 export function scale(factor: number, A: Operator): OperatorWithAdjoint {
+  checkNumber("factor", factor);
   return checked({
     rows: A.rows,
     columns: A.columns,

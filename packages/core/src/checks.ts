@@ -40,6 +40,10 @@ export function checkInteger(name: string, value: number, minimum: number): void
   throw new InputError(`${name} is ${describe(value)}, expected a whole number of at least ${minimum}.`);
 }
 
+export function checkNumber(name: string, value: number): void {
+  if (!Number.isFinite(value)) throw new InputError(`${name} is ${describe(value)}, expected a finite number.`);
+}
+
 export function checkPositive(name: string, value: number): void {
   if (Number.isFinite(value) && value > 0) return;
   throw new InputError(`${name} is ${describe(value)}, expected a positive number.`);

@@ -1,5 +1,5 @@
 import { type FloatArray, InputError, type NdArray } from "@ao/core";
-import { describe, formatShape } from "@ao/core/internal";
+import { checkNumber, formatShape } from "@ao/core/internal";
 import { fits, tooLarge } from "./arena.js";
 import { checkMatrix, isSingle } from "./matrices.js";
 import { borrowArena, isWorthThreads, resolveThreads } from "./scratch.js";
@@ -22,10 +22,6 @@ export interface MatmulOptions<T extends FloatArray = Float64Array> {
 
 const NO_OPTIONS = {};
 
-function checkFactor(name: string, value: number): void {
-  if (!Number.isFinite(value)) throw new InputError(`${name} is ${describe(value)}, expected a finite number.`);
-}
-
 function checkOutput(out: NdArray<FloatArray>, rows: number, columns: number): void {
   checkMatrix("out", out);
   if (out.shape[0] === rows && out.shape[1] === columns) return;
@@ -47,8 +43,8 @@ export function matmul<T extends FloatArray>(
   const beta = "beta" in options ? (options.beta ?? 0) : 0;
   checkMatrix("A", A);
   checkMatrix("B", B);
-  checkFactor("alpha", alpha);
-  checkFactor("beta", beta);
+  checkNumber("alpha", alpha);
+  checkNumber("beta", beta);
   const threads = resolveThreads(options.threads);
   const rows = A.shape[transposeA ? 1 : 0];
   const depth = A.shape[transposeA ? 0 : 1];
