@@ -1,9 +1,11 @@
 // Shared by every package's tests.
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { createRandom } from "@ao/core";
+import { onTestFinished } from "vitest";
 
 export const repository = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -59,4 +61,15 @@ export function bytesPerCall(setup, calls = 2000) {
   const flags = ["--expose-gc", "--min-semi-space-size=256", "--max-semi-space-size=256"];
   // Compiling in the foreground makes the warm-up independent of the machine's load.
   return Number(runScript(setup + measure, { flags: [...flags, "--no-concurrent-recompilation"] }));
+}
+
+/** A folder that holds these files until the calling test ends. Contents that are not text are written as JSON. */
+export function temporaryFolder(files = {}) {
+  const folder = mkdtempSync(join(tmpdir(), "ao-test-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), typeof content === "string" ? content : JSON.stringify(content));
+  }
+  return folder;
 }
