@@ -27,9 +27,9 @@ export default defineConfig(
     },
   },
   {
-    // AssemblyScript has no type-only imports.
+    // AssemblyScript has no type-only imports, and its built-ins take void as a type argument.
     files: ["packages/*/**/assembly/**/*.ts"],
-    rules: { "@typescript-eslint/consistent-type-imports": "off" },
+    rules: { "@typescript-eslint/consistent-type-imports": "off", "@typescript-eslint/no-invalid-void-type": "off" },
   },
   {
     files: ["**/*.cjs"],

@@ -8,7 +8,7 @@ interface Builtins {
 
 /** A Node module, or undefined in a browser and before Node 20.16. A bundler sees no import here. */
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] | undefined {
-  return globalThis.process?.getBuiltinModule?.(name) as Builtins[Name] | undefined;
+  return globalThis.process?.getBuiltinModule?.(name);
 }
 
 /** A module with one function that splats an integer: valid only where SIMD is. */
