@@ -39,6 +39,25 @@ function sourceFiles(folder: string): string[] {
     .map((file) => join(folder, file));
 }
 
+function specifierOf(node: ts.Node): ts.Node | undefined {
+  if (ts.isImportDeclaration(node) || ts.isExportDeclaration(node)) return node.moduleSpecifier;
+  if (ts.isImportTypeNode(node) && ts.isLiteralTypeNode(node.argument)) return node.argument.literal;
+  if (ts.isCallExpression(node) && ["import", "require"].includes(node.expression.getText())) return node.arguments[0];
+  return undefined;
+}
+
+/** From the syntax tree, since TypeScript's quicker `preProcessFile` misses `export * as`. */
+function specifiersIn(file: string): string[] {
+  const specifiers: string[] = [];
+  const visit = (node: ts.Node): void => {
+    const specifier = specifierOf(node);
+    if (specifier && ts.isStringLiteralLike(specifier)) specifiers.push(specifier.text);
+    node.forEachChild(visit);
+  };
+  visit(ts.createSourceFile(file, readFileSync(file, "utf8"), ts.ScriptTarget.Latest, true));
+  return specifiers;
+}
+
 function targetOf(file: string, specifier: string): string {
   if (specifier.startsWith(".")) return SCOPE + relative("packages", join(dirname(file), specifier)).split(sep)[0];
   return specifier.split("/", specifier.startsWith("@") ? 2 : 1).join("/");
@@ -49,10 +68,9 @@ function importsOf(folder: string, subfolders: string[]): Import[] {
   return subfolders
     .flatMap((subfolder) => sourceFiles(join(folder, subfolder)))
     .flatMap((file) =>
-      ts
-        .preProcessFile(readFileSync(file, "utf8"), true, true)
-        .importedFiles.filter(({ fileName }) => !isBuiltin(fileName))
-        .map(({ fileName }) => ({ file, target: targetOf(file, fileName), isRelative: fileName.startsWith(".") })),
+      specifiersIn(file)
+        .filter((specifier) => !isBuiltin(specifier))
+        .map((specifier) => ({ file, target: targetOf(file, specifier), isRelative: specifier.startsWith(".") })),
     )
     .filter(({ target }) => target !== SCOPE + basename(folder));
 }

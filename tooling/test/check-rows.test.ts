@@ -33,12 +33,12 @@ test("a sound repository passes", () => {
 test("each kind of wrong import is named", () => {
   expect(
     problemsWith({
-      "packages/core/src/up.ts": 'export * from "@ao/fft";',
+      "packages/core/src/up.ts": 'export * as fft from "@ao/fft";',
       "packages/fft/assembly/index.ts": "",
       "packages/io/assembly/sideways.ts": 'import { a } from "../../simd/assembly";',
       "packages/io/bin/io.js": 'require("@scope/yaml/parse");',
       "packages/simd/src/reach.ts": 'import "../../core/src/index.js";',
-      "packages/simd/src/types.ts": 'import type { A } from "@ao/core";',
+      "packages/simd/src/types.ts": 'type A = import("@ao/core").A;',
     }).sort(),
   ).toEqual([
     "@ao/fft declares @ao/simd, which it does not import.",
