@@ -61,7 +61,7 @@ export function parseDecimal(
   const sign = at < end && units[at] === MINUS ? -1 : 1;
   if (at < end && (sign < 0 || units[at] === PLUS)) at++;
 
-  // The digits make the integer head · tailScale + tail, with both parts exact for up to 30 of them.
+  // The digits make the integer head · tailScale + tail, with both parts exact for up to 24 of them.
   const firstDigit = at;
   let head = 0;
   let tail = 0;
@@ -73,8 +73,8 @@ export function parseDecimal(
     if (digit >>> 0 > 9) {
       if (mark >= 0 || !(unit === POINT_CODE || (allowsComma && unit === COMMA_CODE))) break;
       mark = at;
-    } else if (head < 1e14) {
-      head = head * 10 + digit;
+    } else if (head < 1e8) {
+      head = (head * 10 + digit) | 0;
     } else {
       tail = tail * 10 + digit;
       tailScale *= 10;

@@ -1,9 +1,9 @@
 // What the first lines of a file say about the rest: the delimiter, the heading, and any row labels.
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
+import type { ByteSource } from "../types.js";
 import { Cells, type Delimiter } from "./cells.js";
 import { Lines } from "./lines.js";
-import type { ByteSource } from "../types.js";
 
 export interface Dialect {
   readonly delimiter: Delimiter;
@@ -11,7 +11,7 @@ export interface Dialect {
   readonly firstLine: number;
   /** Whether each line starts with a label, as pandas and R write under an empty header cell. */
   readonly hasLabels: boolean;
-  /** The line that names the columns. A name that is no text is "". */
+  /** The line that names the columns, and its cells. */
   readonly header?: { readonly line: number; readonly names: readonly string[] };
 }
 
@@ -95,7 +95,8 @@ export function detectDialect(source: ByteSource, name: string): Dialect {
     const mayHaveLabel = /^("")?[,;\t].*[^,;\t]/.test(heading.at(-1)?.text ?? "");
     delimiter = delimiterOf(line, 0) ?? (mayHaveLabel ? delimiterOf(line, 1) : undefined);
     if (delimiter) break;
-    heading.push(line);
+    // Excel reads and keeps a "sep=;" line.
+    if (!/^"?sep=."?$/.test(line.text)) heading.push(line);
   }
   if (!line || !delimiter) {
     const likeliest = heading.find(({ text }) => DELIMITERS.some((d) => split({ number: 0, text }, d).some(isNumber)));
@@ -103,11 +104,13 @@ export function detectDialect(source: ByteSource, name: string): Dialect {
     throw culprit ? firstTextError(name, culprit) : new InputError(`${name} has no line of numbers.`);
   }
 
-  // Empty rows just above the numbers are data with every value missing.
+  // Empty rows just above the numbers are data with every value missing, unless they set off a title.
   let firstLine = line.number;
   while (heading.length > 0 && split(heading[heading.length - 1], delimiter).every((cell) => cell === "")) {
     firstLine = heading.splice(-1)[0].number;
   }
+  const lastNames = heading.slice(-1).flatMap((above) => split(above, delimiter));
+  if (lastNames.length > 1 && lastNames.findLastIndex((cell) => cell !== "") === 0) firstLine = line.number;
   // A line with numbers in it is damaged data, not a heading to skip.
   for (const above of heading) {
     const cells = split(above, delimiter);
@@ -125,5 +128,6 @@ export function detectDialect(source: ByteSource, name: string): Dialect {
     const found = `${describe(line.text)} under one name could be one number or two`;
     throw new InputError(`${name}, line ${line.number}: ${found}; use decimal points, or name both columns.`);
   }
-  return { delimiter, firstLine, hasLabels: names[0] === "", header: { line: header.number, names } };
+  const hasLabels = names[0] === "" && !names.slice(1, -1).includes("");
+  return { delimiter, firstLine, hasLabels, header: { line: header.number, names } };
 }

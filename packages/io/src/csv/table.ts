@@ -34,8 +34,8 @@ export function scanTable(source: ByteSource, name: string): Table {
   let isLastColumnEmpty = true;
 
   while (lines.number < firstLine - 1 && lines.advance());
-  for (; cells.nextLine(lines); rows++) {
-    if (rows % spacing === 0) bookmarks.push(lines.origin + lines.start);
+  for (let row = 0; cells.nextLine(lines); row++) {
+    if (row % spacing === 0) bookmarks.push(lines.origin + lines.start);
     if (bookmarks.length > MOST_BOOKMARKS) {
       bookmarks = bookmarks.filter((_, i) => i % 2 === 0);
       spacing *= 2;
@@ -46,6 +46,8 @@ export function scanTable(source: ByteSource, name: string): Table {
       const isNumber = cells.skip(lines.units, lines.end);
       if (++count === 1 && hasLabels) cells.marks = marks;
       else if (!isNumber) throw textError(name, lines.number, count, cells.failure);
+      // Empty rows at the end are a spreadsheet's padding.
+      if (!cells.wasEmpty) rows = row + 1;
     }
     width ||= count;
     if (count !== width) {

@@ -7,10 +7,8 @@ function formatNumber(given: number, dtype: Precision): string {
   const value = dtype === "float32" ? Math.fround(given) : given;
   if (!Number.isFinite(value)) return Number.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
   if (value === 0) return Object.is(value, -0) ? "-0" : "0";
-  if (dtype === "float64") return String(value);
-  // Seven digits give back a number that was typed; nine give back any float32.
-  const short = Number(value.toPrecision(7));
-  return Math.fround(short) === value ? String(short) : value.toPrecision(9);
+  // Nine digits give back any float32.
+  return dtype === "float64" || Number.isInteger(value) ? String(value) : value.toPrecision(9);
 }
 
 /** Writes one comma-separated line per index of the first axis. */

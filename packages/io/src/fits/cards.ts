@@ -50,7 +50,7 @@ export function parseCards(cards: readonly string[]): Header {
     while (typeof value === "string" && value.endsWith("&") && cards[i + 1]?.startsWith("CONTINUE")) {
       value = value.slice(0, -1) + String(parseValue(cards[++i].slice(8)) ?? "");
     }
-    const key = match[1].trim();
+    const key = keyword === "HIERARCH" ? match[1].trim() : keyword.toUpperCase();
     if (key !== "" && !values.has(key)) values.set(key, value);
   }
   return Object.fromEntries(
