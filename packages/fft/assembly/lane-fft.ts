@@ -1,8 +1,8 @@
 // A Stockham FFT of packs: each SIMD lane holds a separate sequence, so no butterfly shuffles.
 // There is only the forward transform. The inverse is the same with real and imaginary parts exchanged before and after.
 import { allocate, create } from "../../simd/assembly";
-import { MAX_RADIX, operations, plainLoop, twiddledLoop } from "./butterflies.generated";
-import { PACK } from "./lanes";
+import { MAX_RADIX, plainLoop, twiddledLoop } from "./butterflies.generated";
+import { copyPack, PACK } from "./lanes";
 
 /** One pass, which joins `radix` transforms of length `done` into one, `remaining` times over. */
 @unmanaged
@@ -23,31 +23,56 @@ export class LaneFft {
   first: Pass | null;
 }
 
-/** What a pass costs per element, in arithmetic instructions: its own, its loads and stores, and its spills. */
-function passCost(radix: i32): f64 {
-  return <f64>operations(radix) / <f64>radix + 5 + 0.2 * <f64>max(radix - 7, 0);
+/** Nanoseconds per pack for a pass of each radix, measured on Zen 3. Only their ratios matter. */
+const PLAIN_COSTS = memory.data<f32>([
+  0, 0, 0.89, 1.01, 0.79, 1.61, 1.5, 2.8, 1.51, 2.18, 2.49, 4.1, 1.69, 5.5, 0, 2.33, 1.81,
+]);
+const TWIDDLED_COSTS = memory.data<f32>([
+  0, 0, 1.35, 1.64, 1.6, 2.78, 2.35, 3.98, 2.79, 2.94, 2.93, 7.65, 3.52, 9.6, 0, 3.41, 3.12,
+]);
+
+/** The cost per pack of the best passes from here on that start with `radix`; infinite if there are none. */
+function costFrom(radix: usize, done: usize, left: usize): f64 {
+  const plain = <f64>load<f32>(PLAIN_COSTS + 4 * radix);
+  if (plain === 0 || left % radix !== 0) return Infinity;
+  const twiddled = <f64>load<f32>(TWIDDLED_COSTS + 4 * radix);
+  // One butterfly in `done` has no twiddles.
+  const cost = twiddled + (plain - twiddled) / <f64>done;
+  // Order hardly matters after the first pass, so only falling radices are searched.
+  return cost + leastCost(done * radix, left / radix, done === 1 ? <usize>MAX_RADIX : radix);
 }
 
-/** The cost per element of the best factorisation into radices up to `largest`; infinite if there is none. */
-function bestCost(length: i32, largest: i32): f64 {
-  if (length === 1) return 0;
-  const radix = bestRadix(length, largest);
-  return radix === 0 ? Infinity : passCost(radix) + bestCost(length / radix, radix);
-}
-
-/** The largest radix of that factorisation, or 0. */
-function bestRadix(length: i32, largest: i32): i32 {
-  let best = 0;
+function leastCost(done: usize, left: usize, largestRadix: usize): f64 {
+  if (left === 1) return 0;
   let least: f64 = Infinity;
-  for (let radix = largest; radix >= 2; radix--) {
-    if (length % radix !== 0 || operations(radix) === 0) continue;
-    const cost = passCost(radix) + bestCost(length / radix, radix);
+  for (let radix = largestRadix; radix >= 2; radix--) least = min(least, costFrom(radix, done, left));
+  return least;
+}
+
+function bestRadix(done: usize, left: usize): usize {
+  let best: usize = 0;
+  let least: f64 = Infinity;
+  for (let radix = <usize>MAX_RADIX; radix >= 2; radix--) {
+    const cost = costFrom(radix, done, left);
     if (cost < least) {
       least = cost;
       best = radix;
     }
   }
   return best;
+}
+
+/** Whether `length` has no prime factor above 13. */
+export function isSmooth(length: usize): bool {
+  for (let factor: usize = 2; factor <= 13; factor++) {
+    while (length % factor === 0) length /= factor;
+  }
+  return length === 1;
+}
+
+/** About how many nanoseconds `transformLanes` takes in cache, for a smooth length. */
+export function laneFftCost(length: usize): f64 {
+  return <f64>length * leastCost(1, length, <usize>MAX_RADIX);
 }
 
 /** Stores cos and sin of 2π · turns at `at`. */
@@ -59,15 +84,14 @@ export function storeRotation<T>(at: usize, turns: f64): void {
 
 function planPasses<T>(done: usize, left: usize): Pass | null {
   if (left === 1) return null;
-  // The first pass has no twiddles, so the largest radix goes there.
-  const radix = <usize>bestRadix(<i32>left, MAX_RADIX);
+  const radix = bestRadix(done, left);
   const pass = create<Pass>();
   pass.radix = radix;
   pass.done = done;
   pass.remaining = left / radix;
   pass.plain = plainLoop<T>(<i32>radix);
   pass.twiddled = twiddledLoop<T>(<i32>radix);
-  pass.twiddles = allocate(<f64>((done - 1) * (radix - 1) * 2 * sizeof<T>()));
+  pass.twiddles = allocate(<f64>((done - 1) * (radix - 1)) * 2 * <f64>sizeof<T>());
   for (let k: usize = 1, at = pass.twiddles; k < done; k++) {
     for (let leg: usize = 1; leg < radix; leg++, at += 2 * sizeof<T>()) {
       storeRotation<T>(at, -(<f64>(leg * k)) / <f64>(done * radix));
@@ -136,14 +160,14 @@ export function transformLanes<T>(
   scratch: usize,
 ): void {
   if (plan.length === 1) {
-    memory.copy(to, from, PACK);
+    copyPack(from, to);
     return;
   }
   let spare = scratch + plan.length * PACK;
   let pass = changetype<Pass>(plan.first);
   if (!pass.next && from === to) {
     // A butterfly keeps intermediate values in its outputs, so it cannot work in place.
-    for (let i: usize = 0; i < plan.length; i++) memory.copy(scratch + i * PACK, from + i * fromStride, PACK);
+    for (let i: usize = 0; i < plan.length; i++) inline.always(copyPack(from + i * fromStride, scratch + i * PACK));
     from = scratch;
     fromStride = PACK;
   }

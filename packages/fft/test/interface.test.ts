@@ -1,0 +1,106 @@
+import { InputError, NumericalError, ResourceError } from "@ao/core";
+import { describe, expect, test } from "vitest";
+import { randomVector, relativeError } from "../../../tooling/test/helpers.js";
+import { complexFft, nextFastLength, realFft } from "../src/index.js";
+import { BACKENDS } from "./support.js";
+
+test("a plan describes itself, and keeps its own copy of the shape", () => {
+  const shape = [6, 9];
+  const plan = realFft(shape, { precision: "float32" });
+  shape[0] = 1;
+  expect({ ...plan }).toEqual({
+    shape: [6, 9],
+    spectrumShape: [6, 5],
+    signalLength: 54,
+    spectrumLength: 60,
+    precision: "float32",
+    backend: "simd",
+  });
+  expect(plan.forward(new Float64Array(54))).toBeInstanceOf(Float32Array);
+  expect(complexFft(3).inverse(new Float32Array(6))).toBeInstanceOf(Float64Array);
+});
+
+test.each([
+  [() => realFft(0), "The length is 0, expected a whole number of at least 1."],
+  [() => realFft([4, 2.5]), "shape[1] is 2.5"],
+  [() => complexFft([]), "shape is a list of 0"],
+  [() => complexFft("8"), 'shape is "8"'],
+  [() => complexFft(8, "float32"), 'options is "float32"'],
+  [() => complexFft(8, { precision: "half" }), 'precision is "half"'],
+  [() => complexFft(8, { norm: "unit" }), 'norm is "unit"'],
+  [() => complexFft(8, { backend: "fftw" }), 'backend is "fftw"'],
+  [() => complexFft([8, 8], { axis: 0 }), 'name is "axis"'],
+  [() => complexFft(8).forward(new Float64Array(8)), "signal has length 8, expected 16 values."],
+  [() => realFft(8).inverse(new Float64Array(8)), "spectrum has length 8, expected 10 values."],
+  [() => realFft(8).forward(new Float64Array(8), new Float64Array(8)), "out has length 8, expected 10 values."],
+  [() => realFft(2).forward([1, 2]), "signal is a list of 2"],
+  [() => realFft(2).forward(new Float64Array(2), new Int32Array(4)), "out is a Int32Array"],
+  [() => nextFastLength(NaN), "minimum is NaN"],
+])("bad input %# is named", (call, message) => {
+  expect(call).toThrow(InputError);
+  expect(call).toThrow(message);
+});
+
+test("a plan that cannot fit is refused", () => {
+  expect(() => realFft([1e5, 1e5])).toThrow(ResourceError);
+  expect(() => complexFft([2 ** 14, 2 ** 14])).toThrow(ResourceError);
+  expect(() => complexFft(1e7, { backend: "fft.js" })).toThrow(ResourceError);
+});
+
+describe.each(BACKENDS)("%s", (backend) => {
+  test("the input is left alone, unless the output overlaps it", () => {
+    const plan = realFft([5, 12], { backend });
+    const x = randomVector(60, 1);
+    const spectrum = plan.forward(x);
+    plan.inverse(spectrum);
+    expect(x).toEqual(randomVector(60, 1));
+    const buffer = new Float64Array(73);
+    const [signal, out] = [buffer.subarray(1, 61), buffer.subarray(3)];
+    signal.set(x);
+    expect(plan.forward(signal, out)).toBe(out);
+    expect(out).toEqual(spectrum);
+    expect(relativeError(plan.inverse(out, signal), x)).toBeLessThan(1e-15);
+  });
+
+  test.each(["float64", "float32"])(
+    "a non-finite %s is reported, and spoils neither out nor the next call",
+    (precision) => {
+      for (const plan of [1, 35, 74, [3, 7], [6, 10]].flatMap((shape) =>
+        [complexFft, realFft].map((planner) => planner(shape, { backend, precision })),
+      )) {
+        const x = randomVector(plan.signalLength, 1);
+        const expected = plan.forward(x);
+        const out = expected.slice();
+        for (let i = 0; i < x.length; i++) {
+          const bad = i % 2 ? NaN : -Infinity;
+          expect(() => plan.forward(x.with(i, bad), out)).toThrow(`signal holds ${bad} at index ${i}`);
+        }
+        expect(() => plan.inverse(expected.with(0, NaN))).toThrow("spectrum holds NaN at index 0");
+        expect(out).toEqual(expected);
+        expect(plan.forward(x)).toEqual(expected);
+      }
+    },
+  );
+
+  test("overflow is reported", () => {
+    const plan = realFft(64, { backend, precision: "float32" });
+    expect(() => plan.forward(new Float32Array(64).fill(1e38))).toThrow(NumericalError);
+  });
+});
+
+test("plans give the same bits after others have grown and filled their memory", () => {
+  const records = Array.from({ length: 60 }, (_, i) => {
+    const plan = realFft(5 + 1001 * i, { precision: i % 3 ? "float64" : "float32" });
+    const x = randomVector(plan.signalLength, i);
+    return { plan, x, spectrum: plan.forward(x) };
+  });
+  for (const { plan, x, spectrum } of records) expect(relativeError(plan.forward(x), spectrum)).toBe(0);
+});
+
+test("nextFastLength agrees with a search", () => {
+  const isFast = (n) => n > 0 && n % 2 === 0 && 30n ** 12n % BigInt(n) === 0n;
+  for (let minimum = 0, expected = 0; minimum < 3000; minimum++) {
+    while (expected < minimum || !isFast(expected)) expected++;
+    expect(nextFastLength(minimum)).toBe(expected);
+  }
+});

@@ -1,0 +1,57 @@
+import { expect, test } from "vitest";
+import { bytesPerCall, randomVector, relativeError, runScript } from "../../../tooling/test/helpers.js";
+import { BACKENDS, naiveForward } from "./support.js";
+
+const prelude = `import { complexFft, realFft } from "@ao/fft";`;
+
+test.each(BACKENDS)("transforms into out allocate nothing on %s, even as plans alternate", (backend) => {
+  const setup = `${prelude}
+    const backend = "${backend}";
+    const plans = [complexFft(17, { backend }), realFft([4, 6], { backend, precision: "float32", norm: "ortho" })];
+    const signals = plans.map((plan) => new Float64Array(plan.signalLength).fill(0.3));
+    const spectra = plans.map((plan, i) => plan.forward(signals[i]));
+    const call = () => {
+      for (let i = 0; i < 2; i++) plans[i].inverse(plans[i].forward(signals[i], spectra[i]), signals[i]);
+    };`;
+  expect(bytesPerCall(setup, 10_000)).toBeLessThan(1);
+});
+
+test.each([
+  { count: 10_000, shape: "[2 + (i % 100), 2 + Math.floor(i / 100)]", use: false },
+  { count: 10_000, shape: "4096", use: true },
+  { count: 1000, shape: "8000 + 8 * i", use: false },
+  { count: 100, shape: "[512, 512]", use: true },
+])("a synchronous loop that drops $count plans of shape $shape does not keep them", ({ count, shape, use }) => {
+  const grownBytes = runScript(`${prelude}
+    const data = new Float64Array(2 ** 19);
+    const before = process.memoryUsage.rss();
+    for (let i = 0; i < ${count}; i++) {
+      const plan = complexFft(${shape});
+      const x = data.subarray(0, plan.signalLength);
+      if (${use}) plan.forward(x, x);
+    }
+    console.log(process.memoryUsage.rss() - before);`);
+  expect(Number(grownBytes)).toBeLessThan(150e6);
+});
+
+test("20,000 plans can be alive at once, which a memory for each would not allow", () => {
+  const printed = runScript(`${prelude}
+    const plans = Array.from({ length: 20_000 }, (_, i) => realFft([1 + (i % 50), 1 + (i % 41)]));
+    console.log(plans.filter((plan) => Math.round(plan.forward(new Float64Array(plan.signalLength).fill(1))[0]) === plan.signalLength).length);`);
+  expect(Number(printed)).toBe(20_000);
+});
+
+test("without WebAssembly fft.js is chosen, and asking for the kernels is an error", () => {
+  const x = randomVector(6 * 8, 1);
+  const script = `${prelude}
+    const plan = realFft([6, 8]);
+    const spectrum = [...plan.forward(Float64Array.of(${x}))];
+    try {
+      realFft(8, { backend: "simd" });
+    } catch ({ code }) {
+      console.log(JSON.stringify({ backend: plan.backend, spectrum, code }));
+    }`;
+  const { backend, spectrum, code } = JSON.parse(runScript(script, { flags: ["--jitless"] }));
+  expect({ backend, code }).toEqual({ backend: "fft.js", code: "resource" });
+  expect(relativeError(spectrum, naiveForward("real", x, [6, 8]))).toBeLessThan(5e-15);
+});
