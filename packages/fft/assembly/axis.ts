@@ -26,7 +26,7 @@ export function createAxis<T>(isReal: bool, before: usize, length: usize, after:
     axis.real = real;
     axis.scratchBytes = real.scratchBytes;
   } else {
-    const complex = after === 1 ? createRowFft<T>(length, before) : createColumnFft<T>(length);
+    const complex = after === 1 ? createRowFft<T>(length, before) : createColumnFft<T>(length, after);
     axis.complex = complex;
     axis.scratchBytes = complex.scratchBytes;
   }

@@ -2,7 +2,16 @@
 import { create } from "../../simd/assembly";
 import { AnyLaneFft, createAnyLaneFft, transformAnyLanes } from "./any-lane-fft";
 import { groupedCost } from "./four-step";
-import { gatherColumns, gatherRows, paddedPacks, scatterColumns, scatterRows, stripWidth } from "./gather";
+import {
+  gatherColumns,
+  gatherRows,
+  groupCount,
+  paddedPacks,
+  scatterColumns,
+  scatterRows,
+  STRIP_PACKS,
+  stripWidth,
+} from "./gather";
 import { complexSize } from "./interleaved";
 import { laneCount } from "./lanes";
 import { createLineFft, LineFft, lineFftCost, transformLine } from "./line-fft";
@@ -16,19 +25,19 @@ export class BatchFft {
   scratchBytes: f64;
 }
 
-/** A plan for `transformColumns`, which also serves `transformRows`. */
-export function createColumnFft<T>(length: usize): BatchFft {
+/** A plan for `transformColumns` on this many columns. With one, it serves `transformRows`. */
+export function createColumnFft<T>(length: usize, columns: usize): BatchFft {
   const plan = create<BatchFft>();
   const lanes = createAnyLaneFft<T>(length);
   plan.length = length;
   plan.sideBySide = lanes;
-  plan.scratchBytes = 2 * paddedPacks(length) + lanes.scratchBytes;
+  plan.scratchBytes = <f64>min(STRIP_PACKS, groupCount<T>(columns)) * paddedPacks(length) + lanes.scratchBytes;
   return plan;
 }
 
 /** A plan for `transformRows`, chosen for this many rows. */
 export function createRowFft<T>(length: usize, rows: usize): BatchFft {
-  if (groupedCost<T>(length, rows) <= <f64>rows * lineFftCost<T>(length)) return createColumnFft<T>(length);
+  if (groupedCost<T>(length, rows) <= <f64>rows * lineFftCost<T>(length)) return createColumnFft<T>(length, 1);
   const plan = create<BatchFft>();
   const line = createLineFft<T>(length);
   plan.length = length;
@@ -86,13 +95,14 @@ export function transformColumns<T>(
   const lanes = changetype<AnyLaneFft>(plan.sideBySide);
   const run = <usize>paddedPacks(plan.length);
   const strip = scratch;
-  scratch += 2 * run;
+  scratch += min(STRIP_PACKS, groupCount<T>(columns)) * run;
   for (let column: usize = 0; column < columns; column += stripWidth<T>()) {
     const count = min(stripWidth<T>(), columns - column);
     const at = data + column * complexSize<T>();
-    gatherColumns<T>(at, stride, plan.length, strip, run, inverse);
-    transformAnyLanes<T>(lanes, strip, strip, scratch);
-    if (count > laneCount<T>()) transformAnyLanes<T>(lanes, strip + run, strip + run, scratch);
+    gatherColumns<T>(at, stride, plan.length, count, strip, run, inverse);
+    for (let packs = strip; packs < strip + groupCount<T>(count) * run; packs += run) {
+      transformAnyLanes<T>(lanes, packs, packs, scratch);
+    }
     scatterColumns<T>(strip, run, at, stride, plan.length, count, inverse, scale);
   }
 }

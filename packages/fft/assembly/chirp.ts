@@ -1,7 +1,7 @@
 // Bluestein (1970): with c[k] = exp(−πi k² / n), the DFT of x is c · ((c · x) ∗ c̄), and the convolution may be padded.
 import { allocate } from "../../simd/assembly";
 import { complexSize } from "./interleaved";
-import { laneFftCost, storeRotation } from "./lane-fft";
+import { storeRotation } from "./lane-fft";
 
 /** The cheapest length for the convolution among those of the form 2ᵃ 3ᵇ 5ᶜ. */
 export function convolutionLength(length: usize): usize {
@@ -12,7 +12,8 @@ export function convolutionLength(length: usize): usize {
     for (let fives: usize = 1; fives <= 25; fives *= 5) {
       let padded = threes * fives;
       while (padded < least) padded *= 2;
-      const cost = laneFftCost(padded);
+      // Per bit of the length, odd factors cost about a quarter more than twos.
+      const cost = <f64>padded * (Math.log2(<f64>padded) + 0.25 * Math.log2(<f64>(threes * fives)));
       if (cost < bestCost) {
         bestCost = cost;
         best = padded;

@@ -2,7 +2,7 @@
 // transform the columns, multiply by twiddles, transpose, and transform the columns again.
 import { allocate, create } from "../../simd/assembly";
 import { AnyLaneFft, anyLaneFftCost, createAnyLaneFft, SWEEP_COST, transformAnyLanes } from "./any-lane-fft";
-import { gatherColumns, paddedPacks, scatterColumns, stripWidth } from "./gather";
+import { gatherColumns, groupCount, paddedPacks, scatterColumns, STRIP_PACKS, stripWidth } from "./gather";
 import { complexSize } from "./interleaved";
 import { storeRotation } from "./lane-fft";
 import {
@@ -24,11 +24,6 @@ export class FourStepFft {
   /** Packs of exp(−2πi row column / length): for each group of columns, every row, padded to whole squares. */
   twiddles: usize;
   scratchBytes: f64;
-}
-
-/** How many groups of `laneCount` hold `count` sequences. */
-export function groupCount<T>(count: usize): usize {
-  return (count + laneCount<T>() - 1) / laneCount<T>();
 }
 
 /** The cost of transforming `count` sequences side by side, with the moves in and out. */
@@ -69,7 +64,8 @@ export function createFourStepFft<T>(length: usize): FourStepFft {
   plan.second = width === height ? plan.first : createAnyLaneFft<T>(width);
   // The transposed matrix, a strip, and the lanes' own.
   plan.scratchBytes =
-    <f64>(groupCount<T>(height) + 2) * paddedPacks(width) + max(plan.first.scratchBytes, plan.second.scratchBytes);
+    <f64>(groupCount<T>(height) + STRIP_PACKS + 1) * paddedPacks(width) +
+    max(plan.first.scratchBytes, plan.second.scratchBytes);
 
   const paddedHeight = groupCount<T>(height) * lanes;
   plan.twiddles = allocate(<f64>groupCount<T>(width) * <f64>paddedHeight * <f64>PACK);
@@ -133,20 +129,22 @@ export function transformFourStep<T>(
   const run = <usize>paddedPacks(width);
   const transposed = scratch;
   const strip = transposed + squares * run;
-  scratch = strip + 2 * run;
+  const spare = strip + STRIP_PACKS * run;
+  scratch = spare + run;
 
-  for (let column: usize = 0; column < width; column += lanes) {
-    const isSecond = column % stripWidth<T>() !== 0;
-    if (!isSecond) gatherColumns<T>(from + column * size, width * size, height, strip, run, inverse);
-    const packs = isSecond ? strip + run : strip;
-    transformAnyLanes<T>(plan.first, packs, packs, scratch);
-    twiddleAndTranspose<T>(packs, plan.twiddles + column * squares * PACK, transposed + column * PACK, run, squares);
+  for (let first: usize = 0; first < width; first += stripWidth<T>()) {
+    const columns = min(stripWidth<T>(), width - first);
+    gatherColumns<T>(from + first * size, width * size, height, columns, strip, run, inverse);
+    for (let column = first, packs = strip; column < first + columns; column += lanes, packs += run) {
+      transformAnyLanes<T>(plan.first, packs, spare, scratch);
+      twiddleAndTranspose<T>(spare, plan.twiddles + column * squares * PACK, transposed + column * PACK, run, squares);
+    }
   }
-  for (let row: usize = 0; row < height; row += stripWidth<T>()) {
-    const rows = min(stripWidth<T>(), height - row);
-    const packs = transposed + (row / lanes) * run;
-    transformAnyLanes<T>(plan.second, packs, strip, scratch);
-    if (rows > lanes) transformAnyLanes<T>(plan.second, packs + run, strip + run, scratch);
-    scatterColumns<T>(strip, run, to + row * size, height * size, width, rows, inverse, scale);
+  for (let first: usize = 0; first < height; first += stripWidth<T>()) {
+    const rows = min(stripWidth<T>(), height - first);
+    for (let group: usize = 0; group < groupCount<T>(rows); group++) {
+      transformAnyLanes<T>(plan.second, transposed + (first / lanes + group) * run, strip + group * run, scratch);
+    }
+    scatterColumns<T>(strip, run, to + first * size, height * size, width, rows, inverse, scale);
   }
 }

@@ -3,9 +3,16 @@
 import { complexSize } from "./interleaved";
 import { laneCount, PACK, VECTOR } from "./lanes";
 
-/** Columns move two packs at a time, to use all of each cache line. */
+/** Columns move this many packs at a time. Rows far apart miss the cache, and neighbouring lines come cheaper. */
+export const STRIP_PACKS: usize = 8;
+
 export function stripWidth<T>(): usize {
-  return 2 * laneCount<T>();
+  return STRIP_PACKS * laneCount<T>();
+}
+
+/** How many groups of `laneCount` hold `count` sequences. */
+export function groupCount<T>(count: usize): usize {
+  return (count + laneCount<T>() - 1) / laneCount<T>();
 }
 
 /** The bytes to set aside for `length` packs. The spare ones round up to whole squares, and stagger cache sets. */
@@ -56,24 +63,34 @@ function scatterLane<T>(re: usize, im: usize, to: usize, stride: usize, length: 
   }
 }
 
-/** Reads `stripWidth` adjacent columns, even past the last one, into runs of packs at `packs` and `packs + gap`. */
+/** Reads adjacent columns, and up to three past the last, into runs of packs that start `gap` apart. */
 export function gatherColumns<T>(
   from: usize,
   stride: usize,
   length: usize,
+  columns: usize,
   packs: usize,
   gap: usize,
   exchange: bool,
 ): void {
+  const groups = groupCount<T>(columns);
   let re = packs + realOffset(exchange);
   let im = packs + realOffset(!exchange);
   for (; length > 0; length--, from += stride, re += PACK, im += PACK) {
-    inline.always(split<T>(from, re, im));
-    inline.always(split<T>(from + PACK, re + gap, im + gap));
+    let at = from;
+    let run: usize = 0;
+    for (let left = groups >> 2; left > 0; left--, at += 4 * PACK, run += 4 * gap) {
+      inline.always(split<T>(at, re + run, im + run));
+      inline.always(split<T>(at + PACK, re + run + gap, im + run + gap));
+      inline.always(split<T>(at + 2 * PACK, re + run + 2 * gap, im + run + 2 * gap));
+      inline.always(split<T>(at + 3 * PACK, re + run + 3 * gap, im + run + 3 * gap));
+    }
+    for (let left = groups & 3; left > 0; left--, at += PACK, run += gap)
+      inline.always(split<T>(at, re + run, im + run));
   }
 }
 
-/** Writes back the first `columns` of a strip. */
+/** Writes back what `gatherColumns` read, and nothing past the last column. */
 export function scatterColumns<T>(
   packs: usize,
   gap: usize,
@@ -84,33 +101,25 @@ export function scatterColumns<T>(
   exchange: bool,
   scale: T,
 ): void {
-  const lanes = laneCount<T>();
+  const groups = columns / laneCount<T>();
   const factor = v128.splat<T>(scale);
   let re = packs + realOffset(exchange);
   let im = packs + realOffset(!exchange);
-  if (columns === stripWidth<T>()) {
-    for (; length > 0; length--, to += stride, re += PACK, im += PACK) {
-      inline.always(merge<T>(re, im, to, factor));
-      inline.always(merge<T>(re + gap, im + gap, to + PACK, factor));
+  for (let lane: usize = 0; lane < columns % laneCount<T>(); lane++) {
+    const offset = groups * gap + lane * sizeof<T>();
+    scatterLane<T>(re + offset, im + offset, to + groups * PACK + lane * complexSize<T>(), stride, length, factor);
+  }
+  for (; length > 0; length--, to += stride, re += PACK, im += PACK) {
+    let at = to;
+    let run: usize = 0;
+    for (let left = groups >> 2; left > 0; left--, at += 4 * PACK, run += 4 * gap) {
+      inline.always(merge<T>(re + run, im + run, at, factor));
+      inline.always(merge<T>(re + run + gap, im + run + gap, at + PACK, factor));
+      inline.always(merge<T>(re + run + 2 * gap, im + run + 2 * gap, at + 2 * PACK, factor));
+      inline.always(merge<T>(re + run + 3 * gap, im + run + 3 * gap, at + 3 * PACK, factor));
     }
-    return;
-  }
-  if (columns >= lanes) {
-    for (let i: usize = 0; i < length; i++)
-      inline.always(merge<T>(re + i * PACK, im + i * PACK, to + i * stride, factor));
-    re += gap;
-    im += gap;
-    to += PACK;
-  }
-  for (let lane: usize = 0; lane < columns % lanes; lane++) {
-    scatterLane<T>(
-      re + lane * sizeof<T>(),
-      im + lane * sizeof<T>(),
-      to + lane * complexSize<T>(),
-      stride,
-      length,
-      factor,
-    );
+    for (let left = groups & 3; left > 0; left--, at += PACK, run += gap)
+      inline.always(merge<T>(re + run, im + run, at, factor));
   }
 }
 

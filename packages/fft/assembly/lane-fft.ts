@@ -1,7 +1,7 @@
 // A Stockham FFT of packs: each SIMD lane holds a separate sequence, so no butterfly shuffles.
 // There is only the forward transform. The inverse is the same with real and imaginary parts exchanged before and after.
 import { allocate, create } from "../../simd/assembly";
-import { MAX_RADIX, plainLoop, twiddledLoop } from "./butterflies.generated";
+import { MAX_PLAIN_RADIX, MAX_TWIDDLED_RADIX, plainLoop, twiddledLoop } from "./butterflies.generated";
 import { copyPack, PACK } from "./lanes";
 
 /** One pass, which joins `radix` transforms of length `done` into one, `remaining` times over. */
@@ -23,9 +23,11 @@ export class LaneFft {
   first: Pass | null;
 }
 
-/** Nanoseconds per pack for a pass of each radix, measured on Zen 3. Only their ratios matter. */
+// Nanoseconds per pack for a pass of each radix, or 0 if there is none. Only their ratios matter.
+// Measured on Zen 3, but for radix 32, which is an estimate.
 const PLAIN_COSTS = memory.data<f32>([
-  0, 0, 0.89, 1.01, 0.79, 1.61, 1.5, 2.8, 1.51, 2.18, 2.49, 4.1, 1.69, 5.5, 0, 2.33, 1.81,
+  0, 0, 0.89, 1.01, 0.79, 1.61, 1.5, 2.8, 1.51, 2.18, 2.49, 4.1, 1.69, 5.5, 0, 2.33, 1.81, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+  0, 0, 0, 0, 0, 2.6,
 ]);
 const TWIDDLED_COSTS = memory.data<f32>([
   0, 0, 1.35, 1.64, 1.6, 2.78, 2.35, 3.98, 2.79, 2.94, 2.93, 7.65, 3.52, 9.6, 0, 3.41, 3.12,
@@ -35,11 +37,11 @@ const TWIDDLED_COSTS = memory.data<f32>([
 function costFrom(radix: usize, done: usize, left: usize): f64 {
   const plain = <f64>load<f32>(PLAIN_COSTS + 4 * radix);
   if (plain === 0 || left % radix !== 0) return Infinity;
-  const twiddled = <f64>load<f32>(TWIDDLED_COSTS + 4 * radix);
+  const twiddled = done === 1 ? plain : <f64>load<f32>(TWIDDLED_COSTS + 4 * radix);
   // One butterfly in `done` has no twiddles.
   const cost = twiddled + (plain - twiddled) / <f64>done;
   // Order hardly matters after the first pass, so only falling radices are searched.
-  return cost + leastCost(done * radix, left / radix, done === 1 ? <usize>MAX_RADIX : radix);
+  return cost + leastCost(done * radix, left / radix, done === 1 ? MAX_TWIDDLED_RADIX : radix);
 }
 
 function leastCost(done: usize, left: usize, largestRadix: usize): f64 {
@@ -52,7 +54,7 @@ function leastCost(done: usize, left: usize, largestRadix: usize): f64 {
 function bestRadix(done: usize, left: usize): usize {
   let best: usize = 0;
   let least: f64 = Infinity;
-  for (let radix = <usize>MAX_RADIX; radix >= 2; radix--) {
+  for (let radix = done === 1 ? MAX_PLAIN_RADIX : MAX_TWIDDLED_RADIX; radix >= 2; radix--) {
     const cost = costFrom(radix, done, left);
     if (cost < least) {
       least = cost;
@@ -72,7 +74,7 @@ export function isSmooth(length: usize): bool {
 
 /** About how many nanoseconds `transformLanes` takes in cache, for a smooth length. */
 export function laneFftCost(length: usize): f64 {
-  return <f64>length * leastCost(1, length, <usize>MAX_RADIX);
+  return <f64>length * leastCost(1, length, MAX_PLAIN_RADIX);
 }
 
 /** Stores cos and sin of 2π · turns at `at`. */

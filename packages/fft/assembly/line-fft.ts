@@ -2,7 +2,8 @@
 import { create, mark, release, reserve } from "../../simd/assembly";
 import { SWEEP_COST } from "./any-lane-fft";
 import { convolutionLength, createChirp, createChirpKernel } from "./chirp";
-import { bestHeight, createFourStepFft, fourStepCost, FourStepFft, groupCount, transformFourStep } from "./four-step";
+import { bestHeight, createFourStepFft, fourStepCost, FourStepFft, transformFourStep } from "./four-step";
+import { groupCount } from "./gather";
 import { complexSize, multiplyEach } from "./interleaved";
 import { isSmooth } from "./lane-fft";
 

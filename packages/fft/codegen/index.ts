@@ -4,6 +4,8 @@ import { dft, multiply } from "./dft.js";
 import { Program } from "./program.js";
 
 const RADICES = [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 15, 16];
+/** These serve only in a first pass, which has no twiddles. */
+const PLAIN_RADICES = [...RADICES, 32];
 const PARAMETERS = ["from", "fromLeg", "fromStep", "to", "toLeg", "toStep", "count"];
 const TWIDDLE_PARAMETERS = [...PARAMETERS, "twiddles", "twiddleStep"];
 
@@ -33,7 +35,8 @@ function unroll(radix: number, twiddled: boolean): Program {
 function family(name: string, twiddled: boolean): string {
   const parameters = twiddled ? TWIDDLE_PARAMETERS : PARAMETERS;
   const signature = parameters.map((parameter) => `${parameter}: usize`).join(", ");
-  const loops = RADICES.map((radix) => {
+  const radices = twiddled ? RADICES : PLAIN_RADICES;
+  const loops = radices.map((radix) => {
     const { preamble, lines } = unroll(radix, twiddled);
     const advance = `from += fromStep, to += toStep${twiddled ? ", twiddles += twiddleStep" : ""}`;
     return `function ${name}${radix}<T>(${signature}): void {
@@ -44,7 +47,7 @@ ${lines.join("\n")}
 }`;
   });
   // Chosen through the function table, so that the optimiser leaves each loop a function of its own.
-  const pick = RADICES.map((radix) => {
+  const pick = radices.map((radix) => {
     const loop = `(${signature}): void => { ${name}${radix}<T>(${parameters.join(", ")}); }`;
     return `case ${radix}: { const loop = ${loop}; return loop.index; }`;
   });
@@ -52,14 +55,11 @@ ${lines.join("\n")}
 export function ${name}Loop<T>(radix: i32): u32 { switch (radix) {\n${pick.join("\n")}\n} return 0; }`;
 }
 
-const counts = RADICES.map((radix) => `case ${radix}: return ${unroll(radix, true).operations};`);
-
 writeFileSync(
   "assembly/butterflies.generated.ts",
   `// Written by codegen/index.ts.
-export const MAX_RADIX = ${Math.max(...RADICES)};
-/** Arithmetic instructions in one twiddled butterfly; 0 for a radix that has none. */
-export function operations(radix: i32): i32 { switch (radix) {\n${counts.join("\n")}\n} return 0; }
+export const MAX_PLAIN_RADIX: usize = ${Math.max(...PLAIN_RADICES)};
+export const MAX_TWIDDLED_RADIX: usize = ${Math.max(...RADICES)};
 ${family("plain", false)}
 ${family("twiddled", true)}
 `,

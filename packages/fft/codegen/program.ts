@@ -14,8 +14,6 @@ export const negate = (x: Real): Real => ({ name: x.name, negated: !x.negated })
 /** Straight-line AssemblyScript on vectors whose lanes have type T. */
 export class Program {
   readonly lines: string[] = [];
-  /** Arithmetic instructions so far. */
-  operations = 0;
   private readonly constants = new Map<string, string>();
 
   /** Declarations that belong before the loop. */
@@ -30,7 +28,6 @@ export class Program {
   }
 
   private operate(operation: string, a: string, b: string, negated: boolean): Real {
-    this.operations++;
     return this.define(`v128.${operation}<T>(${a}, ${b})`, negated);
   }
 

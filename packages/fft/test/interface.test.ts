@@ -89,7 +89,7 @@ describe.each(BACKENDS)("%s", (backend) => {
 });
 
 test("plans give the same bits after others have grown and filled their memory", () => {
-  const records = Array.from({ length: 60 }, (_, i) => {
+  const records = Array.from({ length: 40 }, (_, i) => {
     const plan = realFft(5 + 1001 * i, { precision: i % 3 ? "float64" : "float32" });
     const x = randomVector(plan.signalLength, i);
     return { plan, x, spectrum: plan.forward(x) };

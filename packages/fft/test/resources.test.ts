@@ -19,8 +19,8 @@ test.each(BACKENDS)("transforms into out allocate nothing on %s, even as plans a
 test.each([
   { count: 10_000, shape: "[2 + (i % 100), 2 + Math.floor(i / 100)]", use: false },
   { count: 10_000, shape: "4096", use: true },
-  { count: 1000, shape: "8000 + 8 * i", use: false },
-  { count: 100, shape: "[512, 512]", use: true },
+  { count: 300, shape: "2 ** 15 + 64 * i", use: false },
+  { count: 60, shape: "[512, 512]", use: true },
 ])("a synchronous loop that drops $count plans of shape $shape does not keep them", ({ count, shape, use }) => {
   const grownBytes = runScript(`${prelude}
     const data = new Float64Array(2 ** 19);

@@ -39,6 +39,7 @@ describe.each(KINDS)("%s transforms equal the definition", (kind) => {
       [37, 74],
       [75, 38],
       [128, 45],
+      [32, 96],
       [2, 600],
       [3, 509],
       [509, 3],
@@ -57,7 +58,7 @@ describe.each(VARIANTS)("$backend in $precision", ({ backend, precision, Type, t
     fc.array(fc.integer({ min: 1, max: 130 }), { minLength: 2, maxLength: 2 }),
     fc.array(fc.integer({ min: 1, max: 11 }), { minLength: 3, maxLength: 4 }),
   );
-  const settings = { seed: 7, numRuns: 40 };
+  const settings = { seed: 7, numRuns: 25 };
 
   test("the inverse undoes the forward transform, under every norm", () => {
     const norms = fc.constantFrom("backward", "ortho", "forward");

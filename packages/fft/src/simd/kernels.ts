@@ -12,7 +12,7 @@ export interface FftKernels {
   ): number;
   scratchBytes(axis: number): number;
   /**
-   * Transforms `data` in place, and may read up to 64 bytes past it. It has the size of the spectrum: a real signal
+   * Transforms `data` in place, and may read up to 24 bytes past it. It has the size of the spectrum: a real signal
    * goes in at its end, and comes out at its start.
    */
   transformAxis(single: boolean, axis: number, inverse: boolean, data: number, scratch: number): void;
