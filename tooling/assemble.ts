@@ -11,6 +11,8 @@ const FLAGS = [
   "--importMemory --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536",
   // The first 8 KiB belong to the allocator and the thread pool (packages/simd/assembly/layout.ts).
   "--memoryBase 8192",
+  // It warns of vectors in any file's exports, though only the entry's reach JavaScript.
+  "--disableWarning 112",
   // Function names in the binary, for a profiler.
   ...(process.env.AO_KERNEL_NAMES ? ["--debug"] : []),
 ].flatMap((line) => line.split(" "));

@@ -1,6 +1,8 @@
 // Shared by the @ao packages. Not public: any release may change it.
 export { sizeOf } from "./arrays.js";
 export * from "./checks.js";
+export { describeFileError } from "./file-errors.js";
 export { checked } from "./operator.js";
+export { gaussLegendre, type QuadratureNode } from "./quadrature.js";
 export { besselK, sinc } from "./special.js";
 export * from "./vectors.js";

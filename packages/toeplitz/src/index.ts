@@ -1,0 +1,2 @@
+export { blockToeplitz, type BlockToeplitzOptions, type ToeplitzOptions } from "./block-toeplitz.js";
+export { toeplitz } from "./toeplitz.js";
