@@ -1,0 +1,165 @@
+// A system as the numerical code wants it: SI units, along the line of sight, with every default filled in.
+import { type VonKarman, vonKarman } from "@ao/priors";
+import { maskOf } from "./masks.js";
+import { cornerMask, validIndices } from "./pupil.js";
+import { MODES } from "./schema.js";
+import type { Mode, Pair, Sensor, System } from "./system.js";
+import { validateSystem } from "./validate.js";
+
+export const ARCSEC = Math.PI / 180 / 3600;
+const DEGREE = Math.PI / 180;
+
+export interface LayerGeometry {
+  /** Its distance along the line of sight. */
+  readonly range: number;
+  readonly fraction: number;
+  readonly wind: Pair;
+}
+
+/** A square grid, centred on the pupil, of which some points are in use. */
+export interface Grid {
+  /** Points along a side. */
+  readonly size: number;
+  readonly pitch: number;
+  /** The points in use, row by row, as row · size + column. */
+  readonly valid: Int32Array;
+}
+
+/** A sensor; its grid is that of the subapertures' centres. */
+export interface SensorGeometry extends Grid {
+  readonly direction: Pair;
+  /** The star's distance; infinite for a natural one. */
+  readonly range: number;
+  /** The noise's standard deviation across a spot. */
+  readonly noise: number;
+  /** A spot at r is stretched by `perMetre` · (r − launch) times its width. */
+  readonly elongation: { readonly launch: Pair; readonly perMetre: number };
+  readonly removedModes: readonly Mode[];
+  /** Where its slopes start in a packed frame. */
+  readonly packedStart: number;
+  /** Where they start in a frame of whole grids. */
+  readonly gridStart: number;
+}
+
+export interface Geometry {
+  readonly diameter: number;
+  readonly outerScale: number;
+  readonly turbulence: VonKarman;
+  /** Those that hold any turbulence, from the ground up. */
+  readonly layers: readonly LayerGeometry[];
+  readonly sensors: readonly SensorGeometry[];
+  /** The length of a packed frame. */
+  readonly slopeCount: number;
+  /** The length of a frame of whole grids. */
+  readonly gridSlopeCount: number;
+  readonly targets: readonly Pair[];
+  /** The corners of the finest sensors' subapertures. */
+  readonly corners: Grid;
+  /** The modes that no sensor measures, besides piston. */
+  readonly unseenModes: readonly Mode[];
+}
+
+/** The coordinate of a grid's row or column, in metres from the pupil's centre. */
+export const coordinate = (grid: Grid, index: number): number => (index - (grid.size - 1) / 2) * grid.pitch;
+
+/** The position of a grid's k-th valid point. */
+export function positionOf(grid: Grid, k: number): Pair {
+  return [coordinate(grid, grid.valid[k] % grid.size), coordinate(grid, Math.floor(grid.valid[k] / grid.size))];
+}
+
+/** 1 − h/H: how much a star's beam has narrowed at a layer. */
+export const coneFactor = (sensor: SensorGeometry, layer: LayerGeometry): number => 1 - layer.range / sensor.range;
+
+/**
+ * The noise covariance [xx, xy, yy] of a sensor's k-th valid subaperture, in units of the variance across its spot.
+ * The variance along a spot grows as the square of its length (Ono et al. 2018, §2.F).
+ */
+export function noiseShape(sensor: SensorGeometry, k: number): [xx: number, xy: number, yy: number] {
+  const { launch, perMetre } = sensor.elongation;
+  const position = positionOf(sensor, k);
+  const x = perMetre * (position[0] - launch[0]);
+  const y = perMetre * (position[1] - launch[1]);
+  return [1 + x * x, x * y, 1 + y * y];
+}
+
+const toRadians = ([x, y]: Pair = [0, 0]): Pair => [x * ARCSEC, y * ARCSEC];
+
+function elongationOf({ elongation, altitude = Infinity }: Sensor, cosZenith: number): SensorGeometry["elongation"] {
+  if (!elongation) return { launch: [0, 0], perMetre: 0 };
+  const radiansPerMetre = (elongation.thickness * cosZenith) / altitude ** 2;
+  return { launch: elongation.launch, perMetre: radiansPerMetre / (elongation.spotArcsec * ARCSEC) };
+}
+
+function cornersOf(sensors: readonly SensorGeometry[]): Grid {
+  const finest = sensors.reduce((best, sensor) => (sensor.size > best.size ? sensor : best));
+  const union = new Uint8Array(finest.size ** 2);
+  for (const sensor of sensors) if (sensor.size === finest.size) sensor.valid.forEach((index) => (union[index] = 1));
+  const corners = cornerMask({ data: union, shape: [finest.size, finest.size] });
+  return { size: finest.size + 1, pitch: finest.pitch, valid: validIndices(corners.data) };
+}
+
+/** A lone subaperture sees only tip and tilt. */
+const isBlindTo = (sensor: SensorGeometry, mode: Mode): boolean =>
+  sensor.removedModes.includes(mode) || (mode === "focus" && sensor.size === 1);
+
+/** Checks a system and works out its geometry. */
+export function geometryOf(given: System): Geometry {
+  const system = validateSystem(given);
+  const { diameter, obscuration, zenithDeg = 0 } = system.telescope;
+  const { r0, outerScale, layers } = system.atmosphere;
+  const cosZenith = Math.cos(zenithDeg * DEGREE);
+  const totalFraction = layers.reduce((sum, { fraction }) => sum + fraction, 0);
+
+  let slopeCount = 0;
+  let gridSlopeCount = 0;
+  const sensors = system.sensors.map((sensor, index): SensorGeometry => {
+    const valid = validIndices(maskOf(sensor, index, obscuration));
+    const { subapertures, altitude = Infinity, removeModes = altitude === Infinity ? [] : MODES } = sensor;
+    const starts = { packedStart: slopeCount, gridStart: gridSlopeCount };
+    slopeCount += 2 * valid.length;
+    gridSlopeCount += 2 * subapertures ** 2;
+    return {
+      size: subapertures,
+      pitch: diameter / subapertures,
+      valid,
+      direction: toRadians(sensor.directionArcsec),
+      range: altitude / cosZenith,
+      noise: sensor.noiseArcsec * ARCSEC,
+      elongation: elongationOf(sensor, cosZenith),
+      removedModes: MODES.filter((mode) => removeModes.includes(mode)),
+      ...starts,
+    };
+  });
+
+  return {
+    diameter,
+    outerScale,
+    turbulence: vonKarman({ r0: r0 * cosZenith ** (3 / 5), outerScale }),
+    layers: layers
+      .filter(({ fraction }) => fraction > 0)
+      .map(({ altitude, fraction, windSpeed = 0, windDirectionDeg = 0 }): LayerGeometry => {
+        const angle = windDirectionDeg * DEGREE;
+        const wind: Pair = [windSpeed * Math.cos(angle), windSpeed * Math.sin(angle)];
+        return { range: altitude / cosZenith, fraction: fraction / totalFraction, wind };
+      })
+      .sort((a, b) => a.range - b.range),
+    sensors,
+    slopeCount,
+    gridSlopeCount,
+    targets: system.targets?.map(({ directionArcsec }) => toRadians(directionArcsec)) ?? [[0, 0]],
+    corners: cornersOf(sensors),
+    unseenModes: MODES.filter((mode) => sensors.every((sensor) => isBlindTo(sensor, mode))),
+  };
+}
+
+/** For each slope of a packed frame, its place in a frame of whole grids. */
+export function gridIndices({ sensors, slopeCount }: Geometry): Int32Array {
+  const indices = new Int32Array(slopeCount);
+  for (const { valid, size, packedStart, gridStart } of sensors) {
+    valid.forEach((index, k) => {
+      indices[packedStart + k] = gridStart + index;
+      indices[packedStart + valid.length + k] = gridStart + size * size + index;
+    });
+  }
+  return indices;
+}

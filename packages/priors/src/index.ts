@@ -1,0 +1,1 @@
+export { type VonKarman, vonKarman, type VonKarmanOptions } from "./von-karman.js";
