@@ -1,0 +1,270 @@
+// One frame of data completion, in units of each sensor's noise.
+//
+// On the torus the smoother H = Σ (Σ + I)⁻¹ is a convolution. B is the inverse noise covariance where there are
+// slopes, with the removed modes projected out, and zero elsewhere. Conjugate gradients, preconditioned with H, solve
+//     (H⁻¹ − I + B) u = B s.
+// H⁻¹ is never applied: on z = H r it gives r, and between frames y = H⁻¹u is kept beside u.
+// The convolution gives t = (I − H) r, since r − z would cancel in float32 where the signal is strong.
+// The recurrence is that of Chronopoulos and Gear (1989), whose two scalar products come from one pass.
+import { PACK } from "../../fft/assembly/lanes";
+import { create, parallelFor } from "../../simd/assembly";
+import {
+  createPerThread,
+  forwardStrip,
+  inverseStrip,
+  PerThread,
+  Spectrum,
+  Torus,
+  transformLines,
+} from "../../toeplitz/assembly/torus";
+import { multiplyHermitian } from "./hermitian";
+import { advance, finish, measure, start } from "./passes";
+import { projectGroup, Projection, projectStrip } from "./projection";
+import { readSlopes } from "./read-slopes";
+import { fitModes } from "./sensor";
+import { RECORD, Tile } from "./tile";
+
+/** What `solve` returns; src/completion/kernels.ts has the same list. */
+enum Outcome {
+  Converged,
+  OutOfIterations,
+  Breakdown,
+  NoSignal,
+  SlopeTooLarge,
+}
+
+/** Below this relative residual, float32 squares would soon underflow. */
+const NEGLIGIBLE: f64 = 1e-10;
+
+@unmanaged
+export class Completion {
+  torus: Torus;
+  spectrum: Spectrum;
+  /** I − H. */
+  symbol: usize;
+  projection: Projection;
+  /** Pointers to the tiles, sensor by sensor. */
+  tiles: usize;
+  tileCount: i32;
+  strips: PerThread;
+  saved: PerThread;
+  tolerance: f64;
+  /** Three float64s: the iterations, relative residual and dropped slopes of the latest frame. */
+  report: usize;
+
+  // The arguments of the pass under way.
+  frame: usize;
+  isSingle: bool;
+  isPacked: bool;
+  alpha: f64;
+  beta: f64;
+  isLast: bool;
+
+  tile(index: i32): Tile {
+    return load<Tile>(this.tiles + <usize>index * sizeof<usize>());
+  }
+}
+
+export function createCompletion(
+  projection: Projection,
+  symbol: usize,
+  tiles: usize,
+  tolerance: f64,
+  report: usize,
+): Completion {
+  const job = create<Completion>();
+  job.torus = projection.torus;
+  job.spectrum = projection.data;
+  job.projection = projection;
+  job.symbol = symbol;
+  job.tiles = tiles;
+  job.tileCount = <i32>((job.spectrum.channels / 2) * job.torus.strips);
+  job.strips = createPerThread(2 * job.torus.stripBytes);
+  job.saved = createPerThread(job.spectrum.channels * PACK);
+  job.tolerance = tolerance;
+  job.report = report;
+  return job;
+}
+
+/** Forgets the earlier frames. */
+export function reset(job: Completion): void {
+  for (let index = 0; index < job.tileCount; index++) {
+    const tile = job.tile(index);
+    memory.fill(tile.state, 0, job.torus.rows * RECORD);
+    memory.fill(tile.directions, 0, job.torus.rows * RECORD);
+    tile.sensor.misfit.combine(0, 1, tile.sensor.slopes);
+  }
+}
+
+function transformTile(job: Completion, tile: Tile, strips: usize, thread: i32): void {
+  forwardStrip<f32>(job.torus, strips, job.spectrum, tile.channel, tile.strip, thread);
+  forwardStrip<f32>(job.torus, strips + job.torus.stripBytes, job.spectrum, tile.channel + 1, tile.strip, thread);
+}
+
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- AssemblyScript wants a task's full signature.
+function readTask(job: Completion, index: i32, thread: i32): void {
+  if (job.isSingle) readSlopes<f32>(job.tile(index), job.frame, job.isPacked);
+  else readSlopes<f64>(job.tile(index), job.frame, job.isPacked);
+}
+
+function startTask(job: Completion, index: i32, thread: i32): void {
+  const strips = job.strips.of(thread);
+  start(job.tile(index), job.torus.rows, strips, strips + job.torus.stripBytes);
+  transformTile(job, job.tile(index), strips, thread);
+}
+
+function smoothTask(job: Completion, group: i32, thread: i32): void {
+  const torus = job.torus;
+  const channels = job.spectrum.channels;
+  const lines = job.spectrum.line(group, 0);
+  const stride = job.spectrum.channelStride;
+  const symbol = job.symbol + <usize>group * torus.columns * ((channels * channels) / 2) * PACK;
+  transformLines<f32>(torus, lines, stride, channels, thread);
+  multiplyHermitian(symbol, torus.columns, lines, channels, stride, job.saved.of(thread));
+  transformLines<f32>(torus, lines, stride, channels, thread);
+}
+
+function measureTask(job: Completion, index: i32, thread: i32): void {
+  const tile = job.tile(index);
+  const xs = job.strips.of(thread);
+  const ys = xs + job.torus.stripBytes;
+  inverseStrip<f32>(job.torus, job.spectrum, tile.channel, tile.strip, xs, thread);
+  inverseStrip<f32>(job.torus, job.spectrum, tile.channel + 1, tile.strip, ys, thread);
+  measure(tile, job.torus.rows, xs, ys);
+}
+
+/** A step of length α, if there is one, and then the transform of the residual or, at the last, of the completed data. */
+function advanceTask(job: Completion, index: i32, thread: i32): void {
+  const tile = job.tile(index);
+  const xs = job.strips.of(thread);
+  const ys = xs + job.torus.stripBytes;
+  if (job.alpha !== 0) advance(tile, job.torus.rows, job.alpha, job.beta, xs, ys);
+  if (job.isLast) finish(tile, job.torus.rows, xs, ys);
+  transformTile(job, tile, xs, thread);
+}
+
+// Sums go tile by tile in a fixed order, so that threads do not change them.
+function sumOfFirsts(job: Completion): f64 {
+  let sum: f64 = 0;
+  for (let index = 0; index < job.tileCount; index++) sum += job.tile(index).first;
+  return sum;
+}
+
+function sumOfSeconds(job: Completion): f64 {
+  let sum: f64 = 0;
+  for (let index = 0; index < job.tileCount; index++) sum += job.tile(index).second;
+  return sum;
+}
+
+/** Reads the frame, and fits each sensor's modes to s and to s − u. Returns false if a slope is too large. */
+function read(job: Completion): bool {
+  parallelFor<Completion>(readTask, job, job.tileCount);
+  let dropped = 0;
+  for (let index = 0; index < job.tileCount; index++) {
+    const tile = job.tile(index);
+    const sensor = tile.sensor;
+    if (tile.isTooLarge) return false;
+    dropped += tile.dropped;
+    const keep: f64 = tile.strip === 0 ? 0 : 1;
+    if (tile.strip === 0) sensor.gram.clear();
+    sensor.gram.add(tile.gram);
+    sensor.slopes.combine(keep, 1, tile.slopeSums);
+    sensor.misfit.combine(keep, 1, tile.sums);
+    if (tile.strip + 1 < job.torus.strips) continue;
+    fitModes(sensor, sensor.slopes);
+    fitModes(sensor, sensor.misfit);
+  }
+  store<f64>(job.report, <f64>dropped, 16);
+  return true;
+}
+
+/** Applies H to the residual, and fits each sensor's modes to z. Returns z·(H⁻¹ − I + B) z; r·z is in the `first`s. */
+function smooth(job: Completion): f64 {
+  parallelFor<Completion>(smoothTask, job, <i32>job.torus.groups);
+  parallelFor<Completion>(measureTask, job, job.tileCount);
+  let curvature: f64 = 0;
+  for (let index = 0; index < job.tileCount; index++) {
+    const tile = job.tile(index);
+    curvature += tile.second;
+    tile.sensor.smoothed.combine(tile.strip === 0 ? 0 : 1, 1, tile.sums);
+    if (tile.strip + 1 === job.torus.strips) curvature -= fitModes(tile.sensor, tile.sensor.smoothed);
+  }
+  return curvature;
+}
+
+function takeStep(job: Completion, alpha: f64, beta: f64, isLast: bool): void {
+  job.alpha = alpha;
+  job.beta = beta;
+  job.isLast = isLast;
+  for (let index = 0; index < job.tileCount; index += <i32>job.torus.strips) {
+    const sensor = job.tile(index).sensor;
+    sensor.direction.combine(beta, 1, sensor.smoothed);
+    sensor.misfit.combine(1, -alpha, sensor.direction);
+  }
+  parallelFor<Completion>(advanceTask, job, job.tileCount);
+}
+
+/** Iterates from the residual that `startTask` left, and leaves the completed data's strips transformed. */
+function iterate(job: Completion, signal: f64, limit: i32, enough: f64): Outcome {
+  let residual = sqrt(sumOfFirsts(job) / signal);
+  let iterations = 0;
+  let lastFit: f64 = 0;
+  let alpha: f64 = 0;
+  let isStuck = false;
+  while (iterations < limit && residual > enough) {
+    const curvature = smooth(job);
+    const fit = sumOfFirsts(job);
+    const beta = iterations === 0 ? 0 : fit / lastFit;
+    alpha = fit / (iterations === 0 ? curvature : curvature - (beta * fit) / alpha);
+    lastFit = fit;
+    isStuck = !(fit > 0 && alpha > 0 && isFinite(alpha));
+    if (isStuck) break;
+    takeStep(job, alpha, beta, ++iterations === limit);
+    residual = sqrt(sumOfFirsts(job) / signal);
+  }
+  if (iterations < limit) takeStep(job, 0, 0, true);
+  store<f64>(job.report, <f64>iterations);
+  store<f64>(job.report, residual, 8);
+  if (residual <= job.tolerance) return Outcome.Converged;
+  return isStuck || isNaN(residual) ? Outcome.Breakdown : Outcome.OutOfIterations;
+}
+
+function project(projection: Projection): void {
+  parallelFor<Projection>(
+    (job: Projection, group: i32, thread: i32): void => projectGroup(job, group, thread),
+    projection,
+    <i32>projection.torus.groups,
+  );
+  parallelFor<Projection>(
+    (job: Projection, task: i32, thread: i32): void =>
+      projectStrip(job, <usize>task / job.strips, <usize>task % job.strips, thread),
+    projection,
+    <i32>(projection.targets * projection.strips),
+  );
+}
+
+/** Takes the slopes at `frame` to the projection's phase, in `limit` iterations or, unless `isFixed`, fewer. */
+export function solve(
+  job: Completion,
+  frame: usize,
+  isSingle: bool,
+  isPacked: bool,
+  limit: i32,
+  isFixed: bool,
+): Outcome {
+  job.frame = frame;
+  job.isSingle = isSingle;
+  job.isPacked = isPacked;
+  if (!read(job)) return Outcome.SlopeTooLarge;
+  parallelFor<Completion>(startTask, job, job.tileCount);
+  const signal = sumOfSeconds(job);
+  if (signal === 0) return Outcome.NoSignal;
+  // ‖B s‖ is the residual of a cold start. After a glitch or an unrelated frame, that is the better one.
+  if (!(sumOfFirsts(job) <= signal)) {
+    reset(job);
+    parallelFor<Completion>(startTask, job, job.tileCount);
+  }
+  const outcome = iterate(job, signal, limit, isFixed ? NEGLIGIBLE : max(job.tolerance, NEGLIGIBLE));
+  project(job.projection);
+  return outcome;
+}

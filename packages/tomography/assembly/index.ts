@@ -1,0 +1,13 @@
+// src/completion/kernels.ts has the same list.
+import * as torus from "../../toeplitz/assembly/torus";
+
+export * from "../../simd/assembly/exports";
+export { createSpectrum } from "../../toeplitz/assembly/torus";
+export { createCompletion, reset, solve } from "./completion";
+export { addView, createProjection } from "./projection";
+export { createSensor } from "./sensor";
+export { createTile } from "./tile";
+
+export function createTorus(rows: usize, columns: usize): torus.Torus {
+  return torus.createTorus<f32>(rows, columns);
+}

@@ -1,0 +1,114 @@
+// Data completion: on a torus the estimate is one convolution, so only the slopes outside the pupil need iteration.
+// This file sets it up; assembly/completion.ts runs a frame.
+import { type Geometry, wavefrontWriter } from "@ao/optics/internal";
+import type { Extent } from "@ao/toeplitz/internal";
+import { copyStats, type Engine, EXACT, type Settings } from "../engine.js";
+import { checkFits } from "../memory.js";
+import { planeCount, planScreens, type Screen } from "../screens.js";
+import { slopeTooLarge } from "../slopes.js";
+import { type CompletionKernels, LANES, loadKernels, OUTCOMES } from "./kernels.js";
+import { Spectra } from "./spectra.js";
+import { fillSymbols } from "./symbols.js";
+import { createTiles } from "./tiles.js";
+import { chooseTorus } from "./torus.js";
+
+/** Per point of the torus and per channel: six vectors, the spectrum, and the slopes with their weights. */
+const FLOATS_OF_STATE = 13;
+
+function addViews({ exports, upload }: CompletionKernels, projection: number, screens: readonly Screen[]): void {
+  for (const { views, firstPlane, oversampling } of screens) {
+    for (const { target, x, y } of views) {
+      const taps = [x, y].flatMap(({ firsts, weights }) => [upload(Int32Array, firsts), upload(Float32Array, weights)]);
+      exports.addView(projection, target, firstPlane, oversampling, ...taps);
+    }
+  }
+}
+
+export function completionEngine(
+  geometry: Geometry,
+  settings: Settings,
+  extent: Extent = chooseTorus(geometry),
+): Engine {
+  const { corners, targets, slopeCount, gridSlopeCount } = geometry;
+  const { oversampling, tolerance, maxIterations } = settings;
+  const [rows, columns] = extent;
+  const channels = 2 * geometry.sensors.length;
+  const screens = planScreens(geometry, oversampling);
+  const planes = planeCount(screens);
+  const lines = screens.reduce((count, screen) => count + screen.oversampling * screen.views.length, 0);
+  const rowStride = LANES * Math.ceil(corners.size / LANES);
+  const smootherLength = (rows * columns * channels * channels) / 2;
+  const projectionLength = rows * columns * channels * planes;
+  const phaseLength = targets.length * corners.size * rowStride;
+  const floats = smootherLength + projectionLength + rows * (columns * channels * FLOATS_OF_STATE + lines * rowStride);
+  checkFits(`The completion method's arrays on a ${rows} x ${columns} torus`, 4 * floats, 1);
+
+  const kernels = loadKernels(settings.threads);
+  const { exports, view } = kernels;
+  const [smoother, symbol, phase, frame, results] = [
+    4 * smootherLength,
+    4 * projectionLength,
+    4 * phaseLength,
+    8 * gridSlopeCount,
+    8 * 3,
+  ].map((bytes) => exports.allocate(bytes));
+  const torus = exports.createTorus(rows, columns);
+  const data = exports.createSpectrum(torus, channels, columns);
+  const projection = exports.createProjection(
+    torus,
+    data,
+    symbol,
+    planes,
+    lines,
+    oversampling,
+    targets.length,
+    corners.size,
+    phase,
+  );
+  addViews(kernels, projection, screens);
+  const job = exports.createCompletion(
+    projection,
+    smoother,
+    createTiles(kernels, geometry, torus, columns),
+    tolerance,
+    results,
+  );
+
+  // Nothing is allocated from here on, so views stay valid.
+  const spectra = new Spectra(geometry, settings.gradient, screens);
+  fillSymbols(
+    spectra,
+    extent,
+    view(Float32Array, smoother, smootherLength),
+    view(Float32Array, symbol, projectionLength),
+  );
+  const singles = view(Float32Array, frame, gridSlopeCount);
+  const doubles = view(Float64Array, frame, gridSlopeCount);
+  const rawPhase = view(Float32Array, phase, phaseLength);
+  const stats = view(Float64Array, results, 3);
+  const writeWavefront = wavefrontWriter(geometry, rowStride);
+
+  return {
+    threads: kernels.threads,
+    solve(slopes, out, iterations, report) {
+      // A copy between arrays of one type is several times faster than a conversion.
+      const isSingle = slopes.BYTES_PER_ELEMENT === 4;
+      (isSingle ? singles : doubles).set(slopes);
+      const isPacked = slopes.length === slopeCount;
+      const outcome =
+        OUTCOMES[exports.solve(job, frame, isSingle, isPacked, iterations || maxIterations, iterations > 0)];
+      if (outcome === "slope-too-large") throw slopeTooLarge(geometry, slopes);
+      report.dropped = stats[2] | 0;
+      if (outcome === "no-signal") {
+        copyStats(EXACT, report);
+        out.fill(0);
+        return;
+      }
+      report.status = outcome;
+      report.iterations = stats[0] | 0;
+      report.residual = stats[1];
+      writeWavefront(rawPhase, out);
+    },
+    reset: () => exports.reset(job),
+  };
+}

@@ -1,0 +1,26 @@
+import { coneFactor, type Geometry } from "@ao/optics/internal";
+import { type Extent, torusSize } from "@ao/toeplitz/internal";
+
+/**
+ * The torus for a system. On each layer it holds the footprints of all stars and targets, and a gap across which the
+ * turbulence nearly forgets itself; too small a torus is silently worse.
+ */
+export function chooseTorus(geometry: Geometry): Extent {
+  const { sensors, targets, layers, diameter, outerScale } = geometry;
+  const [rows, columns] = [1, 0].map((axis) => {
+    const widths = layers.map((layer) => {
+      const cone = coneFactor(sensors[0], layer);
+      const beams = [
+        ...sensors.map(({ direction }) => ({ centre: layer.range * direction[axis], radius: (cone * diameter) / 2 })),
+        ...targets.map((direction) => ({ centre: layer.range * direction[axis], radius: diameter / 2 })),
+      ];
+      const footprint =
+        Math.max(...beams.map(({ centre, radius }) => centre + radius)) -
+        Math.min(...beams.map(({ centre, radius }) => centre - radius));
+      const gap = Math.min(outerScale / 2, 2 * diameter) * Math.sqrt(layer.fraction);
+      return (footprint + gap) / (cone * sensors[0].pitch);
+    });
+    return Math.max(...widths);
+  });
+  return torusSize([rows, columns], "float32");
+}

@@ -1,0 +1,32 @@
+import type { FloatArray, IterationStats, IterationStatus } from "@ao/core";
+import type { ReconstructorSettings } from "@ao/optics";
+
+/** The settings with their defaults filled in. */
+export type Settings = Required<Omit<ReconstructorSettings, "iterations" | "method">> & { threads: number };
+
+/** What an engine reports of a frame. */
+export interface Report {
+  status: IterationStatus | "fixed-iterations";
+  iterations: number;
+  residual: number;
+  dropped: number;
+}
+
+/** What each method provides. Its arguments have been checked. */
+export interface Engine {
+  /** How many threads a frame uses. */
+  readonly threads: number;
+  /** Solves a frame in this many iterations, or to the tolerance if that is 0. */
+  solve(slopes: FloatArray, out: FloatArray, iterations: number, report: Report): void;
+  /** Forgets the warm start. */
+  reset(): void;
+}
+
+/** The stats of a frame that needed no iteration. */
+export const EXACT: IterationStats = { status: "converged", iterations: 0, residual: 0 };
+
+export function copyStats(stats: IterationStats, report: Report): void {
+  report.status = stats.status;
+  report.iterations = stats.iterations;
+  report.residual = stats.residual;
+}

@@ -1,0 +1,7 @@
+export { type AnalyticError, analyticError, type AnalyticErrorOptions } from "./analytic-error.js";
+export {
+  createReconstructor,
+  type FrameStats,
+  type Reconstructor,
+  type ReconstructorOptions,
+} from "./reconstructor.js";

@@ -1,0 +1,35 @@
+import { InputError } from "@ao/core";
+import type { Method } from "@ao/optics";
+import type { Geometry } from "@ao/optics/internal";
+import { completionEngine } from "./completion/engine.js";
+import { areAlike } from "./covariance/layered.js";
+import { checkDenseFits, denseEngine } from "./dense.js";
+import type { Engine, Settings } from "./engine.js";
+import { toeplitzEngine } from "./toeplitz.js";
+
+export interface MethodTraits {
+  create(geometry: Geometry, settings: Settings): Engine;
+  /** The default; it leaves the estimate within a few percent of its own error from the exact one. */
+  readonly tolerance: number;
+  /** The least noise that it works with, as a fraction of the rms slope. */
+  readonly noiseFloor: number;
+}
+
+export const METHODS: Record<Method, MethodTraits> = {
+  completion: { create: completionEngine, tolerance: 1e-4, noiseFloor: 0.01 },
+  toeplitz: { create: toeplitzEngine, tolerance: 1e-3, noiseFloor: 0.003 },
+  dense: { create: denseEngine, tolerance: 0, noiseFloor: 0.003 },
+};
+
+/** The method that was asked for if it suits the system, or else the fastest that does. */
+export function chooseMethod(geometry: Geometry, asked?: Method): Method {
+  const odd = geometry.sensors.findIndex((sensor) => !areAlike(sensor, geometry.sensors[0]));
+  const method = asked ?? (odd < 0 ? "completion" : "dense");
+  const difference = `sensors[${odd}] differs from sensors[0] in size or altitude`;
+  if (method === "dense") {
+    checkDenseFits(geometry, odd < 0 ? "; use the completion method" : `; no other method suits, as ${difference}`);
+  } else if (odd >= 0) {
+    throw new InputError(`The ${method} method needs alike sensors, but ${difference}; use the dense method.`);
+  }
+  return method;
+}

@@ -1,0 +1,90 @@
+// The method of Ono et al. (2018): solve M (Σ_ss + Σ_η) M ζ = M s by a Krylov method, then φ = Σ_φs ζ (Eqs. 12, 13, 34).
+import { compose, type FloatArray, type IterationOptions, type Operator, sum } from "@ao/core";
+import { bicgstabWorkspace, cgWorkspace, minresWorkspace } from "@ao/krylov";
+import { type Geometry, wavefrontWriter } from "@ao/optics/internal";
+import { planeSlopeOperator, slopeSlopeOperator, spanOf } from "./covariance/kernels.js";
+import { forEachNoiseBlock } from "./covariance/matrices.js";
+import { copyStats, type Engine, type Settings } from "./engine.js";
+import { checkFits } from "./memory.js";
+import { raySum } from "./ray-sum.js";
+import { planeCount, planScreens, type Screen } from "./screens.js";
+import { SlopeFilter } from "./slopes.js";
+
+const WORKSPACES = { minres: minresWorkspace, cg: cgWorkspace, bicgstab: bicgstabWorkspace };
+
+const square = (size: number, apply: Operator["apply"]): Operator => ({ rows: size, columns: size, apply });
+
+function noiseCovariance(geometry: Geometry): Operator {
+  const size = geometry.slopeCount;
+  const [variance, coupling, partner] = [new Float64Array(size), new Float64Array(size), new Int32Array(size)];
+  forEachNoiseBlock(geometry, (x, y, xx, xy, yy) => {
+    [variance[x], coupling[x], partner[x]] = [xx, xy, y];
+    [variance[y], coupling[y], partner[y]] = [yy, xy, x];
+  });
+  return square(size, (x, out) => {
+    for (let i = 0; i < size; i++) out[i] = variance[i] * x[i] + coupling[i] * x[partner[i]];
+  });
+}
+
+/** From packed slopes to whole grids, and back. */
+function gridOperators(indices: Int32Array, gridSize: number): [unpack: Operator, pack: Operator] {
+  const unpack = (x: FloatArray, out: FloatArray): void => {
+    out.fill(0);
+    for (let i = 0; i < indices.length; i++) out[indices[i]] = x[i];
+  };
+  const pack = (x: FloatArray, out: FloatArray): void => {
+    for (let i = 0; i < indices.length; i++) out[i] = x[indices[i]];
+  };
+  return [
+    { rows: gridSize, columns: indices.length, apply: unpack },
+    { rows: indices.length, columns: gridSize, apply: pack },
+  ];
+}
+
+function checkKernelsFit({ sensors }: Geometry, screens: readonly Screen[]): void {
+  const [{ size }] = sensors;
+  const channels = 2 * sensors.length;
+  const planeLags = (spanOf(screens, "x").count + size) * (spanOf(screens, "y").count + size);
+  const bytes = 8 * channels * (channels * (2 * size) ** 2 + planeCount(screens) * planeLags);
+  checkFits("The toeplitz method's kernels", bytes, 2);
+}
+
+export function toeplitzEngine(geometry: Geometry, settings: Settings): Engine {
+  const { gradient, oversampling, tolerance, maxIterations, threads } = settings;
+  const screens = planScreens(geometry, oversampling);
+  checkKernelsFit(geometry, screens);
+  const filter = new SlopeFilter(geometry);
+  const [unpack, pack] = gridOperators(filter.gridIndices, geometry.gridSlopeCount);
+  const M = square(geometry.slopeCount, (x, out) => {
+    out.set(x);
+    filter.apply(out);
+  });
+  const slopeCovariance = compose(pack, slopeSlopeOperator(geometry, gradient, { threads }), unpack);
+  const A = compose(M, sum(slopeCovariance, noiseCovariance(geometry)), M);
+  const toPhase = compose(
+    raySum(geometry, screens),
+    planeSlopeOperator(geometry, gradient, screens, { threads }),
+    unpack,
+    M,
+  );
+
+  const solver = WORKSPACES[settings.solver](geometry.slopeCount);
+  const options: IterationOptions = { start: solver.x, tolerance, maxIterations };
+  const fixedOptions: IterationOptions = { start: solver.x, tolerance: 0, maxIterations };
+  const phase = new Float64Array(toPhase.rows);
+  const writeWavefront = wavefrontWriter(geometry);
+  return {
+    threads,
+    solve(slopes, out, iterations, report) {
+      filter.read(slopes);
+      filter.apply(filter.slopes);
+      filter.apply(solver.x);
+      fixedOptions.maxIterations = iterations;
+      copyStats(solver.solve(A, filter.slopes, iterations > 0 ? fixedOptions : options), report);
+      report.dropped = filter.dropped;
+      toPhase.apply(solver.x, phase);
+      writeWavefront(phase, out);
+    },
+    reset: () => void solver.x.fill(0),
+  };
+}

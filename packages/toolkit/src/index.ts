@@ -1,0 +1,13 @@
+export * as core from "@ao/core";
+export * as fft from "@ao/fft";
+export * as io from "@ao/io";
+export * as krylov from "@ao/krylov";
+export * as linalg from "@ao/linalg";
+export * as optics from "@ao/optics";
+export * as priors from "@ao/priors";
+export * as simd from "@ao/simd";
+export * as toeplitz from "@ao/toeplitz";
+export * as tomography from "@ao/tomography";
+
+export { loadSystem, type System } from "@ao/optics";
+export { createReconstructor as createTomography } from "@ao/tomography";
