@@ -1,3 +1,6 @@
-import { Command } from "commander";
+import { run } from "./program.js";
 
-await new Command("ao").description("Guide-star slopes in, wavefronts out.").parseAsync();
+// A reader that has gone, as `head` does, is no reason to abandon the files.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+
+process.exitCode = await run(process.argv);

@@ -1,0 +1,42 @@
+import { openSync, readFileSync, readSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { InputError } from "@ao/core";
+import { describeFileError } from "@ao/core/internal";
+import { type ArrayFile, openArray } from "@ao/io";
+import { decodeText } from "@ao/io/internal";
+import { parse } from "yaml";
+
+const unreadable = (path: string, reason: string): InputError => new InputError(`${path} cannot be read: ${reason}.`);
+
+function attempt<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw unreadable(path, describeFileError(error));
+  }
+}
+
+/** Opens an array file, to be read in pieces for as long as the process lives. */
+export function openInput(path: string, hdu?: number | string): ArrayFile {
+  const stats = attempt(path, () => statSync(path));
+  if (stats.isDirectory()) throw unreadable(path, "it is a folder");
+  if (!stats.isFile()) throw unreadable(path, "it is a pipe or a device, so save its contents to a file first");
+  const descriptor = attempt(path, () => openSync(path, "r"));
+  function read(offset: number, target: Uint8Array): void {
+    for (let done = 0; done < target.length;) {
+      const count = attempt(path, () => readSync(descriptor, target, done, target.length - done, offset + done));
+      if (count === 0) throw unreadable(path, `it has shrunk to under ${offset + done + 1} bytes since it was opened`);
+      done += count;
+    }
+  }
+  return openArray({ size: stats.size, read }, { name: path, hdu });
+}
+
+/** The mask files that a valid system file names. */
+export function maskFilesOf(path: string): string[] {
+  // A pipe gives its text only once.
+  if (!statSync(path).isFile()) return [];
+  const text = decodeText(readFileSync(path), path);
+  const { sensors } = parse(text, { merge: true, logLevel: "silent" }) as { sensors: { mask?: unknown }[] };
+  return sensors.flatMap(({ mask }) => (typeof mask === "string" ? [resolve(dirname(path), mask)] : []));
+}

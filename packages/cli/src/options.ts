@@ -1,0 +1,54 @@
+// Options that several commands take, and the reading of their values.
+import { InputError } from "@ao/core";
+import { describe } from "@ao/core/internal";
+import { validateSettings } from "@ao/optics/internal";
+import { Option } from "commander";
+
+export interface GlobalOptions {
+  json?: boolean;
+  debug?: boolean;
+}
+
+/** Each thread costs some megabytes, and no frame gains from more than a few. */
+const MOST_THREADS = 64;
+
+/** The pattern of a decimal number. Unlike `Number`, it takes no blank and no hexadecimal. */
+export const DECIMAL = String.raw`[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
+
+const numberOrText = (text: string): number | string => (new RegExp(`^${DECIMAL}$`, "i").test(text) ? +text : text);
+
+/** An option that overrides the key of the same name in a system's `reconstructor` section, under that key's rules. */
+export function settingOption(flags: string, description: string): Option {
+  const option = new Option(flags, description);
+  const key = option.attributeName();
+  return option.argParser((text) => {
+    const value = numberOrText(text);
+    try {
+      validateSettings({ [key]: value });
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(error.message.replace(key, `--${option.name()}`)) : error;
+    }
+    return value;
+  });
+}
+
+export function threadsOption(): Option {
+  return new Option("--threads <T>", "threads for a frame (default: by the system's size)").argParser((text) => {
+    const value = numberOrText(text);
+    if (typeof value === "number" && Number.isInteger(value) && value >= 1 && value <= MOST_THREADS) return value;
+    throw new InputError(`--threads is ${describe(value)}, expected a whole number from 1 to ${MOST_THREADS}.`);
+  });
+}
+
+export function plotOption(description: string): Option {
+  return new Option("--plot <FILE.png>", description).argParser((path) => {
+    if (/\.png$/i.test(path)) return path;
+    throw new InputError(`--plot is ${describe(path)}, expected a file name that ends in .png.`);
+  });
+}
+
+export function hduOption(): Option {
+  return new Option("--hdu <H>", "the FITS HDU, by index from 0 or by name (default: the first image)").argParser(
+    (text) => (/^\d+$/.test(text) ? Number(text) : text),
+  );
+}

@@ -1,0 +1,49 @@
+import { Command, CommanderError } from "commander";
+import manifest from "../package.json" with { type: "json" };
+import { addDemo } from "./demo/command.js";
+import { failureOf } from "./failure.js";
+import type { GlobalOptions } from "./options.js";
+import { addReconstruct } from "./reconstruct/command.js";
+import { printJson, printTrace, tell } from "./terminal.js";
+
+const EPILOGUE = `
+Examples:
+  ao demo
+  ao reconstruct system.yaml slopes.npy -o wavefront.fits --plot wavefront.png
+  ao reconstruct --help
+
+Exit status: 0 done, 2 bad input or usage, 3 did not converge, 1 anything else.`;
+
+function createProgram(): Command {
+  const program = new Command("ao")
+    .description("Adaptive-optics tomography: guide-star slopes in, wavefronts out.")
+    .version(manifest.version, "-V, --version", "print the version")
+    .option("--json", "print the result as one JSON object")
+    .option("--debug", "print the stack trace of a failure")
+    .helpOption("-h, --help", "print help")
+    .helpCommand("help [COMMAND]", "print help on a command")
+    .addHelpText("after", EPILOGUE)
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: () => {} })
+    .exitOverride();
+  addReconstruct(program);
+  addDemo(program);
+  return program;
+}
+
+/** Runs a command line, and returns its exit status. */
+export async function run(argv: readonly string[]): Promise<number> {
+  const program = createProgram();
+  try {
+    await program.parseAsync(argv);
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError && error.exitCode === 0) return 0;
+    const { json, debug } = program.opts<GlobalOptions>();
+    const { status, code, message } = failureOf(error);
+    tell(message);
+    if (debug) printTrace(error);
+    if (json) printJson({ error: { code, message } });
+    return status;
+  }
+}

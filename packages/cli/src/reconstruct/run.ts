@@ -1,0 +1,107 @@
+import { formatShape } from "@ao/core/internal";
+import { type ArrayWriter, createArrayWriter, formatOf, type Header } from "@ao/io";
+import { loadSystem } from "@ao/optics";
+import { geometryOf } from "@ao/optics/internal";
+import type { tomography } from "@ao/toolkit";
+import manifest from "../../package.json" with { type: "json" };
+import { maskFilesOf } from "../files/input.js";
+import { checkOutput, writeTogether } from "../files/output.js";
+import type { GlobalOptions } from "../options.js";
+import { type Sequence, setUp, startSequence, type Summary, timingRows } from "../sequence.js";
+import { letSignalsIn } from "../signals.js";
+import { scaleWarnings } from "../slopes/scale-check.js";
+import { openSlopes, type SlopeOptions, type SlopeSource } from "../slopes/source.js";
+import { printJson, printLines, showProgress, tell } from "../terminal.js";
+import { counted, listed, table } from "../wording.js";
+
+export interface ReconstructOptions extends GlobalOptions, SlopeOptions, tomography.ReconstructorOptions {
+  output: string;
+  plot?: string;
+}
+
+const FITS_VERSION = 1;
+/** How often the frame loop stops for signals and to show its progress. */
+const PAUSE_EVERY_MS = 100;
+
+function settingsOf(options: ReconstructOptions): tomography.ReconstructorOptions {
+  const { method, iterations, tolerance, maxIterations, oversampling, gradient, solver, threads } = options;
+  return { method, iterations, tolerance, maxIterations, oversampling, gradient, solver, threads };
+}
+
+function headerOf({ method, removedModes }: tomography.Reconstructor, pitch: number): Header {
+  return {
+    BUNIT: "m",
+    CREATOR: `ao ${manifest.version}`,
+    AOFORMAT: FITS_VERSION,
+    METHOD: method,
+    REMOVED: removedModes.join(","),
+    PITCH: pitch,
+    COMMENT: "Optical path, as (frames, targets, y, x) in NumPy's order.",
+  };
+}
+
+/** Leaves the last frame in `wavefront`. */
+async function stream(source: SlopeSource, sequence: Sequence, wavefront: Float64Array, writer: ArrayWriter) {
+  let pausedAt = -Infinity;
+  for (let frame = 0; frame < source.frames; frame++) {
+    if (performance.now() - pausedAt > PAUSE_EVERY_MS) {
+      showProgress(`Frame ${frame} of ${source.frames} (${Math.floor((100 * frame) / source.frames)}%)`);
+      await letSignalsIn();
+      pausedAt = performance.now();
+    }
+    sequence.step(source.read(frame), wavefront);
+    writer.write(wavefront);
+  }
+  writer.finish();
+}
+
+function printSummary(summary: Summary, { output, plot }: ReconstructOptions): void {
+  const { frames, slopes, droppedSlopes, outputShape, removedModes } = summary;
+  const dropped = droppedSlopes > 0 ? `, with ${counted(droppedSlopes, "dropped slope")} in all` : "";
+  printLines([
+    `Reconstructed ${counted(frames, "frame")} of ${counted(slopes, "slope")}${dropped}.`,
+    ...table([
+      ...timingRows(summary),
+      ["Output", `${output}: ${formatShape(outputShape)}, in metres, without ${listed(removedModes, "and")}`],
+      ...(plot ? [["Plot", plot] as const] : []),
+    ]),
+  ]);
+}
+
+export async function reconstruct(systemPath: string, slopePaths: string[], options: ReconstructOptions) {
+  const format = formatOf(options.output);
+  const system = await loadSystem(systemPath);
+  const geometry = geometryOf(system);
+  const source = openSlopes(slopePaths, geometry, options);
+  const inputs = [systemPath, ...maskFilesOf(systemPath), ...slopePaths];
+  const output = checkOutput(options.output, inputs);
+  const plot = options.plot === undefined ? undefined : checkOutput(options.plot, inputs);
+  const warnings = scaleWarnings(source, geometry);
+
+  // No file is open yet, so a signal ends even a long set-up at once.
+  const ready = setUp(system, settingsOf(options));
+  const { reconstructor } = ready;
+  for (const note of reconstructor.notes) tell(`note: ${note}`);
+  for (const warning of warnings) tell(`warning: ${warning}`);
+
+  const summary = await writeTogether(async (open) => {
+    const writer = createArrayWriter(open(output), {
+      format,
+      dtype: "float64",
+      shape: [source.frames, ...reconstructor.outputShape],
+      header: headerOf(reconstructor, geometry.corners.pitch),
+    });
+    const sequence = startSequence(ready, source.name);
+    const wavefront = new Float64Array(reconstructor.outputLength);
+    await stream(source, sequence, wavefront, writer);
+    if (plot) {
+      showProgress("Drawing…");
+      const { drawTargets } = await import("../plot/wavefronts.js");
+      open(plot)(await drawTargets(geometry, wavefront, source.frames - 1));
+    }
+    return sequence.summary();
+  });
+
+  if (options.json) printJson({ ...summary, warnings, output: options.output, plot: options.plot });
+  else printSummary(summary, options);
+}

@@ -1,0 +1,18 @@
+import { InputError } from "@ao/core";
+import { describe } from "@ao/core/internal";
+import { ARCSEC } from "@ao/optics/internal";
+import { DECIMAL } from "../options.js";
+
+const RADIANS: Record<string, number> = { rad: 1, mrad: 1e-3, urad: 1e-6, arcsec: ARCSEC, mas: ARCSEC / 1000 };
+const UNITS = Object.keys(RADIANS);
+const PATTERN = new RegExp(`^(${DECIMAL})? *(${UNITS.join("|")})?$`);
+
+/** The radians in one unit of a file's slopes, from "mas", "0.17arcsec" or a bare number of radians. */
+export function parseSlopeUnit(text: string): number {
+  const plain = text.trim().toLowerCase().replace(/[µμ]/, "u");
+  const match = plain ? PATTERN.exec(plain) : null;
+  const radians = match ? Number(match[1] ?? 1) * RADIANS[match[2] ?? "rad"] : NaN;
+  if (Number.isFinite(radians) && radians !== 0) return radians;
+  const expected = `${UNITS.join(", ")}, or a non-zero multiple of one such as 0.17arcsec for pixels`;
+  throw new InputError(`--slope-unit is ${describe(text)}, expected ${expected}.`);
+}
