@@ -5,8 +5,8 @@ import sys
 import timeit
 
 import numpy as np
+from openblas import describe_openblas
 from scipy.linalg import cholesky
-from threadpoolctl import threadpool_info
 
 size, dtype, repeats = int(sys.argv[1]), sys.argv[2], int(sys.argv[3])
 a, b = np.random.default_rng(1).standard_normal((2, size, size)).astype(dtype)
@@ -19,11 +19,8 @@ def best_ms(call):
     return 1000 * min(timeit.repeat(call, number=1, repeat=repeats))
 
 
-blas = next((library for library in threadpool_info() if library["internal_api"] == "openblas"), None)
-if blas is None:
-    sys.exit("NumPy is not linked to OpenBLAS.")
 result = {
-    "library": f"OpenBLAS {blas['version']} ({blas['architecture']})",
+    "library": describe_openblas(),
     "matmul": best_ms(lambda: np.matmul(a, b, out=out)),
     "cholesky": best_ms(lambda: cholesky(definite, lower=True, check_finite=False)),
 }

@@ -4,7 +4,7 @@
 // one complex FFT of half its length with nothing to untangle, and every frequency is treated alike.
 //
 // A field is stored as strips, each one SIMD vector wide and `rows` long.
-// Its spectrum is stored as lines along x, whose lanes hold a group of neighbouring q.
+// Its spectrum is stored as lines along x, whose lanes hold a group of neighbouring q. Spare lanes hold zero.
 import { createLaneFft, LaneFft, laneFftScratch, storeRotation, transformLanes } from "../../fft/assembly/lane-fft";
 import { differenceOfProducts, laneCount, PACK, sumOfProducts, transposePacks, VECTOR } from "../../fft/assembly/lanes";
 import { allocate, create, threadCount } from "../../simd/assembly";
@@ -22,6 +22,8 @@ export class Torus {
   alongX: LaneFft;
   /** exp(−πi j / rows) for j below rows / 2. */
   twists: usize;
+  /** A strip's packs, padded to whole groups. */
+  packs: PerThread;
   scratch: PerThread;
 }
 
@@ -62,13 +64,13 @@ export function createPerThread(bytes: usize): PerThread {
   return buffers;
 }
 
-/** `columns` and `rows / 2` must be multiples of the lane count, with no prime factor above 13. */
+/** `rows` must be even and `columns` a multiple of the lane count, with no prime factor above 13. */
 export function createTorus<T>(rows: usize, columns: usize): Torus {
   const torus = create<Torus>();
   torus.rows = rows;
   torus.columns = columns;
   torus.strips = columns / laneCount<T>();
-  torus.groups = rows / 2 / laneCount<T>();
+  torus.groups = (rows / 2 + laneCount<T>() - 1) / laneCount<T>();
   torus.stripBytes = rows * VECTOR;
   torus.alongY = createLaneFft<T>(rows / 2);
   torus.alongX = createLaneFft<T>(columns);
@@ -76,7 +78,8 @@ export function createTorus<T>(rows: usize, columns: usize): Torus {
   for (let j: usize = 0; j < rows / 2; j++) {
     storeRotation<T>(torus.twists + 2 * j * sizeof<T>(), -(<f64>j) / <f64>(2 * rows));
   }
-  torus.scratch = createPerThread(max(torus.stripBytes + laneFftScratch(torus.alongY), laneFftScratch(torus.alongX)));
+  torus.packs = createPerThread(torus.groups * laneCount<T>() * PACK);
+  torus.scratch = createPerThread(max(laneFftScratch(torus.alongY), laneFftScratch(torus.alongX)));
   return torus;
 }
 
@@ -115,10 +118,10 @@ export function forwardStrip<T>(
   strip: usize,
   thread: i32,
 ): void {
-  const work = torus.scratch.of(thread);
+  const work = torus.packs.of(thread);
   const square = laneCount<T>() * PACK;
   twist<T>(torus, from, from + torus.stripBytes / 2, VECTOR, work, work + VECTOR, PACK);
-  transformLanes<T>(torus.alongY, work, PACK, work, PACK, work + torus.stripBytes);
+  transformLanes<T>(torus.alongY, work, PACK, work, PACK, torus.scratch.of(thread));
   transposePacks<T>(work, square, to.line(0, channel) + strip * square, to.groupStride, torus.groups);
 }
 
@@ -131,10 +134,10 @@ export function inverseStrip<T>(
   to: usize,
   thread: i32,
 ): void {
-  const work = torus.scratch.of(thread);
+  const work = torus.packs.of(thread);
   const square = laneCount<T>() * PACK;
   transposePacks<T>(from.line(0, channel) + strip * square, from.groupStride, work, square, torus.groups);
-  transformLanes<T>(torus.alongY, work, PACK, work, PACK, work + torus.stripBytes);
+  transformLanes<T>(torus.alongY, work, PACK, work, PACK, torus.scratch.of(thread));
   twist<T>(torus, work + VECTOR, work, PACK, to, to + torus.stripBytes / 2, VECTOR);
 }
 

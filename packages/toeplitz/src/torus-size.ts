@@ -5,7 +5,7 @@ export type Extent = readonly [rows: number, columns: number];
 
 /** Whether the FFT is quick at this length. */
 function isSmooth(length: number): boolean {
-  const factor = [2, 3, 5, 7].find((prime) => length % prime === 0);
+  const factor = [2, 3, 5].find((prime) => length % prime === 0);
   return factor === undefined ? length === 1 : isSmooth(length / factor);
 }
 
@@ -18,5 +18,5 @@ function roundUp(least: number, multiple: number): number {
 /** The smallest torus of at least this extent that assembly/torus.ts can transform quickly. */
 export function torusSize([rows, columns]: Extent, precision: Precision): Extent {
   const lanes = precision === "float32" ? 4 : 2;
-  return [roundUp(rows, 2 * lanes), roundUp(columns, lanes)];
+  return [roundUp(rows, 2), roundUp(columns, lanes)];
 }

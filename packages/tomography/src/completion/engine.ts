@@ -37,8 +37,9 @@ export function completionEngine(
   const planes = planeCount(screens);
   const lines = screens.reduce((count, screen) => count + screen.oversampling * screen.views.length, 0);
   const rowStride = LANES * Math.ceil(corners.size / LANES);
-  const smootherLength = (rows * columns * channels * channels) / 2;
-  const projectionLength = rows * columns * channels * planes;
+  const frequencies = LANES * Math.ceil(rows / 2 / LANES) * columns;
+  const smootherLength = frequencies * channels * channels;
+  const projectionLength = 2 * frequencies * channels * planes;
   const phaseLength = targets.length * corners.size * rowStride;
   const floats = smootherLength + projectionLength + rows * (columns * channels * FLOATS_OF_STATE + lines * rowStride);
   checkFits(`The completion method's arrays on a ${rows} x ${columns} torus`, 4 * floats, 1);
