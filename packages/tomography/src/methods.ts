@@ -16,7 +16,7 @@ export interface MethodTraits {
 }
 
 export const METHODS: Record<Method, MethodTraits> = {
-  completion: { create: completionEngine, tolerance: 1e-4, noiseFloor: 0.01 },
+  completion: { create: completionEngine, tolerance: 1e-3, noiseFloor: 0.01 },
   toeplitz: { create: toeplitzEngine, tolerance: 1e-3, noiseFloor: 0.003 },
   dense: { create: denseEngine, tolerance: 0, noiseFloor: 0.003 },
 };

@@ -6,7 +6,9 @@ import { type Extent, torusSize } from "@ao/toeplitz/internal";
  * turbulence nearly forgets itself; too small a torus is silently worse.
  */
 export function chooseTorus(geometry: Geometry): Extent {
-  const { sensors, targets, layers, diameter, outerScale } = geometry;
+  const { sensors, targets, layers, diameter, outerScale, unseenModes } = geometry;
+  // Tip and tilt come from waves much longer than the pupil, so an output that keeps them needs the wider gap.
+  const diameters = unseenModes.includes("tip") && unseenModes.includes("tilt") ? 2 : 6;
   const [rows, columns] = [1, 0].map((axis) => {
     const widths = layers.map((layer) => {
       const cone = coneFactor(sensors[0], layer);
@@ -17,7 +19,7 @@ export function chooseTorus(geometry: Geometry): Extent {
       const footprint =
         Math.max(...beams.map(({ centre, radius }) => centre + radius)) -
         Math.min(...beams.map(({ centre, radius }) => centre - radius));
-      const gap = Math.min(outerScale / 2, 2 * diameter) * Math.sqrt(layer.fraction);
+      const gap = Math.min(outerScale / 2, diameters * diameter) * Math.sqrt(layer.fraction);
       return (footprint + gap) / (cone * sensors[0].pitch);
     });
     return Math.max(...widths);
