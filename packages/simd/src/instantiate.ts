@@ -33,9 +33,9 @@ export interface Kernels<Exports> {
   /** How many threads may run its tasks, the caller's included. */
   readonly threads: number;
   /** A window on its memory. Any later allocation may grow the memory and so invalidate the window. */
-  view<T extends NumericArray>(Type: ArrayType<T>, pointer: number, length: number): T;
+  view: <T extends NumericArray>(Type: ArrayType<T>, pointer: number, length: number) => T;
   /** Copies values into newly allocated memory, and returns the pointer. */
-  upload<T extends NumericArray>(Type: ArrayType<T>, values: ArrayLike<number>): number;
+  upload: <T extends NumericArray>(Type: ArrayType<T>, values: ArrayLike<number>) => number;
 }
 
 /**
