@@ -32,6 +32,13 @@ export function settingOption(flags: string, description: string): Option {
   });
 }
 
+export function outputOption(flags: string, description: string): Option {
+  return new Option(flags, description).argParser((path) => {
+    if (path !== "") return path;
+    throw new InputError("--output is empty, expected a name.");
+  });
+}
+
 export function threadsOption(): Option {
   return new Option("--threads <T>", "threads for a frame (default: by the system's size)").argParser((text) => {
     const value = numberOrText(text);

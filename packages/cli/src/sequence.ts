@@ -18,7 +18,11 @@ export interface Summary {
   /** In one frame. */
   slopes: number;
   droppedSlopes: number;
+  /** Those in which every slope was dropped. */
+  emptyFrames: number;
   iterations: { first: number; mean: number; max: number };
+  /** The largest relative residual that a frame was left with. */
+  maxResidual: number;
   setupMs: number;
   firstFrameMs: number;
   /** Of the frames after the first, if there are any. */
@@ -57,6 +61,8 @@ export function startSequence({ reconstructor, setupMs }: SetUp, name: string): 
   const iterations = { first: 0, total: 0, max: 0 };
   let frames = 0;
   let droppedSlopes = 0;
+  let emptyFrames = 0;
+  let maxResidual = 0;
   let firstFrameMs = NaN;
   const frameName = (): string => `Frame ${frames} of ${name}`;
 
@@ -66,8 +72,8 @@ export function startSequence({ reconstructor, setupMs }: SetUp, name: string): 
     } catch (error) {
       if (!(error instanceof AoError) || error.code === "resource") throw error;
       // The set-up has accepted the system, so the frame's values are to blame.
-      const reason = error.message[0].toLowerCase() + error.message.slice(1);
-      throw new InputError(`${frameName()} is refused, as ${reason}`, { cause: error });
+      const reason = error.message[0].toLowerCase() + error.message.slice(1).replace(/\.$/, "");
+      throw new InputError(`${frameName()} is refused, as ${reason}; check --slope-unit.`, { cause: error });
     }
   }
 
@@ -82,6 +88,8 @@ export function startSequence({ reconstructor, setupMs }: SetUp, name: string): 
       iterations.total += stats.iterations;
       iterations.max = Math.max(iterations.max, stats.iterations);
       droppedSlopes += stats.dropped;
+      if (stats.dropped === reconstructor.slopeCount) emptyFrames++;
+      if (stats.residual > maxResidual) maxResidual = stats.residual;
       frames++;
     },
     summary() {
@@ -92,7 +100,9 @@ export function startSequence({ reconstructor, setupMs }: SetUp, name: string): 
         threads: reconstructor.threads,
         slopes: reconstructor.slopeCount,
         droppedSlopes,
+        emptyFrames,
         iterations: { first: iterations.first, mean: rounded(iterations.total / frames), max: iterations.max },
+        maxResidual: rounded(maxResidual),
         setupMs: rounded(setupMs),
         firstFrameMs: rounded(firstFrameMs),
         frameMs: { median: quantile(0.5), p99: quantile(0.99) },

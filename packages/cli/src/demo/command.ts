@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { plotOption, threadsOption } from "../options.js";
+import { outputOption, plotOption, threadsOption } from "../options.js";
 import type { DemoOptions } from "./run.js";
 
 const EPILOGUE = `
@@ -13,7 +13,7 @@ export function addDemo(program: Command): void {
   program
     .command("demo")
     .description("simulate and reconstruct six lasers on a 37 m telescope")
-    .option("-o, --output <DIR>", "the folder to write to", "ao-demo")
+    .addOption(outputOption("-o, --output <DIR>", "the folder to write to").default("ao-demo"))
     .addOption(plotOption("draw the picture here instead of in DIR"))
     .addOption(threadsOption())
     .addHelpText("after", EPILOGUE)

@@ -83,7 +83,9 @@ export async function demo(options: DemoOptions): Promise<void> {
   const errorNm = overFrames(({ truth, estimate }) => difference(truth, estimate));
   const warmUpFrames = WARM_UP_PASSES * FRAMES;
   const names = Object.fromEntries(Object.entries(files).map(([role, { name }]) => [role, name]));
-  const command = `ao reconstruct ${shellWord(names.system)} ${shellWord(names.slopes)} -o ${shellWord(names.wavefront)}`;
+  // Under npm start or npx, the user's own shell may have no ao.
+  const program = process.env.npm_command ? "npx ao" : "ao";
+  const command = `${program} reconstruct ${shellWord(names.system)} ${shellWord(names.slopes)} -o ${shellWord(names.wavefront)}`;
   if (options.json) return printJson({ ...summary, turbulenceNm, errorNm, warmUpFrames, files: names, command });
 
   const lasers = `${counted(sensors.length, "laser star")} with ${sensors[0].size}x${sensors[0].size} subapertures`;

@@ -1,6 +1,6 @@
 import { METHODS } from "@ao/optics/internal";
 import type { Command } from "commander";
-import { hduOption, plotOption, settingOption, threadsOption } from "../options.js";
+import { hduOption, outputOption, plotOption, settingOption, threadsOption } from "../options.js";
 import { parseSlopeUnit } from "../slopes/unit.js";
 import { listed } from "../wording.js";
 import type { ReconstructOptions } from "./run.js";
@@ -29,12 +29,12 @@ export function addReconstruct(program: Command): void {
     .argument("<SYSTEM>", "the system file, in YAML or JSON")
     .argument("<SLOPES...>", "an npy, FITS or CSV file, or one for each sensor")
     .optionsGroup("Output:")
-    .requiredOption("-o, --output <OUT>", "the file to write: .npy, .fits or .csv")
+    .addOption(outputOption("-o, --output <OUT>", "the file to write: .npy, .fits or .csv").makeOptionMandatory())
     .addOption(plotOption("also draw the last frame"))
     .optionsGroup("Slopes:")
     .option(
       "--slope-unit <U>",
-      "rad (default), mrad, urad, arcsec, mas, or a scale such as 0.172arcsec",
+      "rad, mrad, urad, arcsec, mas, or a scale such as 0.172arcsec (default: a FITS file's BUNIT, or rad)",
       parseSlopeUnit,
     )
     .option("--interleaved", "a flat frame holds x0, y0, x1, y1, ...")

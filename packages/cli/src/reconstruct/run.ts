@@ -1,3 +1,4 @@
+import { InputError } from "@ao/core";
 import { formatShape } from "@ao/core/internal";
 import { type ArrayWriter, createArrayWriter, formatOf, type Header } from "@ao/io";
 import { loadSystem } from "@ao/optics";
@@ -9,7 +10,7 @@ import { checkOutput, writeTogether } from "../files/output.js";
 import type { GlobalOptions } from "../options.js";
 import { type Sequence, setUp, startSequence, type Summary, timingRows } from "../sequence.js";
 import { letSignalsIn } from "../signals.js";
-import { scaleWarnings } from "../slopes/scale-check.js";
+import { slopeWarnings } from "../slopes/checks.js";
 import { openSlopes, type SlopeOptions, type SlopeSource } from "../slopes/source.js";
 import { printJson, printLines, showProgress, tell } from "../terminal.js";
 import { counted, listed, table } from "../wording.js";
@@ -22,6 +23,16 @@ export interface ReconstructOptions extends GlobalOptions, SlopeOptions, tomogra
 const FITS_VERSION = 1;
 /** How often the frame loop stops for signals and to show its progress. */
 const PAUSE_EVERY_MS = 100;
+
+const ITERATIVE = ["completion", "toeplitz"];
+/** The flags that only some methods use. */
+const METHOD_FLAGS: Record<string, { key: keyof ReconstructOptions; methods: string[] }> = {
+  "--iterations": { key: "iterations", methods: ITERATIVE },
+  "--tolerance": { key: "tolerance", methods: ITERATIVE },
+  "--max-iterations": { key: "maxIterations", methods: ITERATIVE },
+  "--oversampling": { key: "oversampling", methods: ITERATIVE },
+  "--solver": { key: "solver", methods: ["toeplitz"] },
+};
 
 function settingsOf(options: ReconstructOptions): tomography.ReconstructorOptions {
   const { method, iterations, tolerance, maxIterations, oversampling, gradient, solver, threads } = options;
@@ -55,13 +66,27 @@ async function stream(source: SlopeSource, sequence: Sequence, wavefront: Float6
   writer.finish();
 }
 
+function idleFlagWarnings(method: string, options: ReconstructOptions): string[] {
+  const flags = Object.entries(METHOD_FLAGS)
+    .filter(([, { key, methods }]) => options[key] !== undefined && !methods.includes(method))
+    .map(([flag]) => flag);
+  return flags.length > 0 ? [`The ${method} method makes no use of ${listed(flags, "or")}.`] : [];
+}
+
+function emptyFrameWarnings({ emptyFrames, frames }: Summary): string[] {
+  if (emptyFrames === 0) return [];
+  return [`Every slope is dropped in ${emptyFrames} of ${counted(frames, "frame")}, where the wavefront is left zero.`];
+}
+
 function printSummary(summary: Summary, { output, plot }: ReconstructOptions): void {
-  const { frames, slopes, droppedSlopes, outputShape, removedModes } = summary;
+  const { frames, slopes, droppedSlopes, outputShape, removedModes, iterations, maxResidual } = summary;
+  const effort = `${iterations.mean} a frame on average, leaving a residual of at most ${maxResidual.toExponential(1)}`;
   const dropped = droppedSlopes > 0 ? `, with ${counted(droppedSlopes, "dropped slope")} in all` : "";
   printLines([
     `Reconstructed ${counted(frames, "frame")} of ${counted(slopes, "slope")}${dropped}.`,
     ...table([
       ...timingRows(summary),
+      ...(iterations.max > 0 ? [["Iterations", effort] as const] : []),
       ["Output", `${output}: ${formatShape(outputShape)}, in metres, without ${listed(removedModes, "and")}`],
       ...(plot ? [["Plot", plot] as const] : []),
     ]),
@@ -70,19 +95,20 @@ function printSummary(summary: Summary, { output, plot }: ReconstructOptions): v
 
 export async function reconstruct(systemPath: string, slopePaths: string[], options: ReconstructOptions) {
   const format = formatOf(options.output);
+  if (/\.(npy|fits|csv)$/i.test(systemPath)) {
+    throw new InputError(`The first argument is ${systemPath}, expected the system file before the slopes.`);
+  }
   const system = await loadSystem(systemPath);
   const geometry = geometryOf(system);
   const source = openSlopes(slopePaths, geometry, options);
   const inputs = [systemPath, ...maskFilesOf(systemPath), ...slopePaths];
   const output = checkOutput(options.output, inputs);
   const plot = options.plot === undefined ? undefined : checkOutput(options.plot, inputs);
-  const warnings = scaleWarnings(source, geometry);
+  const warnings = slopeWarnings(source, geometry, options);
 
   // No file is open yet, so a signal ends even a long set-up at once.
   const ready = setUp(system, settingsOf(options));
   const { reconstructor } = ready;
-  for (const note of reconstructor.notes) tell(`note: ${note}`);
-  for (const warning of warnings) tell(`warning: ${warning}`);
 
   const summary = await writeTogether(async (open) => {
     const writer = createArrayWriter(open(output), {
@@ -102,6 +128,11 @@ export async function reconstruct(systemPath: string, slopePaths: string[], opti
     return sequence.summary();
   });
 
-  if (options.json) printJson({ ...summary, warnings, output: options.output, plot: options.plot });
+  // Only now, so that a failure is one sentence.
+  const notes = [...source.notes, ...summary.notes];
+  warnings.push(...idleFlagWarnings(summary.method, options), ...emptyFrameWarnings(summary));
+  for (const note of notes) tell(`note: ${note}`);
+  for (const warning of warnings) tell(`warning: ${warning}`);
+  if (options.json) printJson({ ...summary, notes, warnings, output: options.output, plot: options.plot });
   else printSummary(summary, options);
 }

@@ -4,11 +4,15 @@ import { formatShape, sizeOf } from "@ao/core/internal";
 import type { Grid } from "@ao/optics/internal";
 import { listed } from "../wording.js";
 
-export interface LayoutFlags {
+/** The flags that a file's shape cannot vouch for. */
+export interface Order {
   /** A flat frame holds x0, y0, x1, y1, … */
   interleaved?: boolean;
   /** Subapertures are counted down columns. */
   columnMajor?: boolean;
+}
+
+export interface LayoutFlags extends Order {
   /** Grids are (n, n, 2). */
   xyLast?: boolean;
   /** The frame axis is the last. */
@@ -110,7 +114,9 @@ export function couldHold(shape: readonly number[], sensors: readonly Grid[]): b
 }
 
 /** For each slope of these sensors in packed order, its place in a frame of the file. */
-export function placesOf(sensors: readonly Grid[], { isPacked, isPaired }: Form, columnMajor = false): Int32Array {
+export function placesOf(sensors: readonly Grid[], form: Form, { interleaved, columnMajor }: Order): Int32Array {
+  const { isPacked } = form;
+  const isPaired = form.shape.length === 1 ? interleaved : form.isPaired;
   const places = new Int32Array(sensors.reduce((sum, { valid }) => sum + 2 * valid.length, 0));
   let next = 0;
   let start = 0;

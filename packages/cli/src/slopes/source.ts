@@ -3,22 +3,28 @@ import { formatShape, sizeOf } from "@ao/core/internal";
 import type { Geometry, SensorGeometry } from "@ao/optics/internal";
 import { openInput } from "../files/input.js";
 import { counted, listed } from "../wording.js";
-import { couldHold, type LayoutFlags, layoutOf, placesOf } from "./layout.js";
+import { couldHold, type LayoutFlags, layoutOf, type Order, placesOf } from "./layout.js";
+import { headerUnit } from "./unit.js";
 
 export interface SlopeOptions extends LayoutFlags {
-  /** The radians in one unit of the files. */
+  /** The radians in one unit of the files, whatever their headers say. */
   slopeUnit?: number;
   hdu?: number | string;
 }
+
+export type FrameReader = (frame: number) => FloatArray;
 
 /** Frames of slopes in radians, read on demand. Each read overwrites the array of the last. */
 export interface SlopeSource {
   /** The files, for messages. */
   readonly name: string;
   readonly frames: number;
+  /** Sentences on anything that was taken from the files' headers. */
+  readonly notes: readonly string[];
   /** A frame as `step` takes it, packed or as whole grids: whichever saves a copy. */
-  read(frame: number): FloatArray;
-  readPacked(frame: number): FloatArray;
+  readonly read: FrameReader;
+  /** Packed frames, supposing the files to be in this order. */
+  packedReader(order: Order): FrameReader;
 }
 
 interface SlopeFile {
@@ -27,8 +33,11 @@ interface SlopeFile {
   readonly isStandard: boolean;
   /** Where its slopes start in a packed frame. */
   readonly start: number;
-  readonly places: Int32Array;
-  read(frame: number): FloatArray;
+  /** In radians. */
+  readonly unit: number;
+  readonly notes: readonly string[];
+  readonly read: FrameReader;
+  places(order: Order): Int32Array;
 }
 
 function openFile(path: string, sensors: readonly SensorGeometry[], options: SlopeOptions, role: string): SlopeFile {
@@ -42,13 +51,19 @@ function openFile(path: string, sensors: readonly SensorGeometry[], options: Slo
   }
   const Values = file.dtype === "float32" ? Float32Array : Float64Array;
   const values = slices ? new Values(sizeOf(layout.shape)) : (file.readAll().data as FloatArray);
+  const unit = options.slopeUnit ?? headerUnit(file.header) ?? 1;
+  const isFromHeader = options.slopeUnit === undefined && unit !== 1;
+  let held = -1;
   return {
     frames: slices?.count ?? 1,
     isStandard: !layout.isPaired && !options.columnMajor,
     start: sensors[0].packedStart,
-    places: placesOf(sensors, layout, options.columnMajor),
+    unit,
+    notes: isFromHeader ? [`${path} is read in ${String(file.header.BUNIT)}, as its BUNIT says.`] : [],
+    places: (order) => placesOf(sensors, layout, order),
     read(frame) {
-      slices?.read(frame, values);
+      if (frame !== held) slices?.read(frame, values);
+      held = frame;
       return values;
     },
   };
@@ -69,23 +84,25 @@ function openFiles(paths: readonly string[], { sensors }: Geometry, options: Slo
 
 /** Opens one file of all the sensors' slopes, or one for each sensor, and checks their shapes. */
 export function openSlopes(paths: readonly string[], geometry: Geometry, options: SlopeOptions): SlopeSource {
-  const { slopeUnit = 1 } = options;
   const files = openFiles(paths, geometry, options);
   const [first] = files;
   const packed = new Float64Array(geometry.slopeCount);
-  function readPacked(frame: number): FloatArray {
-    for (const file of files) {
-      const { start, places } = file;
-      const values = file.read(frame);
-      for (let k = 0; k < places.length; k++) packed[start + k] = slopeUnit * values[places[k]];
-    }
-    return packed;
+  function packedReader(order: Order): FrameReader {
+    const placesByFile = files.map((file) => file.places(order));
+    return (frame) => {
+      files.forEach(({ read, start, unit }, i) => {
+        const [values, places] = [read(frame), placesByFile[i]];
+        for (let k = 0; k < places.length; k++) packed[start + k] = unit * values[places[k]];
+      });
+      return packed;
+    };
   }
-  const isReady = files.length === 1 && first.isStandard && slopeUnit === 1;
+  const isReady = files.length === 1 && first.isStandard && first.unit === 1;
   return {
     name: listed(paths, "and"),
     frames: first.frames,
-    read: isReady ? (frame) => first.read(frame) : readPacked,
-    readPacked,
+    notes: files.flatMap(({ notes }) => notes),
+    read: isReady ? first.read : packedReader(options),
+    packedReader,
   };
 }
