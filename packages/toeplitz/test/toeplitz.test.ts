@@ -123,6 +123,11 @@ describe("toeplitz", () => {
     expect(relativeError(product(toeplitz(new Float64Array(n).fill(1), row), x), sums)).toBeLessThan(1e-12);
   });
 
+  it("keeps hundreds of operators apart", () => {
+    const operators = Array.from({ length: 500 }, (_, i) => toeplitz([i, 1], [i, 2]));
+    operators.forEach((A, i) => expect(relativeError(product(A, [1, 10]), [i + 20, 1 + 10 * i])).toBeLessThan(1e-13));
+  });
+
   it("rejects a row and a column that disagree, or are empty", () => {
     expect(() => toeplitz([1, 2], [3, 4])).toThrow("row starts with 3, expected the column's 1.");
     expect(() => toeplitz([])).toThrow(/column is a list of 0/);
