@@ -10,7 +10,7 @@ const PEAK = 2 ** (ORDER - 1) * GAMMA_5_6;
 const GAMMA_RATIO = Math.PI / (Math.sin(Math.PI * ORDER) * ORDER * GAMMA_5_6 ** 2);
 
 /** Below this, subtracting the correlation from 1 would lose digits. */
-const SERIES_END = 0.02;
+const SERIES_END = 0.03;
 /** Beyond this the correlation is below rounding error. */
 const TABLE_END = 40;
 const INTERVALS = 2048;

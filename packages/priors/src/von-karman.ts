@@ -1,3 +1,4 @@
+import { InputError } from "@ao/core";
 import { checkPositive } from "@ao/core/internal";
 import { decorrelation, GAMMA_5_6 } from "./decorrelation.js";
 
@@ -34,6 +35,11 @@ export function vonKarman(options: VonKarmanOptions): VonKarman {
   checkPositive("outerScale", outerScale);
   const strength = SPECTRUM_CONSTANT * r0 ** (-5 / 3) * METRES_PER_RADIAN ** 2;
   const variance = ((6 * Math.PI) / 5) * strength * outerScale ** (5 / 3);
+  if (!(variance > 0 && variance < Infinity)) {
+    throw new InputError(
+      `r0 ${r0} and outerScale ${outerScale} give a variance of ${variance}, expected a finite, positive one.`,
+    );
+  }
   const wavenumber = (2 * Math.PI) / outerScale;
   const cutoffSquared = outerScale ** -2;
   return {
