@@ -22,10 +22,13 @@ async function diskReader(location: string | URL): Promise<FileReader> {
     throw new InputError(`The system is at ${location.href}, expected a local file; fetch it and call parseSystem.`);
   }
   const name = location instanceof URL ? (await importBuiltin<typeof url>("url")).fileURLToPath(location) : location;
+  // Forward slashes work everywhere, so a system written on Windows does too.
+  const beside = (relative: string): string =>
+    paths.isAbsolute(relative) ? relative : paths.join(paths.dirname(name), relative.replaceAll("\\", "/"));
   return {
     name,
-    async read(relative = paths.basename(name)) {
-      const file = paths.isAbsolute(relative) ? relative : paths.join(paths.dirname(name), relative);
+    async read(relative) {
+      const file = relative === undefined ? name : beside(relative);
       try {
         return await readFile(file);
       } catch (error) {
@@ -41,7 +44,9 @@ function webReader(location: string | URL): FileReader {
     name: String(location),
     async read(relative = base.href) {
       const address = new URL(relative, base);
-      const response = await fetch(address);
+      const response = await fetch(address).catch((error: Error) => {
+        throw new InputError(`${address.href} cannot be read: the request failed (${error.message}).`);
+      });
       if (!response.ok) throw new InputError(`${address.href} cannot be read: the server answers ${response.status}.`);
       return new Uint8Array(await response.arrayBuffer());
     },

@@ -2,11 +2,11 @@ import { InputError, type NdArray } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import { decodeArray } from "@ao/io";
 import { decodeText } from "@ao/io/internal";
-import { parseDocument } from "yaml";
 import { fileReader } from "./files.js";
-import { maskOf } from "./masks.js";
+import { maskOf, readMask } from "./masks.js";
 import type { Sensor, System } from "./system.js";
 import { validateSystem } from "./validate.js";
+import { parseYaml } from "./yaml.js";
 
 /** The options of {@link parseSystem}. */
 export interface ParseOptions {
@@ -16,20 +16,9 @@ export interface ParseOptions {
   files?: Readonly<Record<string, Uint8Array>>;
 }
 
-/** Puts the file's name before a complaint about it. */
-function inFile(name: string | undefined, error: unknown): unknown {
+/** Puts the name of a file, or of a key, before a complaint about it. */
+function within(name: string | undefined, error: unknown): unknown {
   return name !== undefined && error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
-}
-
-function parseYaml(text: string): unknown {
-  const document = parseDocument(text, { merge: true, logLevel: "silent" });
-  try {
-    if (document.errors.length > 0) throw document.errors[0];
-    return document.toJS();
-  } catch (error) {
-    const [firstLine] = (error as Error).message.split("\n");
-    throw new InputError(`the text is not valid YAML or JSON (${firstLine.replace(/[.:]$/, "")}).`);
-  }
 }
 
 const pathOf = ({ mask }: Sensor): string | undefined => (typeof mask === "string" ? mask : undefined);
@@ -37,17 +26,27 @@ const pathOf = ({ mask }: Sensor): string | undefined => (typeof mask === "strin
 function withMasks(system: System, files: ReadonlyMap<string, Uint8Array>): System {
   const sensors = system.sensors.map((sensor, index) => {
     const path = pathOf(sensor);
-    const resolved = path === undefined ? sensor : { ...sensor, mask: decodeMask(path, index, files) };
+    const resolved =
+      path === undefined ? sensor : { ...sensor, mask: decodeMask(path, index, sensor.subapertures, files) };
     maskOf(resolved, index, system.telescope.obscuration);
     return resolved;
   });
   return { ...system, sensors };
 }
 
-function decodeMask(path: string, sensor: number, files: ReadonlyMap<string, Uint8Array>): NdArray {
+function decodeMask(
+  path: string,
+  sensor: number,
+  n: number,
+  files: ReadonlyMap<string, Uint8Array>,
+): NdArray<Uint8Array> {
   const bytes = files.get(path);
   if (!bytes) throw new InputError(`sensors[${sensor}].mask names ${describe(path)}, which is not among the files.`);
-  return decodeArray(bytes, { name: path });
+  try {
+    return { data: readMask(path, decodeArray(bytes, { name: path }), n), shape: [n, n] };
+  } catch (error) {
+    throw within(`sensors[${sensor}].mask`, error);
+  }
 }
 
 /** Reads and checks the YAML or JSON text of a system file. */
@@ -56,7 +55,7 @@ export function parseSystem(text: string, options: ParseOptions = {}): System {
   try {
     return withMasks(validateSystem(parseYaml(text)), new Map(Object.entries(options.files ?? {})));
   } catch (error) {
-    throw inFile(options.name, error);
+    throw within(options.name, error);
   }
 }
 
@@ -67,11 +66,15 @@ export async function loadSystem(location: string | URL): Promise<System> {
   try {
     const system = validateSystem(parseYaml(text));
     const files = new Map<string, Uint8Array>();
-    for (const path of system.sensors.map(pathOf)) {
-      if (path !== undefined && !files.has(path)) files.set(path, await reader.read(path));
+    for (const [index, path] of system.sensors.map(pathOf).entries()) {
+      if (path === undefined || files.has(path)) continue;
+      const bytes = await reader.read(path).catch((error: unknown) => {
+        throw within(`sensors[${index}].mask`, error);
+      });
+      files.set(path, bytes);
     }
     return withMasks(system, files);
   } catch (error) {
-    throw inFile(reader.name, error);
+    throw within(reader.name, error);
   }
 }

@@ -11,6 +11,13 @@ function formatPath(path: readonly PropertyKey[]): string {
   return path.map((key, i) => (typeof key === "number" ? `[${key}]` : `${i ? "." : ""}${String(key)}`)).join("");
 }
 
+function describeEntry(value: unknown): string {
+  if (value === undefined) return "missing";
+  if (value === null) return "empty";
+  const looksNumeric = typeof value === "string" && Number.isFinite(parseFloat(value));
+  return looksNumeric ? `the text ${describe(value)}` : describe(value);
+}
+
 function check<T>(schema: z.ZodType<T>, value: unknown, noun: string): T {
   const { data, error } = schema.safeParse(value);
   if (!error) return data;
@@ -21,11 +28,10 @@ function check<T>(schema: z.ZodType<T>, value: unknown, noun: string): T {
     error.issues[0];
   const place = formatPath(issue.path) || noun;
   if (issue.code === "unrecognized_keys") {
-    throw new InputError(`${place} has the unknown key ${describe(issue.keys[0])}; the nearest is "${issue.message}".`);
+    throw new InputError(`${place} has the unknown key ${describe(issue.keys[0])}; ${issue.message}.`);
   }
   const found = issue.path.reduce((parent, key) => (parent as Record<PropertyKey, unknown>)[key], value);
-  const text = found === undefined ? "missing" : found === null ? "empty" : describe(found);
-  throw new InputError(`${place} is ${text}, expected ${issue.message}.`);
+  throw new InputError(`${place} is ${describeEntry(found)}, expected ${issue.message}.`);
 }
 
 function checkConsistency({ atmosphere: { layers }, sensors }: System): void {
