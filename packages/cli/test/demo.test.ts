@@ -1,0 +1,42 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { temporaryFolder } from "../../../tooling/test/helpers.js";
+import { SIGNATURE } from "../src/demo/system.js";
+import { ao, distanceNm, load, succeed } from "./support.js";
+
+test("the demo replaces an earlier one, and ao reconstruct repeats it from its files", async () => {
+  const folder = temporaryFolder({ "ao-demo/system.yaml": SIGNATURE, "ao-demo/slopes.npy": "old" });
+  const { status, stdout, stderr } = await ao(folder, "demo", { env: { npm_command: "start" } });
+  expect([status, stderr]).toEqual([0, ""]);
+  expect(readdirSync(join(folder, "ao-demo"))).toEqual(["slopes.npy", "system.yaml", "wavefront.npy", "wavefront.png"]);
+  expect(readFileSync(join(folder, "ao-demo/wavefront.png"), "latin1").slice(1, 4)).toBe("PNG");
+  expect(stdout).toMatch(/Time per frame +[\d.]+ ms median/);
+
+  // An independent simulation of this system, the harmoni case, has an error of 143 nm.
+  const errorNm = Number(/Residual error +(\d+) nm/.exec(stdout)[1]);
+  expect(errorNm).toBeGreaterThan(120);
+  expect(errorNm).toBeLessThan(165);
+
+  const shown = load(folder, "ao-demo/wavefront.npy");
+  await succeed(folder, `${/npx ao (reconstruct .*)/.exec(stdout)[1]} -o again.npy`);
+  expect(distanceNm(load(folder, "again.npy").data, shown.data)).toBeLessThan(0.01);
+});
+
+test("the demo leaves other people's files alone", async () => {
+  const folder = temporaryFolder({ "slopes.npy": "mine" });
+  const { status, stderr } = await ao(folder, "demo -o .");
+  expect([status, stderr]).toEqual([
+    2,
+    "ao: slopes.npy is not from an earlier demo, so choose another folder with -o.\n",
+  ]);
+  expect(readFileSync(join(folder, "slopes.npy"), "utf8")).toBe("mine");
+});
+
+test("the manual has every flag of the help", async () => {
+  const manual = readFileSync(new URL("../../../docs/command.md", import.meta.url), "utf8");
+  const { status, stdout } = await ao(".", "help reconstruct");
+  const flags = stdout.match(/--[a-z-]+/g);
+  expect([status, flags.includes("--slope-unit")]).toEqual([0, true]);
+  expect(flags.filter((flag) => !manual.includes(flag))).toEqual([]);
+});
