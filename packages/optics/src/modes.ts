@@ -58,11 +58,10 @@ export function phaseModes({ corners, unseenModes }: Geometry): Float64Array[] {
 
 /**
  * Makes a function that turns raw phase into output: for each target, the unseen modes are taken out of `phase` and
- * the invalid corners are zeroed. The rows of `phase` are `rowStride` apart; it must not be `out`.
+ * the invalid corners are zeroed. `phase` must not be `out`.
  */
-export function wavefrontWriter(geometry: Geometry, rowStride = geometry.corners.size) {
+export function wavefrontWriter(geometry: Geometry) {
   const { size, valid } = geometry.corners;
-  const sources = valid.map((index) => index + Math.floor(index / size) * (rowStride - size));
   // Always four modes, some perhaps zero, so that one pass finds them all.
   const none = new Float64Array(valid.length);
   const [piston, first = none, second = none, third = none] = phaseModes(geometry);
@@ -70,14 +69,13 @@ export function wavefrontWriter(geometry: Geometry, rowStride = geometry.corners
   return (phase: FloatArray, out: FloatArray): void => {
     out.fill(0);
     for (let target = 0; target < geometry.targets.length; target++) {
-      const from = target * size * rowStride;
-      const to = target * size * size;
+      const start = target * size * size;
       let sum = 0;
       let a = 0;
       let b = 0;
       let c = 0;
       for (let k = 0; k < valid.length; k++) {
-        const value = phase[from + sources[k]];
+        const value = phase[start + valid[k]];
         sum += value;
         a += value * first[k];
         b += value * second[k];
@@ -85,7 +83,7 @@ export function wavefrontWriter(geometry: Geometry, rowStride = geometry.corners
       }
       const mean = sum * level * level;
       for (let k = 0; k < valid.length; k++) {
-        out[to + valid[k]] = phase[from + sources[k]] - mean - a * first[k] - b * second[k] - c * third[k];
+        out[start + valid[k]] = phase[start + valid[k]] - mean - a * first[k] - b * second[k] - c * third[k];
       }
     }
   };

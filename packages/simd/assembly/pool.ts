@@ -34,15 +34,24 @@ function rangeOf(thread: i32): usize {
   return TASK_RANGES + <usize>thread * CACHE_LINE;
 }
 
-/** Takes a task from a range, or returns -1. Its owner takes from the front and thieves from the back. */
-function claim(range: usize, isOwner: bool): i32 {
+/**
+ * Takes a quarter of what is left of a range, as a range; an empty one if nothing is. Its owner takes from the front
+ * and thieves from the back. Several tasks go at once, since an atomic waits for all earlier stores to land.
+ */
+function claim(range: usize, isOwner: bool): u64 {
   let bounds = atomic.load<u64>(range);
   while (<u32>bounds < <u32>(bounds >> 32)) {
-    const seen = atomic.cmpxchg<u64>(range, bounds, isOwner ? bounds + 1 : bounds - ((<u64>1) << 32));
-    if (seen === bounds) return isOwner ? <i32>bounds : <i32>(bounds >> 32) - 1;
+    const first = <u64>(<u32>bounds);
+    const end = bounds >> 32;
+    const share = (end - first + 3) / 4;
+    const cut = isOwner ? first + share : end - share;
+    const front = (cut << 32) | first;
+    const back = (end << 32) | cut;
+    const seen = atomic.cmpxchg<u64>(range, bounds, isOwner ? back : front);
+    if (seen === bounds) return isOwner ? front : back;
     bounds = seen;
   }
-  return -1;
+  return 0;
 }
 
 function work(thread: i32): void {
@@ -50,10 +59,11 @@ function work(thread: i32): void {
   let done = 0;
   for (let offset = 0; offset < threads; offset++) {
     const range = rangeOf((thread + offset) % threads);
-    for (let task = claim(range, offset === 0); task >= 0; task = claim(range, offset === 0)) {
-      // Read after the claim: a job cannot end, and be replaced, while one of its tasks is held.
-      call_indirect<void>(load<u32>(JOB_FUNCTION), load<usize>(JOB_CONTEXT), task, thread);
-      done++;
+    for (let tasks = claim(range, offset === 0); tasks !== 0; tasks = claim(range, offset === 0)) {
+      for (let task = <i32>tasks; task < <i32>(tasks >> 32); task++, done++) {
+        // Read after the claim: a job cannot end, and be replaced, while one of its tasks is held.
+        call_indirect<void>(load<u32>(JOB_FUNCTION), load<usize>(JOB_CONTEXT), task, thread);
+      }
     }
   }
   if (done > 0) atomic.sub<i32>(TASKS_LEFT, done);
@@ -88,7 +98,7 @@ export function parallelFor<C>(task: (context: C, index: i32, thread: i32) => vo
     }
   }
   work(0);
-  // A browser's main thread may not sleep, and the wait is at most one task long.
+  // A browser's main thread may not sleep, and the wait is at most one claim long.
   while (atomic.load<i32>(TASKS_LEFT) > 0) {
     if (atomic.load<i32>(WORKER_FAILED) !== 0) workerFailed();
   }

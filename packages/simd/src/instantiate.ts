@@ -38,6 +38,17 @@ export interface Kernels<Exports> {
   upload: <T extends NumericArray>(Type: ArrayType<T>, values: ArrayLike<number>) => number;
 }
 
+function createMemory(shared: boolean): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared });
+  } catch (cause) {
+    throw new ResourceError(
+      "No address space is left for a WebAssembly memory, which reserves about 10 GB of it; lift any `ulimit -v`, or hold fewer plans at once.",
+      { cause },
+    );
+  }
+}
+
 /**
  * Instantiates a base64 binary that was built on this package's `assembly` folder.
  * `threads` is 1 by default, and wherever memory cannot be shared. Workers start with the first parallel job.
@@ -47,7 +58,7 @@ export function instantiate<Exports>(binary: string, options: { threads?: number
   checkInteger("threads", wanted, 1);
   const threads = canShareMemory() ? Math.min(wanted, MAX_THREADS) : 1;
   const module = compile(binary, threads > 1);
-  const memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: threads > 1 });
+  const memory = createMemory(threads > 1);
   const host = {
     startWorker: (thread: number) => startWorker({ module, memory, thread }),
     outOfMemory(bytes: number) {

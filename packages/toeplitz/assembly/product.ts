@@ -82,14 +82,14 @@ function loadStrip<T>(product: Product, side: Side, task: usize, thread: i32): v
   const strip = task % side.strips;
   memory.fill(vectors, 0, product.torus.stripBytes);
   copyStrip<T>(side, channel, strip, vectors, true);
-  forwardStrip<T>(product.torus, vectors, side.spectrum, channel, strip, thread);
+  forwardStrip<T>(product.torus, vectors, VECTOR, side.spectrum, channel, strip, thread);
 }
 
 function storeStrip<T>(product: Product, side: Side, task: usize, thread: i32): void {
   const vectors = product.strip.of(thread);
   const channel = task / side.strips;
   const strip = task % side.strips;
-  inverseStrip<T>(product.torus, side.spectrum, channel, strip, vectors, thread);
+  inverseStrip<T>(product.torus, side.spectrum, channel, strip, vectors, VECTOR, thread);
   copyStrip<T>(side, channel, strip, vectors, false);
 }
 

@@ -18,6 +18,8 @@ export class Torus {
   strips: usize;
   groups: usize;
   stripBytes: usize;
+  /** A strip's share of a spectrum, with the spare lanes. */
+  spectralStripBytes: usize;
   alongY: LaneFft;
   alongX: LaneFft;
   /** exp(−πi j / rows) for j below rows / 2. */
@@ -72,13 +74,14 @@ export function createTorus<T>(rows: usize, columns: usize): Torus {
   torus.strips = columns / laneCount<T>();
   torus.groups = (rows / 2 + laneCount<T>() - 1) / laneCount<T>();
   torus.stripBytes = rows * VECTOR;
+  torus.spectralStripBytes = torus.groups * laneCount<T>() * PACK;
   torus.alongY = createLaneFft<T>(rows / 2);
   torus.alongX = createLaneFft<T>(columns);
   torus.twists = allocate(<f64>(rows * sizeof<T>()));
   for (let j: usize = 0; j < rows / 2; j++) {
     storeRotation<T>(torus.twists + 2 * j * sizeof<T>(), -(<f64>j) / <f64>(2 * rows));
   }
-  torus.packs = createPerThread(torus.groups * laneCount<T>() * PACK);
+  torus.packs = createPerThread(torus.spectralStripBytes);
   torus.scratch = createPerThread(max(laneFftScratch(torus.alongY), laneFftScratch(torus.alongX)));
   return torus;
 }
@@ -109,10 +112,11 @@ function twist<T>(torus: Torus, a: usize, b: usize, fromStep: usize, re: usize, 
   }
 }
 
-/** Transforms the strip at `from` along y, into its place in a channel's lines. */
+/** Transforms the strip at `from`, whose rows are `step` apart, along y into its place in a channel's lines. */
 export function forwardStrip<T>(
   torus: Torus,
   from: usize,
+  step: usize,
   to: Spectrum,
   channel: usize,
   strip: usize,
@@ -120,7 +124,7 @@ export function forwardStrip<T>(
 ): void {
   const work = torus.packs.of(thread);
   const square = laneCount<T>() * PACK;
-  twist<T>(torus, from, from + torus.stripBytes / 2, VECTOR, work, work + VECTOR, PACK);
+  twist<T>(torus, from, from + (torus.rows / 2) * step, step, work, work + VECTOR, PACK);
   transformLanes<T>(torus.alongY, work, PACK, work, PACK, torus.scratch.of(thread));
   transposePacks<T>(work, square, to.line(0, channel) + strip * square, to.groupStride, torus.groups);
 }
@@ -132,13 +136,40 @@ export function inverseStrip<T>(
   channel: usize,
   strip: usize,
   to: usize,
+  step: usize,
   thread: i32,
 ): void {
   const work = torus.packs.of(thread);
   const square = laneCount<T>() * PACK;
   transposePacks<T>(from.line(0, channel) + strip * square, from.groupStride, work, square, torus.groups);
   transformLanes<T>(torus.alongY, work, PACK, work, PACK, torus.scratch.of(thread));
-  twist<T>(torus, work + VECTOR, work, PACK, to, to + torus.stripBytes / 2, VECTOR);
+  twist<T>(torus, work + VECTOR, work, PACK, to, to + (torus.rows / 2) * step, step);
+}
+
+/** Copies squares of packs, times √(rows / 2). The steps go from one square to the next. */
+function copyScaled<T>(torus: Torus, re: usize, im: usize, fromStep: usize, to: usize, toStep: usize): void {
+  const scale = v128.splat<T>(<T>sqrt(<f64>(torus.rows / 2)));
+  for (let count = torus.groups; count > 0; count--, re += fromStep, im += fromStep, to += toStep) {
+    for (let at: usize = 0; at < laneCount<T>() * PACK; at += 2 * PACK) {
+      v128.store(to + at, v128.mul<T>(scale, v128.load(re + at)));
+      v128.store(to + at, v128.mul<T>(scale, v128.load(im + at)), VECTOR);
+      v128.store(to + at, v128.mul<T>(scale, v128.load(re + at, PACK)), PACK);
+      v128.store(to + at, v128.mul<T>(scale, v128.load(im + at, PACK)), PACK + VECTOR);
+    }
+  }
+}
+
+/** `forwardStrip` for a strip that is kept as its own spectrum, scaled so that scalar products are the same. */
+export function forwardSpectralStrip<T>(torus: Torus, from: usize, to: Spectrum, channel: usize, strip: usize): void {
+  const square = laneCount<T>() * PACK;
+  copyScaled<T>(torus, from, from + VECTOR, square, to.line(0, channel) + strip * square, to.groupStride);
+}
+
+/** `inverseStrip` for such a strip. */
+export function inverseSpectralStrip<T>(torus: Torus, from: Spectrum, channel: usize, strip: usize, to: usize): void {
+  const square = laneCount<T>() * PACK;
+  const first = from.line(0, channel) + strip * square;
+  copyScaled<T>(torus, first + VECTOR, first, from.groupStride, to, square);
 }
 
 /**

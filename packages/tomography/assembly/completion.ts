@@ -3,26 +3,18 @@
 // On the torus the smoother H = Σ (Σ + I)⁻¹ is a convolution. B is the inverse noise covariance where there are
 // slopes, with the removed modes projected out, and zero elsewhere. Conjugate gradients, preconditioned with H, solve
 //     (H⁻¹ − I + B) u = B s.
-// H⁻¹ is never applied: on z = H r it gives r, and between frames y = H⁻¹u is kept beside u.
+// H⁻¹ is never applied: on z = H r it gives r. Between frames r holds (I − H⁻¹) u, the residual without the data.
 // The convolution gives t = (I − H) r, since r − z would cancel in float32 where the signal is strong.
 // The recurrence is that of Chronopoulos and Gear (1989), whose two scalar products come from one pass.
 import { PACK } from "../../fft/assembly/lanes";
-import { create, parallelFor } from "../../simd/assembly";
-import {
-  createPerThread,
-  forwardStrip,
-  inverseStrip,
-  PerThread,
-  Spectrum,
-  Torus,
-  transformLines,
-} from "../../toeplitz/assembly/torus";
+import { allocate, create, parallelFor } from "../../simd/assembly";
+import { createPerThread, PerThread, Spectrum, Torus, transformLines } from "../../toeplitz/assembly/torus";
 import { multiplyHermitian } from "./hermitian";
-import { advance, finish, measure, start } from "./passes";
-import { projectGroup, Projection, projectStrip } from "./projection";
+import { advance, measure, smoothedOf, start, Step } from "./passes";
+import { project, Projection } from "./projection";
 import { readSlopes } from "./read-slopes";
 import { fitModes } from "./sensor";
-import { RECORD, Tile } from "./tile";
+import { clearTile, restoreField, Tile, transformField } from "./tile";
 
 /** What `solve` returns; src/completion/kernels.ts has the same list. */
 enum Outcome {
@@ -46,7 +38,9 @@ export class Completion {
   /** Pointers to the tiles, sensor by sensor. */
   tiles: usize;
   tileCount: i32;
-  strips: PerThread;
+  /** Two scratch fields for each thread, and one field of zeros. */
+  fields: PerThread;
+  zeros: usize;
   saved: PerThread;
   tolerance: f64;
   /** Three float64s: the iterations, relative residual and dropped slopes of the latest frame. */
@@ -56,9 +50,7 @@ export class Completion {
   frame: usize;
   isSingle: bool;
   isPacked: bool;
-  alpha: f64;
-  beta: f64;
-  isLast: bool;
+  step: Step;
 
   tile(index: i32): Tile {
     return load<Tile>(this.tiles + <usize>index * sizeof<usize>());
@@ -79,7 +71,9 @@ export function createCompletion(
   job.symbol = symbol;
   job.tiles = tiles;
   job.tileCount = <i32>((job.spectrum.channels / 2) * job.torus.strips);
-  job.strips = createPerThread(2 * job.torus.stripBytes);
+  job.fields = createPerThread(4 * job.torus.spectralStripBytes);
+  job.zeros = allocate(<f64>(2 * job.torus.stripBytes));
+  job.step = create<Step>();
   job.saved = createPerThread(job.spectrum.channels * PACK);
   job.tolerance = tolerance;
   job.report = report;
@@ -90,15 +84,9 @@ export function createCompletion(
 export function reset(job: Completion): void {
   for (let index = 0; index < job.tileCount; index++) {
     const tile = job.tile(index);
-    memory.fill(tile.state, 0, job.torus.rows * RECORD);
-    memory.fill(tile.directions, 0, job.torus.rows * RECORD);
+    clearTile(tile);
     tile.sensor.misfit.combine(0, 1, tile.sensor.slopes);
   }
-}
-
-function transformTile(job: Completion, tile: Tile, strips: usize, thread: i32): void {
-  forwardStrip<f32>(job.torus, strips, job.spectrum, tile.channel, tile.strip, thread);
-  forwardStrip<f32>(job.torus, strips + job.torus.stripBytes, job.spectrum, tile.channel + 1, tile.strip, thread);
 }
 
 // eslint-disable-next-line @typescript-eslint/no-unused-vars -- AssemblyScript wants a task's full signature.
@@ -108,9 +96,9 @@ function readTask(job: Completion, index: i32, thread: i32): void {
 }
 
 function startTask(job: Completion, index: i32, thread: i32): void {
-  const strips = job.strips.of(thread);
-  start(job.tile(index), job.torus.rows, strips, strips + job.torus.stripBytes);
-  transformTile(job, job.tile(index), strips, thread);
+  const tile = job.tile(index);
+  start(tile, job.zeros, job.fields.of(thread));
+  transformField(tile, tile.r, job.torus, job.spectrum, thread);
 }
 
 function smoothTask(job: Completion, group: i32, thread: i32): void {
@@ -126,21 +114,15 @@ function smoothTask(job: Completion, group: i32, thread: i32): void {
 
 function measureTask(job: Completion, index: i32, thread: i32): void {
   const tile = job.tile(index);
-  const xs = job.strips.of(thread);
-  const ys = xs + job.torus.stripBytes;
-  inverseStrip<f32>(job.torus, job.spectrum, tile.channel, tile.strip, xs, thread);
-  inverseStrip<f32>(job.torus, job.spectrum, tile.channel + 1, tile.strip, ys, thread);
-  measure(tile, job.torus.rows, xs, ys);
+  const smoothed = smoothedOf(tile, job.step);
+  restoreField(tile, smoothed, job.torus, job.spectrum, thread);
+  measure(tile, smoothed);
 }
 
-/** A step of length α, if there is one, and then the transform of the residual or, at the last, of the completed data. */
 function advanceTask(job: Completion, index: i32, thread: i32): void {
   const tile = job.tile(index);
-  const xs = job.strips.of(thread);
-  const ys = xs + job.torus.stripBytes;
-  if (job.alpha !== 0) advance(tile, job.torus.rows, job.alpha, job.beta, xs, ys);
-  if (job.isLast) finish(tile, job.torus.rows, xs, ys);
-  transformTile(job, tile, xs, thread);
+  const work = job.fields.of(thread);
+  transformField(tile, advance(tile, job.step, work, work + tile.bytes), job.torus, job.spectrum, thread);
 }
 
 // Sums go tile by tile in a fixed order, so that threads do not change them.
@@ -193,15 +175,18 @@ function smooth(job: Completion): f64 {
 }
 
 function takeStep(job: Completion, alpha: f64, beta: f64, isLast: bool): void {
-  job.alpha = alpha;
-  job.beta = beta;
-  job.isLast = isLast;
+  const step = job.step;
+  step.owed = step.isFirst ? 0 : step.alpha;
+  step.alpha = alpha;
+  step.beta = beta;
+  step.isLast = isLast;
   for (let index = 0; index < job.tileCount; index += <i32>job.torus.strips) {
     const sensor = job.tile(index).sensor;
     sensor.direction.combine(beta, 1, sensor.smoothed);
     sensor.misfit.combine(1, -alpha, sensor.direction);
   }
   parallelFor<Completion>(advanceTask, job, job.tileCount);
+  step.isFirst = false;
 }
 
 /** Iterates from the residual that `startTask` left, and leaves the completed data's strips transformed. */
@@ -226,24 +211,10 @@ function iterate(job: Completion, signal: f64, limit: i32, enough: f64): Outcome
   store<f64>(job.report, <f64>iterations);
   store<f64>(job.report, residual, 8);
   if (residual <= job.tolerance) return Outcome.Converged;
-  return isStuck || isNaN(residual) ? Outcome.Breakdown : Outcome.OutOfIterations;
+  return isStuck || !(residual > NEGLIGIBLE) ? Outcome.Breakdown : Outcome.OutOfIterations;
 }
 
-function project(projection: Projection): void {
-  parallelFor<Projection>(
-    (job: Projection, group: i32, thread: i32): void => projectGroup(job, group, thread),
-    projection,
-    <i32>projection.torus.groups,
-  );
-  parallelFor<Projection>(
-    (job: Projection, task: i32, thread: i32): void =>
-      projectStrip(job, <usize>task / job.strips, <usize>task % job.strips, thread),
-    projection,
-    <i32>(projection.targets * projection.strips),
-  );
-}
-
-/** Takes the slopes at `frame` to the projection's phase, in `limit` iterations or, unless `isFixed`, fewer. */
+/** Takes the slopes at `frame` to the projection's wavefronts, in `limit` iterations or, unless `isFixed`, fewer. */
 export function solve(
   job: Completion,
   frame: usize,
@@ -255,10 +226,15 @@ export function solve(
   job.frame = frame;
   job.isSingle = isSingle;
   job.isPacked = isPacked;
+  job.step.isFirst = true;
   if (!read(job)) return Outcome.SlopeTooLarge;
   parallelFor<Completion>(startTask, job, job.tileCount);
   const signal = sumOfSeconds(job);
-  if (signal === 0) return Outcome.NoSignal;
+  if (signal === 0) {
+    // An empty step keeps the warm start for the next frame.
+    takeStep(job, 0, 0, true);
+    return Outcome.NoSignal;
+  }
   // ‖B s‖ is the residual of a cold start. After a glitch or an unrelated frame, that is the better one.
   if (!(sumOfFirsts(job) <= signal)) {
     reset(job);

@@ -1,81 +1,98 @@
 // The vector work of conjugate gradients on one tile; completion.ts has the equations.
-// Each pass reads or leaves the next transform's x and y strips at `xs` and `ys`, so that they never leave the cache.
+// These passes are bound by memory, so each touches as few arrays as it can.
 import { VECTOR } from "../../fft/assembly/lanes";
 import { Modes } from "./sensor";
-import { RECORD, ROW_Y, storeModeSums, Tile, weighX, weighY, X1, X2, Y1, Y2 } from "./tile";
+import { ROW, ROW_Y, storeModeSums, Tile, WEIGHTS, weighX, weighY, Y } from "./tile";
 import { add, addScaled, dot, mul, splat, sub, total } from "./vectors";
 
-/** The x part of Z a, which is the same in every row. */
-function modesX(tile: Tile, fit: Modes): v128 {
-  return addScaled(splat(fit.tip), splat(fit.focus), tile.x);
+/**
+ * Rounding makes r stray from the residual of u, and no iteration can see that. Shrinking the state a little after each
+ * frame bounds the stray, however long the run.
+ */
+const MEMORY: f64 = 0.9999;
+
+/** The scalars of one step. */
+@unmanaged
+export class Step {
+  alpha: f64;
+  beta: f64;
+  /** The previous step's α. u lags a step behind, so that the first step need not touch it. */
+  owed: f64;
+  isFirst: bool;
+  isLast: bool;
 }
 
-/** Adds B (s − keep · u) to the strips, where `fit` is the fit of the modes to that. Returns its squared norm. */
-function addWeighedMisfit(tile: Tile, keep: f64, fit: Modes, xs: usize, ys: usize): f64 {
-  const fitX = modesX(tile, fit);
-  const tilt = splat(fit.tilt);
+/** Where t goes. The first step makes q from it in place. */
+export function smoothedOf(tile: Tile, step: Step): usize {
+  return step.isFirst ? tile.q : tile.t;
+}
+
+/** Writes B (a − b) to the lit rows of `to`, where `fit` is the modes' fit to a − b. */
+function weighDifference(tile: Tile, a: usize, b: usize, fit: Modes, to: usize): void {
   const focus = splat(fit.focus);
-  const minusKeep = splat(-keep);
+  const fitX = addScaled(splat(fit.tip), focus, tile.x);
+  const tilt = splat(fit.tilt);
+  const weights = tile.weights - 2 * tile.litStart;
+  for (let at = tile.litStart, end = at + tile.litBytes; at < end; at += ROW) {
+    const w = weights + 2 * at;
+    const x = sub(sub(v128.load(a + at), v128.load(b + at)), fitX);
+    const y = sub(sub(v128.load(a + at, Y), v128.load(b + at, Y)), addScaled(tilt, focus, v128.load(w, ROW_Y)));
+    v128.store(to + at, weighX(w, x, y));
+    v128.store(to + at, weighY(w, x, y), Y);
+  }
+}
+
+/** to += scale · from, on the lit rows. */
+function addLitRows(tile: Tile, to: usize, scale: f64, from: usize): void {
+  const scales = splat(scale);
+  for (let at = tile.litStart, end = at + tile.litBytes; at < end; at += ROW) {
+    v128.store(to + at, addScaled(v128.load(to + at), scales, v128.load(from + at)));
+    v128.store(to + at, addScaled(v128.load(to + at, Y), scales, v128.load(from + at, Y)), Y);
+  }
+}
+
+function sumOfSquares(at: usize, bytes: usize): f64 {
   let squares = splat(0);
-  let state = tile.state + tile.litStart;
-  let at = tile.litStart / 4;
-  const end = tile.weights + tile.litBytes;
-  for (let w = tile.weights, s = tile.slopes; w < end; w += RECORD, s += RECORD / 2, state += RECORD, at += VECTOR) {
-    const ex = sub(addScaled(v128.load(s, X1), minusKeep, v128.load(state, X1)), fitX);
-    const fitY = addScaled(tilt, focus, v128.load(w, ROW_Y));
-    const ey = sub(addScaled(v128.load(s, Y1), minusKeep, v128.load(state, Y1)), fitY);
-    const x = weighX(w, ex, ey);
-    const y = weighY(w, ex, ey);
-    v128.store(xs + at, add(v128.load(xs + at), x));
-    v128.store(ys + at, add(v128.load(ys + at), y));
+  for (const end = at + bytes; at < end; at += ROW) {
+    const x = v128.load(at);
+    const y = v128.load(at, Y);
     squares = add(squares, dot(x, y, x, y));
   }
   return total(squares);
 }
 
-/** r = B (s − u) + u − y. Sums ‖r‖² into `first` and ‖B s‖² into `second`. */
-export function start(tile: Tile, rows: usize, xs: usize, ys: usize): void {
-  // Only the norm is wanted here: the strips are overwritten next.
-  tile.second = addWeighedMisfit(tile, 0, tile.sensor.slopes, xs, ys);
-  for (let at: usize = 0, state = tile.state; at < rows * VECTOR; at += VECTOR, state += RECORD) {
-    v128.store(xs + at, sub(v128.load(state, X1), v128.load(state, X2)));
-    v128.store(ys + at, sub(v128.load(state, Y1), v128.load(state, Y2)));
-  }
-  addWeighedMisfit(tile, 1, tile.sensor.misfit, xs, ys);
-  let squares = splat(0);
-  for (let at: usize = 0, r = tile.residuals; at < rows * VECTOR; at += VECTOR, r += RECORD) {
-    const x = v128.load(xs + at);
-    const y = v128.load(ys + at);
-    v128.store(r, x, X1);
-    v128.store(r, y, Y1);
-    squares = add(squares, dot(x, y, x, y));
-  }
-  tile.first = total(squares);
+/** Adds B (s − u) to r. Sums ‖r‖² into `first` and ‖B s‖² into `second`. `zeros` and `spare` are fields. */
+export function start(tile: Tile, zeros: usize, spare: usize): void {
+  const slopes = tile.slopes - tile.litStart;
+  weighDifference(tile, slopes, zeros, tile.sensor.slopes, spare);
+  tile.second = sumOfSquares(spare + tile.litStart, tile.litBytes);
+  weighDifference(tile, slopes, tile.u, tile.sensor.misfit, spare);
+  addLitRows(tile, tile.r, 1, spare);
+  tile.first = sumOfSquares(tile.r, tile.bytes);
 }
 
-/** Takes t = r − z from the strips. Sums r·z into `first`, z·t + z·W z into `second`, and ZᵀW z into `sums`. */
-export function measure(tile: Tile, rows: usize, xs: usize, ys: usize): void {
+/** With z = r − t, sums r·z into `first`, z·t + z·W z into `second`, and ZᵀW z into `sums`. */
+export function measure(tile: Tile, smoothed: usize): void {
   let fit = splat(0);
   let curvature = fit;
-  for (let at: usize = 0, r = tile.residuals; at < rows * VECTOR; at += VECTOR, r += RECORD) {
-    const tx = v128.load(xs + at);
-    const ty = v128.load(ys + at);
-    const rx = v128.load(r, X1);
-    const ry = v128.load(r, Y1);
+  for (let r = tile.r, t = smoothed, end = r + tile.bytes; r < end; r += ROW, t += ROW) {
+    const tx = v128.load(t);
+    const ty = v128.load(t, Y);
+    const rx = v128.load(r);
+    const ry = v128.load(r, Y);
     const zx = sub(rx, tx);
     const zy = sub(ry, ty);
-    v128.store(r, tx, X2);
-    v128.store(r, ty, Y2);
     fit = add(fit, dot(rx, ry, zx, zy));
     curvature = add(curvature, dot(tx, ty, zx, zy));
   }
   let sumX = splat(0);
   let sumY = sumX;
   let moment = sumX;
-  const end = tile.weights + tile.litBytes;
-  for (let w = tile.weights, r = tile.residuals + tile.litStart; w < end; w += RECORD, r += RECORD) {
-    const zx = sub(v128.load(r, X1), v128.load(r, X2));
-    const zy = sub(v128.load(r, Y1), v128.load(r, Y2));
+  let r = tile.r + tile.litStart;
+  let t = smoothed + tile.litStart;
+  for (let w = tile.weights, end = w + 2 * tile.litBytes; w < end; w += WEIGHTS, r += ROW, t += ROW) {
+    const zx = sub(v128.load(r), v128.load(t));
+    const zy = sub(v128.load(r, Y), v128.load(t, Y));
     const x = weighX(w, zx, zy);
     const y = weighY(w, zx, zy);
     curvature = add(curvature, dot(x, y, zx, zy));
@@ -88,88 +105,60 @@ export function measure(tile: Tile, rows: usize, xs: usize, ys: usize): void {
   storeModeSums(tile, tile.sums, sumX, sumY, moment);
 }
 
-/** Leaves B z in the strips. */
-function weighSmoothed(tile: Tile, rows: usize, xs: usize, ys: usize): void {
-  const fit = tile.sensor.smoothed;
-  const fitX = modesX(tile, fit);
-  const tilt = splat(fit.tilt);
-  const focus = splat(fit.focus);
-  const zero = splat(0);
-  let at: usize = 0;
-  for (; at < tile.litStart / 4; at += VECTOR) {
-    v128.store(xs + at, zero);
-    v128.store(ys + at, zero);
-  }
-  const end = tile.weights + tile.litBytes;
-  for (let w = tile.weights, r = tile.residuals + tile.litStart; w < end; w += RECORD, r += RECORD, at += VECTOR) {
-    const x = sub(sub(v128.load(r, X1), v128.load(r, X2)), fitX);
-    const y = sub(sub(v128.load(r, Y1), v128.load(r, Y2)), addScaled(tilt, focus, v128.load(w, ROW_Y)));
-    v128.store(xs + at, weighX(w, x, y));
-    v128.store(ys + at, weighY(w, x, y));
-  }
-  for (; at < rows * VECTOR; at += VECTOR) {
-    v128.store(xs + at, zero);
-    v128.store(ys + at, zero);
-  }
-}
-
-/** One part of one row of `advance`. Returns the new residual, which also replaces B z in the strip. */
-function advancePart(r: usize, p: usize, u: usize, strip: usize, alpha: v128, beta: v128): v128 {
-  const residual = v128.load(r);
-  const t = v128.load(r, X2);
-  const direction = addScaled(sub(residual, t), beta, v128.load(p));
-  const image = addScaled(add(t, v128.load(strip)), beta, v128.load(p, X2));
-  const next = sub(residual, mul(alpha, image));
-  v128.store(p, direction);
-  v128.store(p, image, X2);
-  v128.store(u, addScaled(v128.load(u), alpha, direction));
-  v128.store(r, next);
-  v128.store(strip, next);
-  return next;
-}
-
-/** p = z + β p, q = t + B z + β q, u += α p, r −= α q. Sums ‖r‖² into `first`. */
-export function advance(tile: Tile, rows: usize, alpha: f64, beta: f64, xs: usize, ys: usize): void {
-  weighSmoothed(tile, rows, xs, ys);
-  const alphas = splat(alpha);
-  const betas = splat(beta);
+/** p = z + β p, q = t + B z + β q, u += α p, r −= α q, with B z in `work`. Returns ‖r‖². The flags are constants. */
+function update(tile: Tile, step: Step, work: usize, isFirst: bool, isLast: bool): f64 {
+  const alpha = splat(step.alpha);
+  const beta = splat(step.beta);
+  const owed = splat(step.owed);
+  const keep = splat(MEMORY);
+  const r = tile.r;
+  const t = smoothedOf(tile, step);
+  const p = tile.p;
+  const q = tile.q;
+  const u = tile.u;
   let squares = splat(0);
-  const end = xs + rows * VECTOR;
-  let p = tile.directions;
-  for (
-    let r = tile.residuals, u = tile.state;
-    xs < end;
-    xs += VECTOR, ys += VECTOR, r += RECORD, p += RECORD, u += RECORD
-  ) {
-    const x = inline.always(advancePart(r, p, u, xs, alphas, betas));
-    const y = inline.always(advancePart(r + Y1, p + Y1, u + Y1, ys, alphas, betas));
-    squares = add(squares, dot(x, y, x, y));
+  for (let at: usize = 0, end = tile.bytes; at < end; at += VECTOR) {
+    let residual = v128.load(r + at);
+    const smoothed = v128.load(t + at);
+    let direction = sub(residual, smoothed);
+    let image = add(smoothed, v128.load(work + at));
+    if (!isFirst) {
+      const previous = v128.load(p + at);
+      direction = addScaled(direction, beta, previous);
+      image = addScaled(image, beta, v128.load(q + at));
+      let solution = addScaled(v128.load(u + at), owed, previous);
+      if (isLast) {
+        solution = addScaled(solution, alpha, direction);
+        v128.store(work + at, solution);
+      }
+      v128.store(u + at, isLast ? mul(keep, solution) : solution);
+    }
+    residual = sub(residual, mul(alpha, image));
+    squares = addScaled(squares, residual, residual);
+    v128.store(r + at, isLast ? mul(keep, residual) : residual);
+    if (!isLast) {
+      v128.store(p + at, direction);
+      v128.store(q + at, image);
+    }
   }
-  tile.first = total(squares);
+  return total(squares);
 }
 
 /**
- * Rounding makes y stray from H⁻¹u, and no iteration can see that. Shrinking both a little after each frame bounds
- * the stray, however long the run.
+ * Takes a step, and sums ‖r‖² into `first`. Returns the field to transform next: r or, after the last step, the
+ * completed data u + B (s − u). `work` and `spare` are scratch fields.
  */
-const MEMORY: f64 = 0.9999;
-
-/** Leaves the completed data c = u + B (s − u) in the strips, and keeps u and y = c − r for the next frame. */
-export function finish(tile: Tile, rows: usize, xs: usize, ys: usize): void {
-  for (let at: usize = 0, state = tile.state; at < rows * VECTOR; at += VECTOR, state += RECORD) {
-    v128.store(xs + at, v128.load(state, X1));
-    v128.store(ys + at, v128.load(state, Y1));
+export function advance(tile: Tile, step: Step, work: usize, spare: usize): usize {
+  memory.fill(work, 0, tile.bytes);
+  weighDifference(tile, tile.r, smoothedOf(tile, step), tile.sensor.smoothed, work);
+  if (!step.isLast) {
+    if (step.isFirst) tile.first = inline.always(update(tile, step, work, true, false));
+    else tile.first = inline.always(update(tile, step, work, false, false));
+    return tile.r;
   }
-  addWeighedMisfit(tile, 1, tile.sensor.misfit, xs, ys);
-  const keep = splat(MEMORY);
-  for (
-    let at: usize = 0, state = tile.state, r = tile.residuals;
-    at < rows * VECTOR;
-    at += VECTOR, state += RECORD, r += RECORD
-  ) {
-    v128.store(state, mul(keep, v128.load(state, X1)), X1);
-    v128.store(state, mul(keep, v128.load(state, Y1)), Y1);
-    v128.store(state, mul(keep, sub(v128.load(xs + at), v128.load(r, X1))), X2);
-    v128.store(state, mul(keep, sub(v128.load(ys + at), v128.load(r, Y1))), Y2);
-  }
+  tile.first = inline.always(update(tile, step, work, false, true));
+  weighDifference(tile, tile.slopes - tile.litStart, work, tile.sensor.misfit, spare);
+  addLitRows(tile, work, 1, spare);
+  addLitRows(tile, tile.r, -MEMORY, spare);
+  return work;
 }

@@ -1,7 +1,7 @@
 // From the completed data to the targets' phase: one product per frequency gives the planes of every screen, and
 // cubics carry them along each target's ray. Interpolation in x comes between the two inverse transforms.
 import { PACK, VECTOR } from "../../fft/assembly/lanes";
-import { allocate, create } from "../../simd/assembly";
+import { allocate, create, parallelFor } from "../../simd/assembly";
 import { multiplyLines } from "../../toeplitz/assembly/symbol";
 import {
   createPerThread,
@@ -13,6 +13,7 @@ import {
   transformLines,
 } from "../../toeplitz/assembly/torus";
 import { add, addScaled, mul } from "./vectors";
+import { writeWavefront } from "./wavefront";
 
 /** For one output point: four byte offsets, then their four weights. */
 const TAPS: usize = 32;
@@ -47,6 +48,9 @@ export class Projection {
   columns: PerThread;
   /** For each target, `size` rows of `strips` vectors. */
   phase: usize;
+  /** The modes to take out of it, and the result; see wavefront.ts. */
+  modes: usize;
+  wavefronts: usize;
 
   view(index: usize): View {
     return changetype<View>(this.views + index * offsetof<View>());
@@ -62,7 +66,8 @@ export function createProjection(
   oversampling: usize,
   targets: usize,
   size: usize,
-  phase: usize,
+  modes: usize,
+  wavefronts: usize,
 ): Projection {
   const projection = create<Projection>();
   projection.torus = torus;
@@ -72,7 +77,9 @@ export function createProjection(
   projection.targets = targets;
   projection.size = size;
   projection.strips = (size + 3) / 4;
-  projection.phase = phase;
+  projection.phase = allocate(<f64>targets * <f64>(size * projection.strips * VECTOR));
+  projection.modes = modes;
+  projection.wavefronts = wavefronts;
   projection.planeLines = createPerThread(planes * data.channelStride);
   projection.viewed = createSpectrum(torus, lines, 4 * projection.strips);
   // A view has at least one line.
@@ -136,7 +143,7 @@ function interpolate(taps: usize, from: usize): v128 {
 }
 
 /** Takes one group of the data's lines to the views' lines. */
-export function projectGroup(projection: Projection, group: usize, thread: i32): void {
+function projectGroup(projection: Projection, group: usize, thread: i32): void {
   const torus = projection.torus;
   const data = projection.data;
   const stride = data.channelStride;
@@ -170,7 +177,7 @@ export function projectGroup(projection: Projection, group: usize, thread: i32):
 }
 
 /** Sums a target's views on one strip of its phase. */
-export function projectStrip(projection: Projection, target: usize, strip: usize, thread: i32): void {
+function projectStrip(projection: Projection, target: usize, strip: usize, thread: i32): void {
   const torus = projection.torus;
   const sum = projection.columns.of(thread);
   const end = sum + projection.size * VECTOR;
@@ -179,7 +186,15 @@ export function projectStrip(projection: Projection, target: usize, strip: usize
     const view = projection.view(index);
     if (view.target !== target) continue;
     for (let offset: usize = 0; offset < view.oversampling; offset++) {
-      inverseStrip<f32>(torus, projection.viewed, view.line + offset, strip, end + offset * torus.stripBytes, thread);
+      inverseStrip<f32>(
+        torus,
+        projection.viewed,
+        view.line + offset,
+        strip,
+        end + offset * torus.stripBytes,
+        VECTOR,
+        thread,
+      );
     }
     for (let taps = view.yTaps, at = sum; at < end; taps += TAPS, at += VECTOR) {
       v128.store(at, add(v128.load(at), inline.always(interpolate(taps, end))));
@@ -188,4 +203,25 @@ export function projectStrip(projection: Projection, target: usize, strip: usize
   const rowBytes = projection.strips * VECTOR;
   let to = projection.phase + target * projection.size * rowBytes + strip * VECTOR;
   for (let at = sum; at < end; at += VECTOR, to += rowBytes) v128.store(to, v128.load(at));
+}
+
+/** Takes the completed data, transformed along y, to the wavefronts. */
+export function project(projection: Projection): void {
+  parallelFor<Projection>(
+    (job: Projection, group: i32, thread: i32): void => projectGroup(job, group, thread),
+    projection,
+    <i32>projection.torus.groups,
+  );
+  parallelFor<Projection>(
+    (job: Projection, task: i32, thread: i32): void =>
+      projectStrip(job, <usize>task / job.strips, <usize>task % job.strips, thread),
+    projection,
+    <i32>(projection.targets * projection.strips),
+  );
+  const size = projection.size;
+  const rowBytes = projection.strips * VECTOR;
+  for (let target: usize = 0; target < projection.targets; target++) {
+    const to = projection.wavefronts + target * size * size * sizeof<f32>();
+    writeWavefront(projection.phase + target * size * rowBytes, size, rowBytes, projection.modes, to);
+  }
 }

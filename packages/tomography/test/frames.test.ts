@@ -122,3 +122,23 @@ test("completion does not drift over 40,000 warm frames", () => {
   for (let frame = 0; frame < 40_000; frame++) reconstructor.step(cycle[frame % cycle.length], out);
   expect(rmsNm(reconstructor, [out], [estimates.at(-1)])).toBeLessThan(0.02 * errorNm);
 });
+
+test("completion reports a tolerance beyond float32 as a breakdown, and not as too few iterations", () => {
+  const [stats] = reconstruct(system, slopes.slice(0, 1), { tolerance: 1e-15, maxIterations: 1e5 }).stats;
+  expect(stats.status).toBe("breakdown");
+});
+
+test("completion keeps its warm start over a frame with no slopes", () => {
+  const moving = simulate(system, 4, { frameRate: 500 }).slopes;
+  const { reconstructor, estimates } = reconstruct(system, moving, { iterations: 2 });
+  const broken = reconstruct(
+    system,
+    moving.toSpliced(
+      3,
+      0,
+      moving[0].map(() => NaN),
+    ),
+    { iterations: 2 },
+  ).estimates;
+  expect(rmsNm(reconstructor, [broken[4]], [estimates[3]])).toBeLessThan(0.01 * errorNm);
+});

@@ -1,7 +1,6 @@
 // Data completion: on a torus the estimate is one convolution, so only the slopes outside the pupil need iteration.
 // This file sets it up; assembly/completion.ts runs a frame.
-import { type Geometry, wavefrontWriter } from "@ao/optics/internal";
-import type { Extent } from "@ao/toeplitz/internal";
+import { type Geometry, phaseModes } from "@ao/optics/internal";
 import { copyStats, type Engine, EXACT, type Settings } from "../engine.js";
 import { checkFits } from "../memory.js";
 import { planeCount, planScreens, type Screen } from "../screens.js";
@@ -12,8 +11,8 @@ import { fillSymbols } from "./symbols.js";
 import { createTiles } from "./tiles.js";
 import { chooseTorus } from "./torus.js";
 
-/** Per point of the torus and per channel: six vectors, the spectrum, and the slopes with their weights. */
-const FLOATS_OF_STATE = 13;
+/** Per point of the torus and per channel: five vectors, the spectrum, and the slopes with their weights. */
+const FLOATS_OF_STATE = 12;
 
 function addViews({ exports, upload }: CompletionKernels, projection: number, screens: readonly Screen[]): void {
   for (const { views, firstPlane, oversampling } of screens) {
@@ -24,13 +23,23 @@ function addViews({ exports, upload }: CompletionKernels, projection: number, sc
   }
 }
 
-export function completionEngine(
-  geometry: Geometry,
-  settings: Settings,
-  extent: Extent = chooseTorus(geometry),
-): Engine {
+/** The modes that the output lacks, in the layout of assembly/wavefront.ts. */
+function packModes(geometry: Geometry, rowStride: number): Float32Array {
+  const { size, valid } = geometry.corners;
+  const packed = new Float32Array(4 * size * rowStride);
+  phaseModes(geometry).forEach((mode, m) => {
+    valid.forEach((corner, k) => {
+      const at = Math.floor(corner / size) * rowStride + (corner % size);
+      packed[4 * (at - (at % LANES)) + m * LANES + (at % LANES)] = mode[k];
+    });
+  });
+  return packed;
+}
+
+export function completionEngine(geometry: Geometry, settings: Settings): Engine {
   const { corners, targets, slopeCount, gridSlopeCount } = geometry;
   const { oversampling, tolerance, maxIterations } = settings;
+  const extent = chooseTorus(geometry);
   const [rows, columns] = extent;
   const channels = 2 * geometry.sensors.length;
   const screens = planScreens(geometry, oversampling);
@@ -40,16 +49,16 @@ export function completionEngine(
   const frequencies = LANES * Math.ceil(rows / 2 / LANES) * columns;
   const smootherLength = frequencies * channels * channels;
   const projectionLength = 2 * frequencies * channels * planes;
-  const phaseLength = targets.length * corners.size * rowStride;
+  const outputLength = targets.length * corners.size ** 2;
   const floats = smootherLength + projectionLength + rows * (columns * channels * FLOATS_OF_STATE + lines * rowStride);
   checkFits(`The completion method's arrays on a ${rows} x ${columns} torus`, 4 * floats, 1);
 
   const kernels = loadKernels(settings.threads);
   const { exports, view } = kernels;
-  const [smoother, symbol, phase, frame, results] = [
+  const [smoother, symbol, wavefronts, frame, results] = [
     4 * smootherLength,
     4 * projectionLength,
-    4 * phaseLength,
+    4 * (outputLength + LANES),
     8 * gridSlopeCount,
     8 * 3,
   ].map((bytes) => exports.allocate(bytes));
@@ -64,7 +73,8 @@ export function completionEngine(
     oversampling,
     targets.length,
     corners.size,
-    phase,
+    kernels.upload(Float32Array, packModes(geometry, rowStride)),
+    wavefronts,
   );
   addViews(kernels, projection, screens);
   const job = exports.createCompletion(
@@ -85,9 +95,8 @@ export function completionEngine(
   );
   const singles = view(Float32Array, frame, gridSlopeCount);
   const doubles = view(Float64Array, frame, gridSlopeCount);
-  const rawPhase = view(Float32Array, phase, phaseLength);
+  const output = view(Float32Array, wavefronts, outputLength);
   const stats = view(Float64Array, results, 3);
-  const writeWavefront = wavefrontWriter(geometry, rowStride);
 
   return {
     threads: kernels.threads,
@@ -108,7 +117,7 @@ export function completionEngine(
       report.status = outcome;
       report.iterations = stats[0] | 0;
       report.residual = stats[1];
-      writeWavefront(rawPhase, out);
+      out.set(output);
     },
     reset: () => exports.reset(job),
   };

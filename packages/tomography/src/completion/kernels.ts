@@ -32,7 +32,8 @@ interface Exports {
     oversampling: number,
     targets: number,
     size: number,
-    phase: number,
+    modes: number,
+    wavefronts: number,
   ): number;
   addView(projection: number, target: number, plane: number, oversampling: number, ...taps: number[]): void;
   createCompletion(projection: number, symbol: number, tiles: number, tolerance: number, report: number): number;
