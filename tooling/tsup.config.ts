@@ -7,7 +7,8 @@ const isCommand = existsSync("bin");
 export default defineConfig({
   entry: ["src/index.ts", "src/internal.ts"].filter((file) => existsSync(file)),
   format: isCommand ? ["esm"] : ["esm", "cjs"],
-  dts: !isCommand,
+  // `npm run typecheck` checks the source once, for all packages.
+  dts: !isCommand && { compilerOptions: { noCheck: true } },
   // Both entries must share one copy of each class, in CommonJS too.
   splitting: true,
   clean: true,

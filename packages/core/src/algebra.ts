@@ -11,6 +11,7 @@ export function adjoint(A: Operator): OperatorWithAdjoint {
   return checked({
     rows: A.columns,
     columns: A.rows,
+    complex: A.complex,
     apply: (x, out) => applyAdjoint(A, x, out),
     applyAdjoint: (y, out) => A.apply(y, out),
   });
@@ -22,6 +23,7 @@ export function scale(factor: number, A: Operator): OperatorWithAdjoint {
   return checked({
     rows: A.rows,
     columns: A.columns,
+    complex: A.complex,
     apply(x, out) {
       A.apply(x, out);
       scaleInPlace(out, factor);
@@ -43,6 +45,7 @@ export function sum(first: Operator, ...others: Operator[]): OperatorWithAdjoint
   return checked({
     rows,
     columns,
+    complex: first.complex && others.every((A) => A.complex),
     apply(x, out) {
       first.apply(x, out);
       for (let i = 0; i < others.length; i++) {
@@ -66,6 +69,7 @@ function composePair(A: Operator, B: Operator): OperatorWithAdjoint {
   return checked({
     rows: A.rows,
     columns: B.columns,
+    complex: A.complex && B.complex,
     apply(x, out) {
       B.apply(x, between);
       A.apply(between, out);

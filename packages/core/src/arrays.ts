@@ -13,6 +13,30 @@ export interface NdArray<T extends NumericArray = Float64Array> {
   readonly data: T;
   /** The length of each axis, slowest first. */
   readonly shape: readonly number[];
+  /** If true, each element is two numbers of `data`: its real part, then its imaginary part. */
+  readonly complex?: boolean;
+}
+
+/** A sparse matrix as a list of entries, in any order. Entries at one place add up. */
+export interface Triplets {
+  /** The numbers of rows and of columns. */
+  readonly shape: readonly number[];
+  /** Each entry's row, from 0. */
+  readonly rowIndices: ArrayLike<number>;
+  /** Each entry's column, from 0. */
+  readonly columnIndices: ArrayLike<number>;
+  /** Each entry's value. */
+  readonly values: ArrayLike<number>;
+  /** If true, each value is two numbers: its real part, then its imaginary part. */
+  readonly complex?: boolean;
+}
+
+/** One complex number. */
+export interface Complex {
+  /** The real part. */
+  readonly re: number;
+  /** The imaginary part. */
+  readonly im: number;
 }
 
 /** The number of elements in an array of this shape. */

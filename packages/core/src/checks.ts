@@ -65,8 +65,13 @@ export function checkFinite(name: string, array: ArrayLike<number>): void {
   }
 }
 
-/** Checks that an array's data fill its shape, and that it has `rank` axes if that is given. */
+/** Checks that an array is real, that its data fill its shape, and that it has `rank` axes if that is given. */
 export function checkArray(name: string, array: NdArray<NumericArray>, rank?: number): void {
+  if (array?.complex) throw new InputError(`${name} is complex, expected real numbers.`);
+  checkRealOrComplexArray(name, array, rank);
+}
+
+export function checkRealOrComplexArray(name: string, array: NdArray<NumericArray>, rank?: number): void {
   if (!Array.isArray(array?.shape) || array.data?.length === undefined) {
     throw new InputError(`${name} is ${describe(array)}, expected { data, shape }.`);
   }
@@ -74,7 +79,9 @@ export function checkArray(name: string, array: NdArray<NumericArray>, rank?: nu
   if (rank !== undefined && shape.length !== rank) {
     throw new InputError(`${name} has shape ${formatShape(shape)}, expected ${rank} axes.`);
   }
-  if (!shape.every((length) => Number.isSafeInteger(length) && length >= 0) || sizeOf(shape) !== array.data.length) {
-    throw new InputError(`${name} has ${array.data.length} values, which do not fill shape ${formatShape(shape)}.`);
+  const size = sizeOf(shape) * (array.complex ? 2 : 1);
+  if (!shape.every((length) => Number.isSafeInteger(length) && length >= 0) || size !== array.data.length) {
+    const wanted = `${array.complex ? "complex " : ""}shape ${formatShape(shape)}`;
+    throw new InputError(`${name} has ${array.data.length} values, which do not fill ${wanted}.`);
   }
 }

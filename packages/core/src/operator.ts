@@ -1,5 +1,5 @@
 import type { FloatArray, NdArray } from "./arrays.js";
-import { checkArray, checkInteger, checkLength } from "./checks.js";
+import { checkRealOrComplexArray, checkInteger, checkLength } from "./checks.js";
 import { InputError } from "./errors.js";
 
 /** A linear map known by its action. Any object of this shape is one. */
@@ -8,6 +8,11 @@ export interface Operator {
   readonly rows: number;
   /** The length of its input. */
   readonly columns: number;
+  /**
+   * If true, it is linear over the complex numbers and its vectors are interleaved. `rows` and `columns` are still
+   * the arrays' lengths, twice the counts of complex numbers, and the adjoint is the conjugate transpose.
+   */
+  readonly complex?: boolean;
   /** Overwrites `out` with A x. The two arrays must not overlap. */
   apply(x: FloatArray, out: FloatArray): void;
   /** Overwrites `out` with Aᵀ y. Only methods that need the adjoint ask for it. */
@@ -21,10 +26,11 @@ export interface OperatorWithAdjoint extends Operator {
 
 /** The same operator, made to reject vectors of the wrong length. */
 export function checked(operator: OperatorWithAdjoint): OperatorWithAdjoint {
-  const { rows, columns } = operator;
+  const { rows, columns, complex = false } = operator;
   return {
     rows,
     columns,
+    complex,
     apply(x, out) {
       checkLength("x", x, columns);
       checkLength("out", out, rows);
@@ -60,9 +66,32 @@ export function diagonal(entries: ArrayLike<number>): OperatorWithAdjoint {
   return checked({ rows: entries.length, columns: entries.length, apply: multiply, applyAdjoint: multiply });
 }
 
+function fromComplexDense({ data, shape: [rows, columns] }: NdArray<FloatArray>): OperatorWithAdjoint {
+  const multiply = (x: FloatArray, out: FloatArray, outStep: number, xStep: number, sign: number): void => {
+    for (let i = 0; i < out.length; i += 2) {
+      let re = 0;
+      let im = 0;
+      for (let j = 0, at = i * outStep; j < x.length; j += 2, at += 2 * xStep) {
+        re += data[at] * x[j] - sign * data[at + 1] * x[j + 1];
+        im += data[at] * x[j + 1] + sign * data[at + 1] * x[j];
+      }
+      out[i] = re;
+      out[i + 1] = im;
+    }
+  };
+  return checked({
+    rows: 2 * rows,
+    columns: 2 * columns,
+    complex: true,
+    apply: (x, out) => multiply(x, out, columns, 1, 1),
+    applyAdjoint: (y, out) => multiply(y, out, 1, columns, -1),
+  });
+}
+
 /** A dense matrix as an operator, in plain JavaScript. Its data are not copied. */
 export function fromDense(matrix: NdArray<FloatArray>): OperatorWithAdjoint {
-  checkArray("matrix", matrix, 2);
+  checkRealOrComplexArray("matrix", matrix, 2);
+  if (matrix.complex) return fromComplexDense(matrix);
   const { data } = matrix;
   const [rows, columns] = matrix.shape;
   return checked({
@@ -86,14 +115,39 @@ export function fromDense(matrix: NdArray<FloatArray>): OperatorWithAdjoint {
 
 /** The matrix of an operator, from one product per column. For checking small cases. */
 export function toDense(A: Operator): NdArray {
-  const data = new Float64Array(A.rows * A.columns);
+  const parts = A.complex ? 2 : 1;
+  const [rows, columns] = [A.rows / parts, A.columns / parts];
+  const data = new Float64Array(A.rows * columns);
   const unit = new Float64Array(A.columns);
   const column = new Float64Array(A.rows);
-  for (let j = 0; j < A.columns; j++) {
+  for (let j = 0; j < A.columns; j += parts) {
     unit[j] = 1;
     A.apply(unit, column);
     unit[j] = 0;
-    for (let i = 0; i < A.rows; i++) data[i * A.columns + j] = column[i];
+    for (let i = 0; i < A.rows; i++) data[(i - (i % parts)) * columns + j + (i % parts)] = column[i];
   }
-  return { data, shape: [A.rows, A.columns] };
+  return { data, shape: [rows, columns], ...(A.complex && { complex: true }) };
+}
+
+/** A real operator made to act on complex vectors, by two products. A complex one is returned as it is. */
+export function toComplex(A: Operator): Operator {
+  if (A.complex) return A;
+  const [input, output] = [new Float64Array(A.columns), new Float64Array(A.rows)];
+  const multiply = (x: FloatArray, out: FloatArray, isAdjoint: boolean): void => {
+    const from = isAdjoint ? output : input;
+    const to = isAdjoint ? input : output;
+    for (let part = 0; part < 2; part++) {
+      for (let i = 0; i < from.length; i++) from[i] = x[2 * i + part];
+      if (isAdjoint) applyAdjoint(A, from, to);
+      else A.apply(from, to);
+      for (let i = 0; i < to.length; i++) out[2 * i + part] = to[i];
+    }
+  };
+  return checked({
+    rows: 2 * A.rows,
+    columns: 2 * A.columns,
+    complex: true,
+    apply: (x, out) => multiply(x, out, false),
+    applyAdjoint: (y, out) => multiply(y, out, true),
+  });
 }
