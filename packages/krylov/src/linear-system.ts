@@ -1,18 +1,10 @@
 import { type FloatArray, identity, InputError, type Operator, type Precision } from "@ao/core";
-import { checkFinite, checkFloatArray, checkLength, describe } from "@ao/core/internal";
+import { checkFinite, checkFloatArray, checkLength } from "@ao/core/internal";
+import { checkOperator } from "./checks.js";
 import { dotInto, overlap, Scalar } from "./vectors.js";
 
 /** A sum of squares inside this range and its reciprocal has lost nothing to underflow or overflow. */
 const SAFE_SQUARES = 1e200;
-
-function checkOperator(name: string, operator: Operator, size: number): void {
-  if (typeof operator?.apply !== "function" || typeof operator === "function") {
-    throw new InputError(`${name} is ${describe(operator)}, expected an operator with rows, columns and apply.`);
-  }
-  if (operator.rows !== size || operator.columns !== size) {
-    throw new InputError(`${name} is ${operator.rows} x ${operator.columns}, expected ${size} x ${size}.`);
-  }
-}
 
 /**
  * A x = b in the middle of being solved. Residuals are held in units that make b about 1, so that the size of b cannot

@@ -1,35 +1,15 @@
 // What all methods share: checks, stopping, restarts and statistics.
-import {
-  type FloatArray,
-  InputError,
-  type IterationOptions,
-  type IterationStats,
-  type IterationStatus,
-  type Operator,
-  type Precision,
-} from "@ao/core";
-import { checkFloatArray, checkInteger, checkPrecision, describe } from "@ao/core/internal";
+import type { FloatArray, IterationOptions, IterationStats, IterationStatus, Operator, Precision } from "@ao/core";
+import { checkInteger } from "@ao/core/internal";
 import type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
+import { chosenPrecision, precisionOf } from "./checks.js";
+import { DEFAULT_ITERATIONS_PER_UNKNOWN, Limits, NO_OPTIONS, Stats } from "./limits.js";
 import { LinearSystem } from "./linear-system.js";
 import type { Method, MethodType } from "./method.js";
 
-const DEFAULT_TOLERANCE = { float64: 1e-8, float32: 1e-5 };
-const DEFAULT_ITERATIONS_PER_UNKNOWN = 10;
 /** A cycle is fruitless unless it cuts the best residual so far by this factor. */
 const REQUIRED_PROGRESS = 0.9;
 const MAX_FRUITLESS_CYCLES = 3;
-const NO_OPTIONS: IterationOptions = {};
-
-class Progress {
-  iterations = 0;
-  residual = NaN;
-}
-
-class Stats {
-  status: IterationStatus = "converged";
-  iterations = 0;
-  residual = NaN;
-}
 
 /**
  * Runs a method in cycles. Each starts from the true residual and ends when the method's own estimate, which drifts
@@ -41,11 +21,8 @@ class RestartingWorkspace implements Workspace<FloatArray> {
   private readonly method: Method;
   /** The best x that a cycle has ended on. */
   private readonly best: FloatArray;
-  private readonly defaultTolerance: number = NaN;
-  private readonly progress = new Progress();
+  private readonly limits: Limits;
   private readonly stats = new Stats();
-  private tolerance = NaN;
-  private maxIterations = 0;
   private iterations = 0;
 
   constructor(Type: MethodType, size: number, precision: Precision) {
@@ -53,12 +30,12 @@ class RestartingWorkspace implements Workspace<FloatArray> {
     this.method = new Type(this.system);
     this.x = this.system.x;
     this.best = this.system.newVector();
-    this.defaultTolerance = DEFAULT_TOLERANCE[precision];
+    this.limits = new Limits(precision);
   }
 
-  solve(A: Operator, b: FloatArray, options = NO_OPTIONS): IterationStats {
+  solve(A: Operator, b: FloatArray, options: IterationOptions = NO_OPTIONS): IterationStats {
     const { system, stats } = this;
-    this.readLimits(options);
+    this.limits.read(options, DEFAULT_ITERATIONS_PER_UNKNOWN * system.size);
     system.pose(A, b, options.start, options.preconditioner);
     this.iterations = 0;
     stats.status = this.iterate(options);
@@ -67,30 +44,18 @@ class RestartingWorkspace implements Workspace<FloatArray> {
     return stats;
   }
 
-  private readLimits(options: IterationOptions): void {
-    // Asking first keeps V8 from allocating to merge a fraction with undefined.
-    const tolerance = "tolerance" in options ? (options.tolerance ?? this.defaultTolerance) : this.defaultTolerance;
-    if (!(Number.isFinite(tolerance) && tolerance >= 0)) {
-      throw new InputError(`tolerance is ${describe(options.tolerance)}, expected a finite number of at least 0.`);
-    }
-    this.tolerance = tolerance;
-    const { maxIterations = DEFAULT_ITERATIONS_PER_UNKNOWN * this.system.size } = options;
-    checkInteger("maxIterations", maxIterations, 0);
-    this.maxIterations = maxIterations;
-  }
-
   /** Starts and ends with the system's residual true. */
   private iterate(options: IterationOptions): IterationStatus {
-    const { system } = this;
+    const { system, limits } = this;
     if (!Number.isFinite(system.residual)) return "non-finite";
-    if (system.residual <= this.tolerance) return "converged";
+    if (system.residual <= limits.tolerance) return "converged";
     let bestResidual = Infinity;
     let fruitlessCycles = 0;
     for (;;) {
       const iterationsBefore = this.iterations;
       const ending = this.runCycle(options);
       system.measure();
-      if (system.residual <= this.tolerance) return "converged";
+      if (system.residual <= limits.tolerance) return "converged";
       if (!Number.isFinite(system.residual)) return "non-finite";
       if (ending !== undefined && ending !== "breakdown") {
         if (bestResidual < system.residual) this.restoreBest();
@@ -99,7 +64,7 @@ class RestartingWorkspace implements Workspace<FloatArray> {
 
       // A tolerance of zero asks for a fixed count of iterations, whether or not they help.
       const isFruitless = system.residual > REQUIRED_PROGRESS * bestResidual;
-      if (isFruitless && (this.tolerance > 0 || ending === "breakdown")) fruitlessCycles++;
+      if (isFruitless && (limits.tolerance > 0 || ending === "breakdown")) fruitlessCycles++;
       if (this.iterations === iterationsBefore || fruitlessCycles === MAX_FRUITLESS_CYCLES) {
         if (bestResidual < system.residual) this.restoreBest();
         return "breakdown";
@@ -113,14 +78,15 @@ class RestartingWorkspace implements Workspace<FloatArray> {
 
   /** Returns undefined if the estimate reached its target. */
   private runCycle({ signal, callback }: IterationOptions): IterationStatus | undefined {
-    const { system, method, progress } = this;
+    const { system, method, limits } = this;
+    const { progress } = limits;
     const isFirst = this.iterations === 0;
     // An estimate far below rounding error means nothing. After one that proved optimistic, aim lower.
     const floor = Math.min(10 * system.epsilon, system.residual / 100);
-    system.target = Math.max(isFirst ? this.tolerance : this.tolerance / 2, floor);
+    system.target = Math.max(isFirst ? limits.tolerance : limits.tolerance / 2, floor);
     const divergence = system.residual / system.epsilon;
     method.restart(isFirst);
-    while (this.iterations < this.maxIterations) {
+    while (this.iterations < limits.maxIterations) {
       if (signal?.aborted) return "aborted";
       const failure = method.step();
       if (failure) return failure;
@@ -130,7 +96,7 @@ class RestartingWorkspace implements Workspace<FloatArray> {
         progress.residual = system.residual;
         if (callback(progress) === false) return "aborted";
       }
-      if (this.iterations === this.maxIterations) break;
+      if (this.iterations === limits.maxIterations) break;
       if (system.residual <= system.target) return undefined;
       if (system.residual > divergence) return "breakdown";
     }
@@ -146,11 +112,10 @@ class RestartingWorkspace implements Workspace<FloatArray> {
 export function createWorkspace<P extends Precision>(
   Type: MethodType,
   size: number,
-  { precision }: WorkspaceOptions<P> = {},
+  options?: WorkspaceOptions<P>,
 ): Workspace<ArrayOf<P>> {
   checkInteger("size", size, 0);
-  if (precision !== undefined) checkPrecision(precision);
-  const workspace: Workspace<FloatArray> = new RestartingWorkspace(Type, size, precision ?? "float64");
+  const workspace: Workspace<FloatArray> = new RestartingWorkspace(Type, size, chosenPrecision(options));
   return workspace as Workspace<ArrayOf<P>>;
 }
 
@@ -160,7 +125,7 @@ export function solveOnce<T extends FloatArray>(
   b: T,
   options?: IterationOptions,
 ): Solution<T> {
-  checkFloatArray("b", b);
-  const workspace = new RestartingWorkspace(Type, b.length, b.BYTES_PER_ELEMENT === 4 ? "float32" : "float64");
+  const precision = precisionOf(b);
+  const workspace = new RestartingWorkspace(Type, b.length, precision);
   return { x: workspace.x as T, stats: { ...workspace.solve(A, b, options) } };
 }
