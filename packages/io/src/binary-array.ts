@@ -1,10 +1,18 @@
-// An array of fixed-width elements at a known place in a file: what npy and FITS have in common.
+// An array of fixed-width elements at a known place in a file: what the binary formats have in common.
 import { type FloatArray, InputError } from "@ao/core";
 import { formatShape, sizeOf } from "@ao/core/internal";
-import { type Decoder, DECODERS, IS_HOST_LITTLE_ENDIAN, widthOf } from "./elements.js";
-import { allocate, checkSize } from "./source.js";
-import { CACHE_BYTES, type SliceReader, type StoredArray } from "./stored-array.js";
-import type { ByteSource, Dtype } from "./types.js";
+import { type Decoder, DECODERS, IS_HOST_LITTLE_ENDIAN, isWideInteger, widthOf } from "./elements.js";
+import { allocate, bytesOf, checkSize, memorySource } from "./source.js";
+import {
+  CACHE_BYTES,
+  CHUNK_LENGTH,
+  chunksOfSlices,
+  interleaved,
+  type SliceReader,
+  type StoredArray,
+  zip,
+} from "./stored-array.js";
+import type { ByteSource, Chunk, Dtype } from "./types.js";
 
 export interface BinaryLayout {
   readonly shape: readonly number[];
@@ -16,6 +24,12 @@ export interface BinaryLayout {
   readonly fortranOrder: boolean;
   /** Replaces the dtype's own decoder. */
   readonly decoder?: Decoder;
+  /** Whether each element is a real and an imaginary part of that dtype. */
+  readonly complex?: boolean;
+  /** The bytes from one element to the next, where that is more than the element takes. */
+  readonly step?: number;
+  /** For 64-bit integers with a decoder: the bits to XOR into the upper word, if that gives their exact values. */
+  readonly flip?: number;
 }
 
 interface BinaryFile extends BinaryLayout {
@@ -27,10 +41,12 @@ const CHUNK_BYTES = 1 << 18;
 /** A gap of up to this many bytes costs less to read through than to skip with another read. */
 const CHEAP_GAP_BYTES = 4096;
 
+const stepOf = ({ step, dtype, complex }: BinaryLayout): number => step ?? widthOf(dtype) * (complex ? 2 : 1);
+
 /** Reads `length` neighbouring elements, from element `index · stride` on. */
 function runReader(file: BinaryFile, length: number, stride: number): SliceReader {
   const { source, dtype, offset, littleEndian, decoder } = file;
-  const width = widthOf(dtype);
+  const width = stepOf(file);
   const bytes = allocate(file.name, Uint8Array, length * width);
   const view = new DataView(bytes.buffer);
   const decode = decoder ?? DECODERS[dtype];
@@ -47,7 +63,7 @@ function runReader(file: BinaryFile, length: number, stride: number): SliceReade
 function columnReader(file: BinaryFile, rows: number, columns: number, cacheBytes: number): SliceReader {
   const { source, offset, littleEndian } = file;
   const decode = file.decoder ?? DECODERS[file.dtype];
-  const width = widthOf(file.dtype);
+  const width = stepOf(file);
   // An odd count keeps a column's elements from all competing for the same few sets of the processor's cache.
   const blockColumns = Math.min(columns, Math.floor(cacheBytes / (rows * width)) | 1);
   const [rowBytes, pieceBytes] = [columns * width, blockColumns * width];
@@ -95,12 +111,77 @@ function inRowMajorOrder(name: string, fullShape: readonly number[], read: Slice
 }
 
 function readInStoredOrder(file: BinaryFile, out: FloatArray): void {
-  const length = Math.min(out.length, CHUNK_BYTES / widthOf(file.dtype));
+  const length = Math.min(out.length, CHUNK_BYTES / stepOf(file));
   const read = runReader(file, length, 1);
   for (let next = 0; next < out.length; next += length) {
     const start = Math.min(next, out.length - length);
     read(start, out.subarray(start, start + length));
   }
+}
+
+function* floatChunks(file: BinaryFile, cacheBytes: number): Iterable<Float64Array> {
+  const shape = file.shape.filter((length) => length > 1);
+  const size = sizeOf(shape);
+  if (file.fortranOrder && shape.length > 1) {
+    const slices = openBinary(file.source, file.name, { ...file, shape }, cacheBytes).sliceReader("first");
+    return yield* chunksOfSlices(file.name, shape, slices);
+  }
+  const chunk = new Float64Array(Math.min(size, CHUNK_LENGTH));
+  const read = runReader(file, chunk.length, 1);
+  for (let start = 0; start < size; start += chunk.length) {
+    const piece = chunk.subarray(0, size - start);
+    (piece.length === chunk.length ? read : runReader(file, piece.length, 1))(start, piece);
+    yield piece;
+  }
+}
+
+/** The part of each element that lies `shift` bytes into it, as an array of its own. */
+function partOf(file: BinaryFile, shift: number, dtype: Dtype): BinaryFile {
+  const decode = DECODERS[dtype];
+  const decoder: Decoder = (view, at, step, littleEndian, out) => decode(view, at + shift, step, littleEndian, out);
+  return { ...file, dtype, decoder, complex: false, step: stepOf(file) };
+}
+
+/** 64-bit integers go through the readers of floats as two words, which they hold exactly. */
+function* wideIntegerChunks(file: BinaryFile, cacheBytes: number): Iterable<Chunk> {
+  const [lower, upper] = (file.littleEndian ? [0, 4] : [4, 0]).map((shift) =>
+    floatChunks(partOf(file, shift, "int32"), cacheBytes),
+  );
+  const [lowerAt, upperAt] = IS_HOST_LITTLE_ENDIAN ? [0, 1] : [1, 0];
+  const flip = file.flip ?? 0;
+  for (const [lows, highs] of zip(lower, upper)) {
+    const words = allocate(file.name, Int32Array, 2 * lows.length);
+    for (let i = 0; i < lows.length; i++) {
+      words[2 * i + lowerAt] = lows[i];
+      words[2 * i + upperAt] = highs[i] ^ flip;
+    }
+    yield file.dtype === "int64" ? new BigInt64Array(words.buffer) : new BigUint64Array(words.buffer);
+  }
+}
+
+/** Refuses an array that does not fit its source, and returns the byte at which it ends. */
+export function checkExtent(
+  source: ByteSource,
+  name: string,
+  layout: BinaryLayout,
+  type: string = layout.dtype,
+): number {
+  const { shape, offset, complex } = layout;
+  if (!Number.isSafeInteger(sizeOf(shape.filter((length) => length > 0)) * stepOf(layout))) {
+    throw new InputError(
+      `${name} declares shape ${formatShape(shape)} before byte ${offset}, which is larger than any file.`,
+    );
+  }
+  const end = offset + sizeOf(shape) * stepOf(layout);
+  if (end > offset) checkSize(source, name, end, `${complex ? "complex " : ""}${type} of shape ${formatShape(shape)}`);
+  return end;
+}
+
+/** Row-major values in memory, read as those of a file are. */
+export function memoryArray(data: Chunk, name: string, shape: readonly number[], complex: boolean): StoredArray {
+  const dtype: Dtype = data instanceof Float64Array ? "float64" : data instanceof BigInt64Array ? "int64" : "uint64";
+  const layout = { shape, dtype, complex, offset: 0, littleEndian: IS_HOST_LITTLE_ENDIAN, fortranOrder: false };
+  return openBinary(memorySource(name, bytesOf(data)), name, layout);
 }
 
 export function openBinary(
@@ -109,13 +190,17 @@ export function openBinary(
   layout: BinaryLayout,
   cacheBytes = CACHE_BYTES,
 ): StoredArray {
-  const { shape, dtype, offset, fortranOrder } = layout;
+  const { shape, dtype, fortranOrder } = layout;
   const file = { ...layout, source, name };
-  if (!Number.isSafeInteger(sizeOf(shape.filter((length) => length > 0)) * widthOf(dtype))) {
-    throw new InputError(`${name} declares shape ${formatShape(shape)}, which is larger than any file.`);
+  checkExtent(source, name, layout);
+  if (layout.complex) {
+    const [real, imaginary] = [0, widthOf(dtype)].map((shift) =>
+      openBinary(source, name, partOf(file, shift, dtype), cacheBytes),
+    );
+    return interleaved(name, real, imaginary);
   }
   const size = sizeOf(shape);
-  if (size > 0) checkSize(source, name, offset + size * widthOf(dtype), `${dtype} of shape ${formatShape(shape)}`);
+  const isExactInteger = isWideInteger(dtype) && (!layout.decoder || layout.flip !== undefined);
   const ordered = (axes: readonly number[], read: SliceReader): SliceReader =>
     fortranOrder ? inRowMajorOrder(name, axes, read) : read;
   return {
@@ -131,5 +216,6 @@ export function openBinary(
       return ordered(sliceShape, read);
     },
     readAll: (out) => ordered(shape, (_, stored) => readInStoredOrder(file, stored))(0, out),
+    chunks: () => (isExactInteger ? wideIntegerChunks : floatChunks)(file, cacheBytes),
   };
 }

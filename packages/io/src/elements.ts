@@ -65,5 +65,7 @@ export const DECODERS: Record<Dtype, Decoder> = {
 
 export const isDtype = (name: string): name is Dtype => Object.hasOwn(DECODERS, name);
 
+export const isWideInteger = (dtype: Dtype): boolean => dtype === "int64" || dtype === "uint64";
+
 /** Bytes per element. */
 export const widthOf = (dtype: Dtype): number => (dtype === "bool" ? 1 : Number(dtype.replace(/\D+/, "")) / 8);

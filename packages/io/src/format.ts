@@ -1,30 +1,31 @@
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import { FITS_SIGNATURE } from "./fits/cards.js";
+import { MTX_BANNER } from "./mtx/header.js";
 import { NPY_SIGNATURE } from "./npy/read.js";
 import { readBytes } from "./source.js";
 import { encodingOf, latin1 } from "./text.js";
 import type { ArrayFormat, ByteSource } from "./types.js";
 
-export const FORMATS: readonly ArrayFormat[] = ["npy", "fits", "csv"];
+export const FORMATS: readonly ArrayFormat[] = ["npy", "npz", "mat", "mtx", "fits", "csv"];
 
 const EXTENSIONS: Record<ArrayFormat, string[]> = {
   npy: [".npy"],
+  npz: [".npz"],
+  mat: [".mat"],
+  mtx: [".mtx", ".mm"],
   fits: [".fits", ".fit", ".fts"],
   csv: [".csv", ".txt", ".tsv", ".dat"],
 };
 
 const OTHER_SIGNATURES = [
-  ["PK\x03\x04", "a zip archive (such as .npz or .xlsx)"],
-  ["PK\x05\x06", "a zip archive (such as .npz or .xlsx)"],
-  ["\x1f\x8b", "compressed with gzip"],
+  ["\x1f\x8b", "compressed with gzip twice"],
   ["BZh", "compressed with bzip2"],
   ["\xfd7zXZ", "compressed with xz"],
   ["\x28\xb5\x2f\xfd", "compressed with zstd"],
   ["\x89HDF", "an HDF5 file"],
   ["MATLAB 5.0 MAT-file", "a MATLAB MAT file"],
   ["MATLAB 7.3 MAT-file", "a MATLAB MAT file"],
-  ["%%MatrixMarket", "a Matrix Market file"],
   ["\xd0\xcf\x11\xe0", "an Office document (such as .xls)"],
   ["\x89PNG", "a PNG image"],
   ["\xff\xd8\xff", "a JPEG image"],
@@ -53,10 +54,13 @@ export function detectFormat(source: ByteSource, name: string): ArrayFormat {
   const begins = (signature: string): boolean => signature.startsWith(start.slice(0, signature.length));
   if (begins(NPY_SIGNATURE)) return "npy";
   if (begins(FITS_SIGNATURE)) return "fits";
+  if (start.startsWith("PK\x03\x04") || start.startsWith("PK\x05\x06")) return "npz";
+  // Without the mark and the zero bytes, UTF-16 reads as ASCII does.
+  if (MTX_BANNER.test(start.replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, "").replaceAll("\0", ""))) return "mtx";
   let found = OTHER_SIGNATURES.find(([signature]) => start.startsWith(signature))?.[1];
   if (!found && encodingOf(bytes, name).encoding === "utf-8" && bytes.some(isControl)) {
     found = "binary data of an unknown format";
   }
-  if (found) throw new InputError(`${name} is ${found}, expected npy, FITS or CSV.`);
+  if (found) throw new InputError(`${name} is ${found}, expected npy, npz, MAT, Matrix Market, FITS or CSV.`);
   return "csv";
 }

@@ -1,22 +1,66 @@
-import { type FloatArray, InputError, type NdArray } from "@ao/core";
+import { type FloatArray, InputError, type NdArray, type Triplets } from "@ao/core";
 import { checkChoice, checkFloatArray, checkLength, describe, sizeOf } from "@ao/core/internal";
+import { chooseNumbers } from "./choose.js";
+import { GZIP_SIGNATURE, gunzipSource } from "./compression/gunzip.js";
+import { plainMember } from "./compression/members.js";
+import {
+  type ArrayContent,
+  type Content,
+  loadNumbers,
+  nonzeroEntries,
+  toDenseContent,
+  UNNAMED_VARIABLE,
+} from "./content.js";
 import { openCsv } from "./csv/read.js";
-import { openFits } from "./fits/read.js";
+import { fitsContents, openFits } from "./fits/read.js";
 import { detectFormat, FORMATS } from "./format.js";
-import { openNpy } from "./npy/read.js";
-import { allocate, memorySource } from "./source.js";
+import { mtxContent } from "./mtx/read.js";
+import { npyContent } from "./npy/read.js";
+import { npzContents } from "./npz/read.js";
+import { memorySource, readBytes } from "./source.js";
 import type { StoredArray } from "./stored-array.js";
-import type { ArrayFile, ByteSource, ReadOptions, Slices } from "./types.js";
+import { latin1 } from "./text.js";
+import type {
+  ArrayFile,
+  ArrayFormat,
+  ArrayReader,
+  ByteSource,
+  OpenOptions,
+  ReadOptions,
+  Slices,
+  SparseVariable,
+  Variable,
+  VariableFile,
+} from "./types.js";
 
 const UNNAMED = "The input";
-const OPENERS = { npy: openNpy, fits: openFits, csv: openCsv };
+
+interface Input {
+  readonly source: ByteSource;
+  readonly name: string;
+  readonly format: ArrayFormat;
+}
+
+function contentOf(array: StoredArray): ArrayContent {
+  const { shape, dtype, header, complex = false } = array;
+  return { kind: "array", name: UNNAMED_VARIABLE, shape, dtype, complex, header, open: () => array };
+}
+
+const LISTERS: Record<ArrayFormat, (source: ByteSource, name: string) => Content[]> = {
+  npy: (source, name) => [npyContent(plainMember(source), name, UNNAMED_VARIABLE)],
+  npz: npzContents,
+  mat: () => [],
+  mtx: (source, name) => [mtxContent(source, name)],
+  fits: fitsContents,
+  csv: (source, name) => [contentOf(openCsv(source, name))],
+};
 
 function slicesOf(array: StoredArray, name: string, axis: "first" | "last"): Slices {
   checkChoice("axis", axis, ["first", "last"]);
   if (array.shape.length === 0) throw new InputError(`${name} holds a single number, expected at least one axis.`);
   const shape = [...array.shape];
   const [count] = shape.splice(axis === "first" ? 0 : -1, 1);
-  const size = sizeOf(shape);
+  const size = sizeOf(shape) * (array.complex ? 2 : 1);
   const readSlice = count * size > 0 ? array.sliceReader(axis) : undefined;
   return {
     count,
@@ -32,13 +76,24 @@ function slicesOf(array: StoredArray, name: string, axis: "first" | "last"): Sli
   };
 }
 
-/** Opens an npy, FITS or CSV file, to read whole or slice by slice. A malformed or truncated one is refused here. */
-export function openArray(source: ByteSource, options: ReadOptions = {}): ArrayFile {
+function readerOf({ shape, dtype, complex, header = {}, open }: ArrayContent, name: string): ArrayReader {
+  return {
+    shape: [...shape],
+    dtype,
+    complex,
+    header,
+    slices: (axis) => slicesOf(open(), name, axis),
+    readAll: () => ({ data: loadNumbers(open(), name), shape: [...shape], ...(complex && { complex }) }),
+  };
+}
+
+function identify(given: ByteSource, options: ReadOptions): Input {
   const { name = UNNAMED, hdu } = options;
-  if (!Number.isSafeInteger(source?.size) || source.size < 0 || typeof source.read !== "function") {
-    throw new InputError(`source is ${describe(source)}, expected { size, read(offset, target) }.`);
+  if (!Number.isSafeInteger(given?.size) || given.size < 0 || typeof given.read !== "function") {
+    throw new InputError(`source is ${describe(given)}, expected { size, read(offset, target) }.`);
   }
   if (options.format !== undefined) checkChoice("format", options.format, FORMATS);
+  const source = latin1(readBytes(given, 0, 2)) === GZIP_SIGNATURE ? gunzipSource(given, name) : given;
   const format = detectFormat(source, name);
   const expected = options.format ?? (hdu === undefined ? format : "fits");
   if (format !== expected) {
@@ -47,22 +102,49 @@ export function openArray(source: ByteSource, options: ReadOptions = {}): ArrayF
       `${name} holds ${format === "csv" ? "text" : `${format} data`}, expected ${expected}${reason}.`,
     );
   }
-  const array = OPENERS[format](source, name, hdu);
-  return {
-    format,
-    shape: [...array.shape],
-    dtype: array.dtype,
-    header: array.header ?? {},
-    slices: (axis) => slicesOf(array, name, axis),
-    readAll() {
-      const data = allocate(name, Float64Array, sizeOf(array.shape));
-      if (data.length > 0) array.readAll(data);
-      return { data, shape: [...array.shape] };
-    },
-  };
+  return { source, name, format };
 }
 
-/** The array in the bytes of an npy, FITS or CSV file, as float64. */
+function choose({ source, name, format }: Input, { variable, hdu }: ReadOptions): ArrayContent | SparseVariable {
+  if (variable !== undefined && hdu !== undefined)
+    throw new InputError("Both variable and hdu are given, expected one.");
+  if (format === "fits" && variable === undefined) return contentOf(openFits(source, name, hdu));
+  return chooseNumbers(LISTERS[format](source, name), name, variable);
+}
+
+/** Lists what a file holds. The values are read, and their checksums checked, on demand. */
+export function openVariables(source: ByteSource | Uint8Array, options: OpenOptions = {}): VariableFile {
+  const input = identify(ArrayBuffer.isView(source) ? memorySource(options.name ?? UNNAMED, source) : source, options);
+  const variables = LISTERS[input.format](input.source, input.name).map((content): Variable => {
+    if (content.kind !== "array") return content;
+    const { kind, name, shape } = content;
+    return {
+      kind,
+      name,
+      ...readerOf(content, input.name),
+      chunks: () => (sizeOf(shape) > 0 ? content.open().chunks() : []),
+    };
+  });
+  return { format: input.format, variables };
+}
+
+/** Opens one array of a file, to read whole or slice by slice. A malformed or truncated one is refused here. */
+export function openArray(source: ByteSource, options: ReadOptions = {}): ArrayFile {
+  const input = identify(source, options);
+  const chosen = choose(input, options);
+  const content = chosen.kind === "sparse" ? toDenseContent(chosen, input.name) : chosen;
+  const array = content.open();
+  return { format: input.format, ...readerOf({ ...content, open: () => array }, input.name) };
+}
+
+/** One array in the bytes of a file, as float64. A sparse matrix is filled in with zeros. */
 export function decodeArray(bytes: Uint8Array, options: ReadOptions = {}): NdArray {
   return openArray(memorySource(options.name ?? UNNAMED, bytes), options).readAll();
+}
+
+/** One sparse matrix in the bytes of a file. A dense matrix gives its nonzero entries. */
+export function decodeSparse(bytes: Uint8Array, options: ReadOptions = {}): Triplets {
+  const input = identify(memorySource(options.name ?? UNNAMED, bytes), options);
+  const chosen = choose(input, options);
+  return chosen.kind === "sparse" ? chosen.readAll() : nonzeroEntries(chosen, input.name);
 }

@@ -16,6 +16,17 @@ export function readBytes(source: ByteSource, offset: number, length: number): U
   return bytes;
 }
 
+export const readView = (source: ByteSource, offset: number, length: number): DataView =>
+  new DataView(readBytes(source, offset, length).buffer);
+
+/** The `size` bytes of a source from `start` on. */
+export function subSource(source: ByteSource, start: number, size: number): ByteSource {
+  return { size, read: (offset, target) => source.read(start + offset, target) };
+}
+
+export const bytesOf = (view: ArrayBufferView): Uint8Array =>
+  new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+
 /** Refuses a file shorter than the `expected` bytes that `purpose` takes. */
 export function checkSize(source: ByteSource, name: string, expected: number, purpose: string): void {
   if (source.size >= expected) return;

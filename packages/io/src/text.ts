@@ -9,6 +9,18 @@ export function latin1(bytes: Uint8Array): string {
   return text;
 }
 
+/** Bytes of no declared encoding: as UTF-8 if they are valid so, and else as Latin-1. */
+export function decodeName(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    return latin1(bytes);
+  }
+}
+
+export const fromCodePoints = (codes: readonly number[]): string =>
+  codes.map((code) => String.fromCodePoint(code)).join("");
+
 /** The encoding that a byte-order mark declares, and the mark's length in bytes. Without one, UTF-8. */
 export function encodingOf(bytes: Uint8Array, name: string): { encoding: Encoding; markLength: number } {
   const start = latin1(bytes.subarray(0, 8));

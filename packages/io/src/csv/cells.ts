@@ -1,6 +1,6 @@
 import type { FloatArray } from "@ao/core";
-import { parseDecimal } from "./decimal.js";
-import { type Lines, textOf, type Units } from "./lines.js";
+import { parseDecimal } from "../decimal.js";
+import { type Lines, textOf, type Units } from "../lines.js";
 
 /** What separates cells. A space stands for any run of spaces and tabs. */
 export type Delimiter = "," | ";" | "\t" | "|" | " ";

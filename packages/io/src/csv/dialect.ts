@@ -3,7 +3,7 @@ import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import type { ByteSource } from "../types.js";
 import { Cells, type Delimiter } from "./cells.js";
-import { Lines } from "./lines.js";
+import { Lines } from "../lines.js";
 
 export interface Dialect {
   readonly delimiter: Delimiter;

@@ -1,9 +1,9 @@
 import { InputError } from "@ao/core";
 import { allocate } from "../source.js";
-import { CACHE_BYTES, type SliceReader, type StoredArray } from "../stored-array.js";
+import { CACHE_BYTES, chunksOfSlices, type SliceReader, type StoredArray } from "../stored-array.js";
 import type { ByteSource } from "../types.js";
 import { Cells } from "./cells.js";
-import { Lines } from "./lines.js";
+import { Lines } from "../lines.js";
 import { scanTable, type Table } from "./table.js";
 
 const changedError = ({ name }: Table): InputError => new InputError(`${name} changed while it was being read.`);
@@ -93,6 +93,7 @@ export function tableArray(table: Table, cacheBytes = CACHE_BYTES): StoredArray 
       const read = rowReader(table);
       for (let row = 0; row < rows; row++) read(row, out.subarray(row * columns, (row + 1) * columns));
     },
+    chunks: () => chunksOfSlices(table.name, [rows, columns], rowReader(table)),
   };
 }
 

@@ -2,9 +2,9 @@
 import { InputError } from "@ao/core";
 import type { ByteSource } from "../types.js";
 import { Cells } from "./cells.js";
-import { COMMA, POINT } from "./decimal.js";
+import { COMMA, POINT } from "../decimal.js";
 import { detectDialect, type Dialect, textError } from "./dialect.js";
-import { Lines } from "./lines.js";
+import { Lines } from "../lines.js";
 
 export interface Table extends Dialect {
   readonly source: ByteSource;

@@ -1,9 +1,10 @@
 import { InputError } from "@ao/core";
 import { checkInteger, describe, sizeOf } from "@ao/core/internal";
 import { type BinaryLayout, openBinary } from "../binary-array.js";
+import type { Content } from "../content.js";
 import { type Decoder, DECODERS, wideIntegerDecoder } from "../elements.js";
 import type { StoredArray } from "../stored-array.js";
-import type { ByteSource, Dtype } from "../types.js";
+import type { ByteSource, Chunk, Dtype } from "../types.js";
 import { type Hdu, keywordError, readHdus } from "./hdus.js";
 
 /** For each BITPIX, the type, and the one of opposite signedness that a BZERO stands for (Standard 4.0, table 11). */
@@ -59,7 +60,10 @@ function scaledDecoder(decode: Decoder, scale: number, zero: number, blank: numb
   };
 }
 
-function elementType({ header, bitpix, index }: Hdu, name: string): Pick<BinaryLayout, "dtype" | "decoder"> {
+function elementType(
+  { header, bitpix, index }: Hdu,
+  name: string,
+): Pick<BinaryLayout, "dtype" | "decoder" | "flip"> & { isScaled?: boolean } {
   const number = (key: string, fallback: number): number => {
     const value = header[key] ?? fallback;
     if (typeof value === "number" && (Number.isFinite(value) || !(key in header))) return value;
@@ -75,15 +79,49 @@ function elementType({ header, bitpix, index }: Hdu, name: string): Pick<BinaryL
     meant === "uint64"
       ? scaledDecoder(wideIntegerDecoder(false, 1 << 31), 1, 0, blank + zero)
       : scaledDecoder(DECODERS[dtype], scale, zero, blank);
-  return { dtype: meant, decoder };
+  const isScaled = meant === dtype || !Number.isNaN(blank);
+  return { dtype: meant, decoder, isScaled, flip: isScaled ? undefined : 1 << 31 };
 }
 
-export function openFits(source: ByteSource, name: string, choice?: number | string): StoredArray {
-  if (choice !== undefined && typeof choice !== "string") checkInteger("hdu", choice, 0);
-  const hdu = findImage(source, name, choice);
+function openImage(source: ByteSource, name: string, hdu: Hdu): StoredArray {
   const { header, shape, offset } = hdu;
   // The DASP simulator writes the host's byte order, against the standard, and says so with this card.
   const littleEndian = header.LITTLE_E === true;
   const layout = { ...elementType(hdu, name), shape, offset, littleEndian, fortranOrder: false };
   return { ...openBinary(source, name, layout), header };
+}
+
+export function openFits(source: ByteSource, name: string, choice?: number | string): StoredArray {
+  if (choice !== undefined && typeof choice !== "string") checkInteger("hdu", choice, 0);
+  return openImage(source, name, findImage(source, name, choice));
+}
+
+/** The chunks of 64-bit integers that are read as floats, since some are BLANK. */
+function* unroundedChunks(image: StoredArray, label: string): Iterable<Chunk> {
+  for (const chunk of image.chunks()) {
+    for (const value of chunk) {
+      if (value > Number.MAX_SAFE_INTEGER || value < -Number.MAX_SAFE_INTEGER) {
+        throw new InputError(`${label} has both BLANK and integers beyond 2^53, which no one type holds.`);
+      }
+    }
+    yield chunk;
+  }
+}
+
+/** Every HDU, named by its EXTNAME, or by its index if it has none or an earlier one has the same. */
+export function fitsContents(source: ByteSource, fileName: string): Content[] {
+  const taken = new Set<string>();
+  return Array.from(readHdus(source, fileName), (hdu): Content => {
+    const { header, shape, index, bitpix } = hdu;
+    let name = String(header.EXTNAME ?? (index === 0 ? "PRIMARY" : `HDU${index}`));
+    while (taken.has(name)) name += `_${index}`;
+    taken.add(name);
+    const description = otherContent(hdu);
+    if (description) return { kind: description === "no data" ? "empty" : "other", name, description, header };
+    const image = openImage(source, fileName, hdu);
+    const dtype = elementType(hdu, fileName).isScaled ? "float64" : image.dtype;
+    const mayRound = bitpix === 64 && "BLANK" in header && (header.BSCALE ?? 1) === 1;
+    const array = mayRound ? { ...image, chunks: () => unroundedChunks(image, `${fileName}, HDU ${index},`) } : image;
+    return { kind: "array", name, shape, dtype, complex: false, header, open: () => array };
+  });
 }

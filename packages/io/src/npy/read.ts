@@ -1,38 +1,28 @@
 // The format is specified in NumPy's numpy.lib.format.
 import { InputError } from "@ao/core";
 import { describe, sizeOf } from "@ao/core/internal";
-import { openBinary } from "../binary-array.js";
+import { type BinaryLayout, checkExtent, openBinary } from "../binary-array.js";
+import type { Member } from "../compression/members.js";
+import type { Content } from "../content.js";
 import { IS_HOST_LITTLE_ENDIAN, isDtype, widthOf } from "../elements.js";
 import { checkSize, readBytes } from "../source.js";
-import type { StoredArray } from "../stored-array.js";
 import { latin1 } from "../text.js";
-import type { ByteSource, Dtype } from "../types.js";
+import type { ByteSource } from "../types.js";
+import { readStrings } from "./strings.js";
 
 export const NPY_SIGNATURE = "\x93NUMPY";
 
 /** No header of a numeric array has anything but padding beyond this. */
 const LONGEST_HEADER = 4096;
 
-const REAL_KINDS: Partial<Record<string, string>> = { i: "int", u: "uint", f: "float" };
+const NUMBER_KINDS: Partial<Record<string, string>> = { i: "int", u: "uint", f: "float", c: "float" };
 const OTHER_KINDS: Partial<Record<string, string>> = {
-  c: "complex numbers",
+  c: "extended-precision complex numbers",
   f: "extended-precision floats",
   O: "Python objects",
-  S: "strings",
-  U: "strings",
   M: "dates",
   m: "time intervals",
 };
-
-function parseDescr(descr: string, name: string): { dtype: Dtype; littleEndian: boolean } {
-  const [, order, kind, width] = /^([<>|=]?)(.?)(.*)$/s.exec(descr) ?? [];
-  const dtype = kind + width === "b1" ? "bool" : `${REAL_KINDS[kind]}${8 * Number(width)}`;
-  if (!isDtype(dtype)) {
-    const found = `${OTHER_KINDS[kind] ?? "elements of an unknown type"} (dtype ${describe(descr)})`;
-    throw new InputError(`${name} holds ${found}, expected real numbers of up to 64 bits.`);
-  }
-  return { dtype, littleEndian: order === "<" || (order !== ">" && IS_HOST_LITTLE_ENDIAN) };
-}
 
 /** The header's Python dictionary as text, and the byte at which the data start. */
 function readHeader(source: ByteSource, name: string): { text: string; offset: number } {
@@ -45,26 +35,47 @@ function readHeader(source: ByteSource, name: string): { text: string; offset: n
   return { text: latin1(readBytes(source, textStart, Math.min(length, LONGEST_HEADER))), offset: textStart + length };
 }
 
-export function openNpy(source: ByteSource, name: string): StoredArray {
-  const { text, offset } = readHeader(source, name);
+/** What an npy file holds. `label` is what errors call the file, and `name` is the variable's. */
+export function npyContent(member: Member, label: string, name: string): Content {
+  const source = member.peek();
+  const { text, offset } = readHeader(source, label);
   const entry = (key: string, value: RegExp): string => {
     const match = new RegExp(`['"]${key}['"]\\s*:\\s*${value.source}`).exec(text);
-    if (!match) throw new InputError(`${name} has a damaged npy header, with no valid '${key}' entry.`);
+    if (!match)
+      throw new InputError(`${label} has a damaged npy header, with no valid '${key}' entry, before byte ${offset}.`);
     return match[1];
   };
-  if (/['"]descr['"]\s*:\s*\[/.test(text)) {
-    throw new InputError(`${name} holds records with named fields, expected real numbers.`);
-  }
-  const element = parseDescr(entry("descr", /['"]([^'"]*)['"]/), name);
+  const other = (description: string): Content => {
+    // The header may only look foreign because it is damaged.
+    member.open();
+    return { kind: "other", name, description };
+  };
+  if (/['"]descr['"]\s*:\s*\[/.test(text)) return other("records with named fields");
+  const descr = entry("descr", /['"]([^'"]*)['"]/);
   const fortranOrder = entry("fortran_order", /(True|False)/) === "True";
   // Python 2 ends long integers with L.
   const lengths = entry("shape", /\(\s*((?:\d+L?\s*,\s*)*(?:\d+L?\s*)?)\)/);
   const shape = lengths.match(/\d+/g)?.map(Number) ?? [];
-  const array = openBinary(source, name, { ...element, shape, offset, fortranOrder });
-  // Repeated np.save calls on one open file give this; reading only the first would lose frames unnoticed.
-  const end = offset + sizeOf(shape) * widthOf(element.dtype);
-  if (latin1(readBytes(source, end, NPY_SIGNATURE.length)) === NPY_SIGNATURE) {
-    throw new InputError(`${name} holds a second array at byte ${end}, expected one; stack them before saving.`);
+  const [, order, kind, count] = /^([<>|=]?)(.?)(.*)$/s.exec(descr) ?? [];
+  const littleEndian = order === "<" || (order !== ">" && IS_HOST_LITTLE_ENDIAN);
+  const place = { shape, offset, littleEndian, fortranOrder };
+
+  if ((kind === "S" || kind === "U") && /^\d+$/.test(count)) {
+    const layout: BinaryLayout = { ...place, dtype: kind === "S" ? "uint8" : "uint32" };
+    // A string of no width counts as a byte, so that a small file cannot declare billions of them.
+    if (Number(count) > 0 || sizeOf(shape) > 1) {
+      checkExtent(source, label, { ...layout, step: Math.max(1, Number(count) * widthOf(layout.dtype)) }, "text");
+    }
+    return { kind: "text", name, shape, readAll: () => readStrings(member.open(), label, layout, Number(count)) };
   }
-  return array;
+  const complex = kind === "c";
+  const dtype = kind + count === "b1" ? "bool" : `${NUMBER_KINDS[kind]}${(complex ? 4 : 8) * Number(count)}`;
+  if (!isDtype(dtype)) return other(`${OTHER_KINDS[kind] ?? "elements of an unknown type"} (dtype ${describe(descr)})`);
+  const layout = { ...place, dtype, complex };
+  const end = checkExtent(source, label, layout);
+  // Repeated np.save calls on one open file give this; reading only the first would lose frames unnoticed.
+  if (latin1(readBytes(source, end, NPY_SIGNATURE.length)) === NPY_SIGNATURE) {
+    throw new InputError(`${label} holds a second array at byte ${end}, expected one; stack them before saving.`);
+  }
+  return { kind: "array", name, shape, dtype, complex, open: () => openBinary(member.open(), label, layout) };
 }

@@ -1,8 +1,8 @@
 import { InputError } from "@ao/core";
-import { IS_HOST_LITTLE_ENDIAN } from "../elements.js";
-import { allocate, readBytes } from "../source.js";
-import { encodingOf } from "../text.js";
-import type { ByteSource } from "../types.js";
+import { IS_HOST_LITTLE_ENDIAN } from "./elements.js";
+import { allocate, readBytes } from "./source.js";
+import { encodingOf } from "./text.js";
+import type { ByteSource } from "./types.js";
 
 /** The code units of UTF-8 or UTF-16 text. ASCII has the same codes in both, so numbers need no decoding. */
 export type Units = Uint8Array | Uint16Array;
