@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { decodeArray } from "@ao/io";
 import { frozenFlow, loadSystem, type System } from "@ao/optics";
-import { createReconstructor } from "@ao/tomography";
+import { createTomography } from "@ao/tomography";
 import { harmoni } from "./support/harmoni.js";
 import { runPeer } from "./support/python.js";
 import { median, quantile, timeCalls } from "./support/timing.js";
@@ -37,7 +37,7 @@ async function loadCase(): Promise<{ system: System; frames: Float32Array[] }> {
 /** Sets a reconstructor up. `run` plays the frames forwards and backwards, so that the sky never jumps. */
 function prepare(system: System, frames: Float32Array[], threads: number) {
   const start = performance.now();
-  const reconstructor = createReconstructor(system, { threads });
+  const reconstructor = createTomography(system, { threads });
   const setupMs = performance.now() - start;
   const out = new Float32Array(reconstructor.outputLength);
   const cycle = [...frames, ...frames.slice(1, -1).reverse()];

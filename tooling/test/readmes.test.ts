@@ -1,4 +1,5 @@
 // The first example of each README runs as it is, against the built packages.
+import { execFileSync } from "node:child_process";
 import { readFileSync, symlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
@@ -16,17 +17,23 @@ function firstBlock(folder, language) {
   return block[1];
 }
 
+/** A folder away from the checkout, whose files a user of the packages does not have. */
+function usersFolder() {
+  const folder = temporaryFolder();
+  symlinkSync(join(repository, "node_modules"), join(folder, "node_modules"), "junction");
+  return folder;
+}
+
 test.each(libraries)("the example of @ao/%s runs", (name) => {
   const source = firstBlock(`packages/${name}`, "js");
   expect(source).toContain(`"@ao/${name}"`);
-  // Away from the checkout, whose files a user of the package does not have.
-  const cwd = temporaryFolder();
-  symlinkSync(join(repository, "node_modules"), join(cwd, "node_modules"), "junction");
-  expect(() => runScript(source, { cwd })).not.toThrow();
+  expect(() => runScript(source, { cwd: usersFolder() })).not.toThrow();
 });
 
-test("the project's example runs in the checkout", () => {
-  expect(() => runScript(firstBlock(".", "js"))).not.toThrow();
+test("the project's example runs after the demo", () => {
+  const cwd = usersFolder();
+  execFileSync(process.execPath, [join(repository, "root/ao.js"), "demo"], { cwd });
+  expect(() => runScript(firstBlock(".", "js"), { cwd })).not.toThrow();
 });
 
 test("@ao/cli shows its command", () => {

@@ -17,7 +17,8 @@ export function formatBytes(bytes: number): string {
 export function describe(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
   if (Array.isArray(value)) return `a list of ${value.length}`;
-  if (ArrayBuffer.isView(value)) return `a ${value.constructor.name}`;
+  if (ArrayBuffer.isView(value)) return `${/^I/.test(value.constructor.name) ? "an" : "a"} ${value.constructor.name}`;
+  if (value instanceof Promise) return "a promise (is an await missing?)";
   if (typeof value === "function") return "a function";
   return typeof value === "object" && value !== null ? "an object" : String(value);
 }
@@ -52,6 +53,14 @@ export function checkPositive(name: string, value: number): void {
 export function checkChoice<T extends string>(name: string, value: T, choices: readonly T[]): void {
   if (choices.includes(value)) return;
   throw new InputError(`${name} is ${describe(value)}, expected one of ${choices.join(", ")}.`);
+}
+
+/** Refuses a misspelt option, which would otherwise leave its default in force. It allocates nothing. */
+export function checkOptions<T extends object>(options: T, names: readonly (keyof T & string)[]): void {
+  if (typeof options !== "object" || options === null) {
+    throw new InputError(`options is ${describe(options)}, expected an object.`);
+  }
+  for (const name in options) checkChoice("An option's name", name as string, names);
 }
 
 export function checkPrecision(precision: Precision): void {

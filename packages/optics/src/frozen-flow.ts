@@ -1,5 +1,5 @@
 import { createRandom, type NdArray, type Random } from "@ao/core";
-import { checkPositive } from "@ao/core/internal";
+import { checkOptions, checkPositive } from "@ao/core/internal";
 import { coneFactor, geometryOf, gridIndices, type Grid, noiseShape, type SensorGeometry } from "./geometry.js";
 import { wavefrontWriter } from "./modes.js";
 import type { Pair, System } from "./system.js";
@@ -40,6 +40,7 @@ function addNoise(sensor: SensorGeometry, random: Random, slopes: Float64Array):
 
 /** Simulates a system's sensors under von Kármán layers that move rigidly with their winds. */
 export function frozenFlow(system: System, options: FrozenFlowOptions = {}): FrozenFlow {
+  checkOptions(options, ["seed", "frameRate"]);
   const { seed = 0, frameRate = 500 } = options;
   checkPositive("frameRate", frameRate);
   const geometry = geometryOf(system);

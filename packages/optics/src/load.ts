@@ -1,5 +1,5 @@
 import { InputError, type NdArray } from "@ao/core";
-import { describe } from "@ao/core/internal";
+import { checkOptions, describe } from "@ao/core/internal";
 import { decodeArray } from "@ao/io";
 import { decodeText } from "@ao/io/internal";
 import { fileReader } from "./files.js";
@@ -51,6 +51,7 @@ function decodeMask(
 
 /** Reads and checks the YAML or JSON text of a system file. */
 export function parseSystem(text: string, options: ParseOptions = {}): System {
+  checkOptions(options, ["name", "files"]);
   if (typeof text !== "string") throw new InputError(`text is ${describe(text)}, expected a string.`);
   try {
     return withMasks(validateSystem(parseYaml(text)), new Map(Object.entries(options.files ?? {})));

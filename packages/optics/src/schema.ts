@@ -1,5 +1,5 @@
 // Each key's message is the "expected" half of an error; validate.ts adds where, and what was found.
-import { z } from "zod";
+import * as z from "zod";
 import type { Mask, System } from "./system.js";
 import { adviceOn } from "./unknown-key.js";
 

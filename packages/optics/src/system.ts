@@ -2,7 +2,7 @@
 import type { NdArray, NumericArray } from "@ao/core";
 
 /** An [x, y] pair: x grows with an array's column, y with its row. */
-export type Pair = readonly [x: number, y: number];
+export type Pair = readonly number[];
 
 /** A low-order mode that a sensor may be blind to. Tip is along x, tilt along y, and focus is x² + y². */
 export type Mode = "tip" | "tilt" | "focus";

@@ -1,6 +1,6 @@
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
-import type { z } from "zod";
+import type * as z from "zod";
 import { settingsSchema, systemSchema } from "./schema.js";
 import type { ReconstructorSettings, System } from "./system.js";
 
@@ -52,6 +52,7 @@ function checkConsistency({ atmosphere: { layers }, sensors }: System): void {
 
 /** A checked copy of a system. Its masks are not looked at. */
 export function validateSystem(value: unknown): System {
+  if (value instanceof Promise) throw new InputError(`The system is ${describe(value)}, expected an object.`);
   const system = check(systemSchema, value, "the system");
   checkConsistency(system);
   return system;

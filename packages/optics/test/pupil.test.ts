@@ -1,7 +1,7 @@
-import { cornerMask, subapertureMask } from "@ao/optics";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { arrayOf, rowsOf } from "./support.js";
+import { cornerMask, subapertureMask } from "../src/pupil.js";
 
 /** The lit share of a subaperture, by counting points. */
 function sampledShare(n, obscuration, row, column, samples = 60) {

@@ -1,5 +1,5 @@
 import { InputError } from "@ao/core";
-import { checkPositive } from "@ao/core/internal";
+import { checkOptions, checkPositive } from "@ao/core/internal";
 import { decorrelation, GAMMA_5_6 } from "./decorrelation.js";
 
 /** The strength and the extent of turbulence. */
@@ -30,6 +30,7 @@ const METRES_PER_RADIAN = 500e-9 / (2 * Math.PI);
 
 /** Von Kármán turbulence: Kolmogorov's, levelled off beyond an outer scale. */
 export function vonKarman(options: VonKarmanOptions): VonKarman {
+  checkOptions(options, ["r0", "outerScale"]);
   const { r0, outerScale } = options;
   checkPositive("r0", r0);
   checkPositive("outerScale", outerScale);

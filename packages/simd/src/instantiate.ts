@@ -38,6 +38,9 @@ export interface Kernels<Exports> {
   upload: <T extends NumericArray>(Type: ArrayType<T>, values: ArrayLike<number>) => number;
 }
 
+/** How many threads an instance gets if it asks for `wanted`. */
+export const usableThreads = (wanted: number): number => (canShareMemory() ? Math.min(wanted, MAX_THREADS) : 1);
+
 function createMemory(shared: boolean): WebAssembly.Memory {
   try {
     return new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared });
@@ -56,7 +59,7 @@ function createMemory(shared: boolean): WebAssembly.Memory {
 export function instantiate<Exports>(binary: string, options: { threads?: number } = {}): Kernels<Exports> {
   const { threads: wanted = 1 } = options;
   checkInteger("threads", wanted, 1);
-  const threads = canShareMemory() ? Math.min(wanted, MAX_THREADS) : 1;
+  const threads = usableThreads(wanted);
   const module = compile(binary, threads > 1);
   const memory = createMemory(threads > 1);
   const host = {

@@ -1,5 +1,13 @@
 import { type FloatArray, InputError, type NdArray, type OperatorWithAdjoint, type Precision } from "@ao/core";
-import { checkArray, checked, checkFinite, checkFloatArray, checkPrecision, formatShape } from "@ao/core/internal";
+import {
+  checkArray,
+  checked,
+  checkFinite,
+  checkFloatArray,
+  checkOptions,
+  checkPrecision,
+  formatShape,
+} from "@ao/core/internal";
 import { availableThreads } from "@ao/simd";
 import type { ArrayType } from "@ao/simd/internal";
 import { type Embedding, type Layout, oneLevel, twoLevels, wrapKernel } from "./embedding.js";
@@ -50,6 +58,7 @@ function embeddingOf(kernel: NdArray<FloatArray>, inputShape?: readonly number[]
  * Vectors go channel by channel, each row-major. The kernel is not kept.
  */
 export function blockToeplitz(kernel: NdArray<FloatArray>, options: BlockToeplitzOptions = {}): OperatorWithAdjoint {
+  checkOptions(options, ["inputShape", "precision", "threads"]);
   const { precision = "float64", inputShape } = options;
   checkPrecision(precision);
   checkArray("kernel", kernel);

@@ -5,7 +5,8 @@
 //     (H⁻¹ − I + B) u = B s.
 // H⁻¹ is never applied: on z = H r it gives r. Between frames r holds (I − H⁻¹) u, the residual without the data.
 // The convolution gives t = (I − H) r, since r − z would cancel in float32 where the signal is strong.
-// The recurrence is that of Chronopoulos and Gear (1989), whose two scalar products come from one pass.
+// A step's scalar products all come from one pass over z. β is the flexible one, −z·q / p·q: at low noise, the
+// shorter forms lose conjugacy to float32 rounding and diverge.
 import { PACK } from "../../fft/assembly/lanes";
 import { allocate, create, parallelFor } from "../../simd/assembly";
 import { createPerThread, PerThread, Spectrum, Torus, transformLines } from "../../toeplitz/assembly/torus";
@@ -138,6 +139,12 @@ function sumOfSeconds(job: Completion): f64 {
   return sum;
 }
 
+function sumOfThirds(job: Completion): f64 {
+  let sum: f64 = 0;
+  for (let index = 0; index < job.tileCount; index++) sum += job.tile(index).third;
+  return sum;
+}
+
 /** Reads the frame, and fits each sensor's modes to s and to s − u. Returns false if a slope is too large. */
 function read(job: Completion): bool {
   parallelFor<Completion>(readTask, job, job.tileCount);
@@ -193,15 +200,14 @@ function takeStep(job: Completion, alpha: f64, beta: f64, isLast: bool): void {
 function iterate(job: Completion, signal: f64, limit: i32, enough: f64): Outcome {
   let residual = sqrt(sumOfFirsts(job) / signal);
   let iterations = 0;
-  let lastFit: f64 = 0;
-  let alpha: f64 = 0;
   let isStuck = false;
   while (iterations < limit && residual > enough) {
+    const lastCurvature = sumOfSeconds(job);
     const curvature = smooth(job);
     const fit = sumOfFirsts(job);
-    const beta = iterations === 0 ? 0 : fit / lastFit;
-    alpha = fit / (iterations === 0 ? curvature : curvature - (beta * fit) / alpha);
-    lastFit = fit;
+    const overlap = sumOfThirds(job);
+    const beta = iterations === 0 ? 0 : -overlap / lastCurvature;
+    const alpha = fit / (curvature + beta * overlap);
     isStuck = !(fit > 0 && alpha > 0 && isFinite(alpha));
     if (isStuck) break;
     takeStep(job, alpha, beta, ++iterations === limit);

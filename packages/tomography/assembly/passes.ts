@@ -71,11 +71,12 @@ export function start(tile: Tile, zeros: usize, spare: usize): void {
   tile.first = sumOfSquares(tile.r, tile.bytes);
 }
 
-/** With z = r − t, sums r·z into `first`, z·t + z·W z into `second`, and ZᵀW z into `sums`. */
+/** With z = r − t, sums r·z into `first`, z·t + z·W z into `second`, z·q into `third`, and ZᵀW z into `sums`. */
 export function measure(tile: Tile, smoothed: usize): void {
   let fit = splat(0);
   let curvature = fit;
-  for (let r = tile.r, t = smoothed, end = r + tile.bytes; r < end; r += ROW, t += ROW) {
+  let overlap = fit;
+  for (let r = tile.r, t = smoothed, q = tile.q, end = r + tile.bytes; r < end; r += ROW, t += ROW, q += ROW) {
     const tx = v128.load(t);
     const ty = v128.load(t, Y);
     const rx = v128.load(r);
@@ -84,6 +85,7 @@ export function measure(tile: Tile, smoothed: usize): void {
     const zy = sub(ry, ty);
     fit = add(fit, dot(rx, ry, zx, zy));
     curvature = add(curvature, dot(tx, ty, zx, zy));
+    overlap = add(overlap, dot(v128.load(q), v128.load(q, Y), zx, zy));
   }
   let sumX = splat(0);
   let sumY = sumX;
@@ -102,11 +104,12 @@ export function measure(tile: Tile, smoothed: usize): void {
   }
   tile.first = total(fit);
   tile.second = total(curvature);
+  tile.third = total(overlap);
   storeModeSums(tile, tile.sums, sumX, sumY, moment);
 }
 
-/** p = z + β p, q = t + B z + β q, u += α p, r −= α q, with B z in `work`. Returns ‖r‖². The flags are constants. */
-function update(tile: Tile, step: Step, work: usize, isFirst: bool, isLast: bool): f64 {
+/** p = z + β p, q = t + B z + β q, u += α p, r −= α q, with B z in `work`. The flags must be constants. */
+function update(tile: Tile, step: Step, work: usize, isFirst: bool, isLast: bool): void {
   const alpha = splat(step.alpha);
   const beta = splat(step.beta);
   const owed = splat(step.owed);
@@ -117,6 +120,7 @@ function update(tile: Tile, step: Step, work: usize, isFirst: bool, isLast: bool
   const q = tile.q;
   const u = tile.u;
   let squares = splat(0);
+  let curvature = squares;
   for (let at: usize = 0, end = tile.bytes; at < end; at += VECTOR) {
     let residual = v128.load(r + at);
     const smoothed = v128.load(t + at);
@@ -139,24 +143,26 @@ function update(tile: Tile, step: Step, work: usize, isFirst: bool, isLast: bool
     if (!isLast) {
       v128.store(p + at, direction);
       v128.store(q + at, image);
+      curvature = addScaled(curvature, direction, image);
     }
   }
-  return total(squares);
+  tile.first = total(squares);
+  tile.second = total(curvature);
 }
 
 /**
- * Takes a step, and sums ‖r‖² into `first`. Returns the field to transform next: r or, after the last step, the
+ * Takes a step, and sums ‖r‖² into `first` and p·q into `second`. Returns the field to transform next: r or, after the last step, the
  * completed data u + B (s − u). `work` and `spare` are scratch fields.
  */
 export function advance(tile: Tile, step: Step, work: usize, spare: usize): usize {
   memory.fill(work, 0, tile.bytes);
   weighDifference(tile, tile.r, smoothedOf(tile, step), tile.sensor.smoothed, work);
   if (!step.isLast) {
-    if (step.isFirst) tile.first = inline.always(update(tile, step, work, true, false));
-    else tile.first = inline.always(update(tile, step, work, false, false));
+    if (step.isFirst) inline.always(update(tile, step, work, true, false));
+    else inline.always(update(tile, step, work, false, false));
     return tile.r;
   }
-  tile.first = inline.always(update(tile, step, work, false, true));
+  inline.always(update(tile, step, work, false, true));
   weighDifference(tile, tile.slopes - tile.litStart, work, tile.sensor.misfit, spare);
   addLitRows(tile, work, 1, spare);
   addLitRows(tile, tile.r, -MEMORY, spare);

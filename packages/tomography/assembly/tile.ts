@@ -60,6 +60,7 @@ export class Tile {
   sums: Modes;
   first: f64;
   second: f64;
+  third: f64;
   dropped: i32;
   isTooLarge: bool;
 }

@@ -1,5 +1,6 @@
 // The expected error of the estimate, with no simulation (Ono et al. 2018, Eqs. 37 to 39).
 import type { NdArray } from "@ao/core";
+import { checkOptions } from "@ao/core/internal";
 import { matmul } from "@ao/linalg";
 import type { GradientModel, System } from "@ao/optics";
 import { type Geometry, geometryOf, phaseModes, positionOf } from "@ao/optics/internal";
@@ -50,6 +51,7 @@ function rowProduct(A: NdArray, a: number, B: NdArray, b: number, first: number,
 
 /** The error of the exact estimate, for each target. It forms dense matrices, as the `dense` method does. */
 export function analyticError(system: System, options: AnalyticErrorOptions = {}): AnalyticError[] {
+  checkOptions(options, ["gradient"]);
   const geometry = geometryOf(system);
   const { gradient = "area" } = mergeSettings(system, options);
   checkDenseFits(geometry, "");

@@ -1,7 +1,2 @@
 export { type AnalyticError, analyticError, type AnalyticErrorOptions } from "./analytic-error.js";
-export {
-  createReconstructor,
-  type FrameStats,
-  type Reconstructor,
-  type ReconstructorOptions,
-} from "./reconstructor.js";
+export { createTomography, type FrameStats, type Reconstructor, type ReconstructorOptions } from "./reconstructor.js";

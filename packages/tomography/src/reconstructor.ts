@@ -1,13 +1,14 @@
 import { type FloatArray, InputError, type IterationStatus, NumericalError } from "@ao/core";
-import { checkFloatArray, checkInteger, checkLength, describe } from "@ao/core/internal";
+import { checkFloatArray, checkInteger, checkLength, checkOptions } from "@ao/core/internal";
 import type { Method, Mode, ReconstructorSettings, System } from "@ao/optics";
 import { type Geometry, geometryOf, validateSettings } from "@ao/optics/internal";
 import { availableThreads } from "@ao/simd";
+import { usableThreads } from "@ao/simd/internal";
 import type { Report } from "./engine.js";
 import { chooseMethod, METHODS } from "./methods.js";
 import { withNoiseFloor } from "./noise-floor.js";
 
-/** The options of {@link createReconstructor}. They override the system's own `reconstructor` section. */
+/** The options of {@link createTomography}. They override the system's own `reconstructor` section. */
 export interface ReconstructorOptions extends ReconstructorSettings {
   /** By default one for a small system, and otherwise all cores up to eight. The result does not depend on it. */
   threads?: number;
@@ -53,6 +54,16 @@ export interface Reconstructor {
   reset(): void;
 }
 
+const OPTIONS = [
+  "method",
+  "iterations",
+  "tolerance",
+  "maxIterations",
+  "oversampling",
+  "gradient",
+  "solver",
+  "threads",
+] as const;
 const DEFAULTS = { maxIterations: 2000, oversampling: 2, gradient: "area", solver: "minres" } as const;
 
 /** With fewer slopes than this for each thread, handing work over costs more than it saves. */
@@ -77,17 +88,22 @@ function checkSlopes(slopes: FloatArray, { slopeCount, gridSlopeCount }: Geometr
 }
 
 /** Sets up the minimum-variance estimate of each target's wavefront from a system's slopes. */
-export function createReconstructor(system: System, options: ReconstructorOptions = {}): Reconstructor {
-  if (typeof options !== "object" || !options)
-    throw new InputError(`options is ${describe(options)}, expected an object.`);
+export function createTomography(system: System, options: ReconstructorOptions = {}): Reconstructor {
+  checkOptions(options, OPTIONS);
   const given = geometryOf(system);
   const { threads = defaultThreads(given), ...overrides } = options;
   checkInteger("threads", threads, 1);
   const { method: asked, iterations = 0, ...settings } = mergeSettings(system, overrides);
   const method = chooseMethod(given, asked);
-  const { tolerance, noiseFloor } = METHODS[method];
+  const { noiseFloor } = METHODS[method];
   const { geometry, notes } = withNoiseFloor(given, noiseFloor);
-  const engine = METHODS[method].create(geometry, { ...DEFAULTS, tolerance, threads, ...settings });
+  const tolerance = METHODS[method].tolerance(geometry);
+  const engine = METHODS[method].create(geometry, {
+    ...DEFAULTS,
+    tolerance,
+    threads: usableThreads(threads),
+    ...settings,
+  });
 
   const { corners, targets } = geometry;
   const outputLength = targets.length * corners.size ** 2;

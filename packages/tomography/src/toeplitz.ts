@@ -3,6 +3,7 @@ import { compose, type FloatArray, type IterationOptions, type Operator, sum } f
 import { bicgstabWorkspace, cgWorkspace, minresWorkspace } from "@ao/krylov";
 import { type Geometry, wavefrontWriter } from "@ao/optics/internal";
 import { planeSlopeOperator, slopeSlopeOperator, spanOf } from "./covariance/kernels.js";
+import { slopeDeviation } from "./covariance/layered.js";
 import { forEachNoiseBlock } from "./covariance/matrices.js";
 import { copyStats, type Engine, type Settings } from "./engine.js";
 import { checkFits } from "./memory.js";
@@ -24,6 +25,16 @@ function noiseCovariance(geometry: Geometry): Operator {
   return square(size, (x, out) => {
     for (let i = 0; i < size; i++) out[i] = variance[i] * x[i] + coupling[i] * x[partner[i]];
   });
+}
+
+/** One over each slope's deviation, so that a sensor that is all noise does not dominate the residual. */
+function slopeWeights(geometry: Geometry): Float64Array {
+  const weights = new Float64Array(geometry.slopeCount);
+  for (const sensor of geometry.sensors) {
+    const weight = 1 / Math.hypot(slopeDeviation(geometry, sensor), sensor.noise);
+    weights.fill(weight, sensor.packedStart, sensor.packedStart + 2 * sensor.valid.length);
+  }
+  return weights;
 }
 
 /** From packed slopes to whole grids, and back. */
@@ -55,8 +66,9 @@ export function toeplitzEngine(geometry: Geometry, settings: Settings): Engine {
   checkKernelsFit(geometry, screens);
   const filter = new SlopeFilter(geometry);
   const [unpack, pack] = gridOperators(filter.gridIndices, geometry.gridSlopeCount);
+  const weights = slopeWeights(geometry);
   const M = square(geometry.slopeCount, (x, out) => {
-    out.set(x);
+    for (let i = 0; i < weights.length; i++) out[i] = weights[i] * x[i];
     filter.apply(out);
   });
   const slopeCovariance = compose(pack, slopeSlopeOperator(geometry, gradient, { threads }), unpack);
@@ -73,14 +85,22 @@ export function toeplitzEngine(geometry: Geometry, settings: Settings): Engine {
   const fixedOptions: IterationOptions = { start: solver.x, tolerance: 0, maxIterations };
   const phase = new Float64Array(toPhase.rows);
   const writeWavefront = wavefrontWriter(geometry);
+  const b = new Float64Array(geometry.slopeCount);
+  /** ‖b‖² in the latest frame; in an array, since a variable would be boxed. */
+  const last = new Float64Array(1);
   return {
     threads,
     solve(slopes, out, iterations, report) {
       filter.read(slopes);
-      filter.apply(filter.slopes);
+      M.apply(filter.slopes, b);
+      let squares = 0;
+      for (let i = 0; i < b.length; i++) squares += b[i] * b[i];
+      // After a frame over twice this size, such as a glitch, the warm start is worse than none.
+      if (last[0] > 4 * squares) solver.x.fill(0);
+      last[0] = squares;
       filter.apply(solver.x);
       fixedOptions.maxIterations = iterations;
-      copyStats(solver.solve(A, filter.slopes, iterations > 0 ? fixedOptions : options), report);
+      copyStats(solver.solve(A, b, iterations > 0 ? fixedOptions : options), report);
       report.dropped = filter.dropped;
       toPhase.apply(solver.x, phase);
       writeWavefront(phase, out);

@@ -2,7 +2,7 @@
 import { InputError } from "@ao/core";
 import { describe, expect, test } from "vitest";
 import { bytesPerCall, relativeError } from "../../../tooling/test/helpers.js";
-import { analyticError, createReconstructor } from "../src/index.js";
+import { analyticError, createTomography } from "../src/index.js";
 import { FAST_METHODS, lopsided, METHODS, reconstruct, rmsNm, simulate } from "./support.js";
 
 const SIZE = 11;
@@ -74,7 +74,7 @@ describe.each(METHODS)("%s", (method) => {
   });
 
   test("bad arguments are named", () => {
-    const { step, outputLength, slopeCount } = createReconstructor(system, { method });
+    const { step, outputLength, slopeCount } = createTomography(system, { method });
     const out = new Float64Array(outputLength);
     expect(() => step(slopes[0].subarray(1), out)).toThrow(`length ${slopeCount - 1}, expected ${slopeCount} (packed)`);
     expect(() => step(slopes[0], out.subarray(1))).toThrow(/^out /);
@@ -86,9 +86,9 @@ describe.each(METHODS)("%s", (method) => {
   test("a frame allocates nothing", () => {
     const setup = `
       import { frozenFlow } from "@ao/optics";
-      import { createReconstructor } from "@ao/tomography";
+      import { createTomography } from "@ao/tomography";
       const system = ${JSON.stringify(lopsided(() => ({ subapertures: 5 })))};
-      const { step, outputLength } = createReconstructor(system, { method: "${method}", iterations: 2, threads: 2 });
+      const { step, outputLength } = createTomography(system, { method: "${method}", iterations: 2, threads: 2 });
       const sky = frozenFlow(system, { seed: 1 });
       const frames = [sky.next().slopes, sky.next().slopes.with(3, NaN)];
       const out = new Float64Array(outputLength);
@@ -141,4 +141,12 @@ test("completion keeps its warm start over a frame with no slopes", () => {
     { iterations: 2 },
   ).estimates;
   expect(rmsNm(reconstructor, [broken[4]], [estimates[3]])).toBeLessThan(0.01 * errorNm);
+});
+
+test.each(FAST_METHODS)("%s recovers from a glitch in real-time mode", (method) => {
+  const moving = simulate(system, 40, { frameRate: 500 }).slopes;
+  const options = { method, iterations: 4 };
+  const { reconstructor, estimates } = reconstruct(system, moving.with(5, moving[5].with(30, 0.01)), options);
+  const undisturbed = reconstruct(system, moving, options).estimates;
+  expect(rmsNm(reconstructor, estimates.slice(-1), undisturbed.slice(-1))).toBeLessThan(0.5 * errorNm);
 });

@@ -1,28 +1,26 @@
 import { InputError } from "@ao/core";
 import { expect, test } from "vitest";
-import { analyticError, createReconstructor } from "../src/index.js";
+import { analyticError, createTomography } from "../src/index.js";
 import { lopsided, METHODS, reconstruct, rmsNm, simulate } from "./support.js";
 
 const mixed = lopsided((i) => (i === 2 ? { altitude: undefined } : {}));
 
 test("the default is completion, or dense for sensors that differ", () => {
-  expect(createReconstructor(lopsided()).method).toBe("completion");
-  expect(createReconstructor(mixed).method).toBe("dense");
-  expect(() => createReconstructor(mixed, { method: "toeplitz" })).toThrow(
-    /sensors\[2\] differs.*use the dense method/,
-  );
+  expect(createTomography(lopsided()).method).toBe("completion");
+  expect(createTomography(mixed).method).toBe("dense");
+  expect(() => createTomography(mixed, { method: "toeplitz" })).toThrow(/sensors\[2\] differs.*use the dense method/);
 });
 
 test("options override the system's settings, unless undefined", () => {
   const system = lopsided(undefined, { reconstructor: { method: "toeplitz" } });
-  expect(createReconstructor(system, { method: undefined }).method).toBe("toeplitz");
-  expect(createReconstructor(system, { method: "dense" }).method).toBe("dense");
+  expect(createTomography(system, { method: undefined }).method).toBe("toeplitz");
+  expect(createTomography(system, { method: "dense" }).method).toBe("dense");
 });
 
 test("the output lacks only the modes that no sensor measures", () => {
   const system = lopsided((i) => ({ removeModes: i === 0 ? ["tilt"] : ["tip", "tilt", "focus"] }));
-  expect(createReconstructor(system).removedModes).toEqual(["piston", "tilt"]);
-  expect(createReconstructor(mixed).removedModes).toEqual(["piston"]);
+  expect(createTomography(system).removedModes).toEqual(["piston", "tilt"]);
+  expect(createTomography(mixed).removedModes).toEqual(["piston"]);
 });
 
 test.each([
@@ -33,16 +31,16 @@ test.each([
   [{ method: "fast" }, /completion, toeplitz, dense/],
   [null, /options/],
 ])("the options %j are refused", (options, message) => {
-  expect(() => createReconstructor(lopsided(), options)).toThrow(InputError);
-  expect(() => createReconstructor(lopsided(), options)).toThrow(message);
+  expect(() => createTomography(lopsided(), options)).toThrow(InputError);
+  expect(() => createTomography(lopsided(), options)).toThrow(message);
 });
 
 test("arrays that cannot fit are refused before they are allocated", () => {
   const huge = lopsided(() => ({ subapertures: 200 }));
-  expect(() => createReconstructor(huge, { method: "dense" })).toThrow(/dense matrices .* need .*use the completion/);
+  expect(() => createTomography(huge, { method: "dense" })).toThrow(/dense matrices .* need .*use the completion/);
   expect(() => analyticError(huge)).toThrow(InputError);
   const wide = lopsided((i) => ({ subapertures: 200, directionArcsec: [3000 * (i - 1), 2000 * (1 - i)] }));
-  expect(() => createReconstructor(wide)).toThrow(/torus need/);
+  expect(() => createTomography(wide)).toThrow(/torus need/);
 });
 
 test.each(METHODS)("%s puts a floor under zero noise, and says so", (method) => {
@@ -50,7 +48,7 @@ test.each(METHODS)("%s puts a floor under zero noise, and says so", (method) => 
   const { slopes, truth } = simulate(system, 20);
   const { reconstructor, estimates, stats } = reconstruct(system, slopes, { method });
   expect(reconstructor.notes.join()).toMatch(/^Noise below/);
-  expect(createReconstructor(lopsided(), { method }).notes).toEqual([]);
+  expect(createTomography(lopsided(), { method }).notes).toEqual([]);
   expect(stats.every(({ status }) => status === "converged")).toBe(true);
   const error = rmsNm(reconstructor, estimates, truth, { modes: reconstructor.removedModes });
   expect(error).toBeLessThan(1.15 * 1e9 * analyticError(system)[0].total);

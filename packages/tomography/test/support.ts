@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { decodeArray } from "@ao/io";
 import { frozenFlow, loadSystem } from "@ao/optics";
 import { Matrix, solve } from "ml-matrix";
-import { createReconstructor } from "../src/index.js";
+import { createTomography } from "../src/index.js";
 
 export const METHODS = ["dense", "toeplitz", "completion"];
 export const FAST_METHODS = ["toeplitz", "completion"];
@@ -63,7 +63,7 @@ export function simulate(system, count, options = {}) {
 }
 
 export function reconstruct(system, frames, options) {
-  const reconstructor = createReconstructor(system, options);
+  const reconstructor = createTomography(system, options);
   const stats = [];
   const estimates = frames.map((slopes) => {
     const out = new Float64Array(reconstructor.outputLength).fill(NaN);

@@ -26,6 +26,9 @@ const TARGETS = [
 const SYSTEMS = {
   "natural stars": lopsided(() => ({ altitude: undefined })),
   "a noise for each sensor": lopsided((i) => ({ noiseArcsec: [0.02, 0.3, 0.08][i] })),
+  "one sensor that is all noise": lopsided((i) => ({ noiseArcsec: [0.03, 100, 0.03][i] })),
+  "low noise": lopsided(() => ({ altitude: undefined, noiseArcsec: 0.004 })),
+  "one sensor and no noise": lopsided(undefined, { sensors: [{ subapertures: 10, noiseArcsec: 0 }] }),
   "a mask for each sensor": lopsided((i) => ({ mask: shadowed(i) })),
   "elongated spots": lopsided((i) => ({ noiseArcsec: 0.08, elongation: elongation(i) })),
   "modes removed from some sensors": lopsided((i) => ({

@@ -10,4 +10,4 @@ export * as toeplitz from "@ao/toeplitz";
 export * as tomography from "@ao/tomography";
 
 export { loadSystem, type System } from "@ao/optics";
-export { createReconstructor as createTomography } from "@ao/tomography";
+export { createTomography } from "@ao/tomography";
