@@ -1,4 +1,4 @@
-// The transform along one axis of a row-major array. Every plan is a list of these.
+// The Fourier transform along one axis of a row-major array.
 import { create } from "../../simd/assembly";
 import { BatchFft, createColumnFft, createRowFft, transformColumns, transformRows } from "./batch-fft";
 import { complexSize } from "./interleaved";

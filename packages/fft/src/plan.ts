@@ -1,72 +1,39 @@
-import { type FloatArray, InputError, NumericalError, type Precision, ResourceError } from "@ao/core";
-import {
-  checkChoice,
-  checkFinite,
-  checkFloatArray,
-  checkInteger,
-  checkLength,
-  checkPrecision,
-  describe,
-  formatShape,
-  sizeOf,
-} from "@ao/core/internal";
-import { hasSimd } from "@ao/simd";
+import { type FloatArray, NumericalError, type Precision } from "@ao/core";
 import type { ArrayOf, FftBackend, FftOptions, FftPlan } from "./api.js";
-import { FftJsTransform } from "./fftjs/transform.js";
-import { layOut, type Transform } from "./layout.js";
-import { SimdTransform } from "./simd/transform.js";
+import type { Layout, Transform } from "./layout.js";
+import { createTransform } from "./options.js";
+import { Port } from "./port.js";
 
-/** Keeps the kernels' 32-bit counts from wrapping round. */
-const MAX_POINTS = 2 ** 28;
+/** The options that every plan has. */
+export const PLAN_OPTIONS = ["axes", "precision", "backend", "signalStrides", "spectrumStrides"];
 
-let automaticBackend: FftBackend | undefined;
-
-function checkedShape(shape: number | readonly number[]): readonly number[] {
-  if (typeof shape === "number") checkInteger("The length", shape, 1);
-  else if (!Array.isArray(shape) || shape.length === 0) {
-    throw new InputError(`shape is ${describe(shape)}, expected a length or a list of at least one.`);
-  }
-  const lengths = typeof shape === "number" ? [shape] : [...(shape as readonly number[])];
-  lengths.forEach((length, index) => checkInteger(`shape[${index}]`, length, 1));
-  if (sizeOf(lengths) > MAX_POINTS) {
-    throw new ResourceError(
-      `Shape ${formatShape(lengths)} has more than the ${MAX_POINTS} points that a plan can hold.`,
-    );
-  }
-  return Object.freeze(lengths);
-}
-
-class Plan<P extends Precision> implements FftPlan<P> {
+/** Copies the input to the back end, transforms it there, and copies it out if it is finite. */
+export class Plan<P extends Precision> implements FftPlan<P> {
   readonly shape: readonly number[];
   readonly spectrumShape: readonly number[];
+  readonly axes: readonly number[];
   readonly signalLength: number;
   readonly spectrumLength: number;
   readonly precision: P;
   readonly backend: FftBackend;
+  readonly #layout: Layout;
+  readonly #signal: Port;
+  readonly #spectrum: Port;
   readonly #transform: Transform;
 
-  constructor(shape: number | readonly number[], real: boolean, options: FftOptions<P>) {
-    if (typeof options !== "object" || options === null) {
-      throw new InputError(`options is ${describe(options)}, expected an object such as { precision: "float32" }.`);
-    }
-    // An option that was silently ignored, such as NumPy's `axis`, would give a different transform.
-    for (const key of Object.keys(options)) checkChoice("An option's name", key, ["precision", "norm", "backend"]);
-    const {
-      precision = "float64",
-      norm = "backward",
-      backend = (automaticBackend ??= hasSimd() ? "simd" : "fft.js"),
-    } = options;
-    checkPrecision(precision);
-    checkChoice("norm", norm, ["backward", "ortho", "forward"]);
-    checkChoice("backend", backend, ["simd", "fft.js"]);
-    this.shape = checkedShape(shape);
-    const layout = layOut(this.shape, real, norm);
-    this.spectrumShape = Object.freeze(layout.spectrumShape);
-    this.signalLength = layout.signalLength;
-    this.spectrumLength = layout.spectrumLength;
+  constructor(layout: Layout, options: FftOptions<P>) {
+    this.#layout = layout;
+    this.#signal = new Port(layout.signal, options.signalStrides, "signalStrides");
+    this.#spectrum = new Port(layout.spectrum, options.spectrumStrides, "spectrumStrides");
+    const { transform, precision, backend } = createTransform(layout, options);
+    this.#transform = transform;
+    this.shape = layout.signal.shape;
+    this.spectrumShape = Object.freeze(layout.spectrum.shape);
+    this.axes = Object.freeze(layout.axes);
+    this.signalLength = this.#signal.length;
+    this.spectrumLength = this.#spectrum.length;
     this.precision = precision as P;
     this.backend = backend;
-    this.#transform = new (backend === "simd" ? SimdTransform : FftJsTransform)(layout, precision === "float32");
   }
 
   forward(signal: FloatArray): ArrayOf<P>;
@@ -83,33 +50,21 @@ class Plan<P extends Precision> implements FftPlan<P> {
 
   #run(input: FloatArray, out: FloatArray | undefined, inverse: boolean): FloatArray {
     const name = inverse ? "spectrum" : "signal";
-    const outLength = inverse ? this.signalLength : this.spectrumLength;
-    checkFloatArray(name, input);
-    checkLength(name, input, inverse ? this.spectrumLength : this.signalLength);
-    out ??= this.precision === "float32" ? new Float32Array(outLength) : new Float64Array(outLength);
-    checkFloatArray("out", out);
-    checkLength("out", out, outLength);
-    if (this.#transform.run(input, out, inverse)) return out;
-    checkFinite(name, input);
-    throw new NumericalError(`The transform of this ${name} overflows ${this.precision}.`);
+    const source = inverse ? this.#spectrum : this.#signal;
+    const target = inverse ? this.#signal : this.#spectrum;
+    source.checkSource(name, input);
+    out ??= this.precision === "float32" ? new Float32Array(target.length) : new Float64Array(target.length);
+    target.checkTarget(out);
+
+    const transform = this.#transform;
+    const { signalLength, spectrumLength } = this.#layout;
+    source.read(input, transform.spectrum, inverse ? 0 : spectrumLength - signalLength);
+    transform.run(inverse);
+    if (!transform.isFinite(inverse ? signalLength : spectrumLength)) {
+      source.checkFinite(name, input);
+      throw new NumericalError(`The transform of this ${name} overflows ${this.precision}.`);
+    }
+    target.write(inverse ? transform.signal : transform.spectrum, 0, out);
+    return out;
   }
-}
-
-/** Plans the transform of complex arrays over all their axes, like NumPy's `fftn` and `ifftn`. Any lengths will do. */
-export function complexFft<P extends Precision = "float64">(
-  shape: number | readonly number[],
-  options: FftOptions<P> = {},
-): FftPlan<P> {
-  return new Plan(shape, false, options);
-}
-
-/**
- * Plans the transform of real arrays over all their axes, like NumPy's `rfftn` and `irfftn`. Any lengths will do.
- * A last axis of n points has ⌊n / 2⌋ + 1 frequencies in the spectrum, the non-negative ones.
- */
-export function realFft<P extends Precision = "float64">(
-  shape: number | readonly number[],
-  options: FftOptions<P> = {},
-): FftPlan<P> {
-  return new Plan(shape, true, options);
 }

@@ -1,4 +1,5 @@
 // The definition of the DFT, summed term by term, as the reference for every back end.
+import fc from "fast-check";
 import { complexFft, realFft } from "../src/index.js";
 
 export const BACKENDS = ["simd", "fft.js"];
@@ -31,7 +32,7 @@ function dftAlong(x, shape, axis, sign) {
   return out;
 }
 
-const dftOver = (x, shape, axes, sign) =>
+export const dftOver = (x, shape, axes, sign) =>
   axes.reduce((y, axis) => dftAlong(y, shape, axis, sign), Float64Array.from(x));
 
 export function naiveForward(kind, x, shape) {
@@ -51,3 +52,25 @@ export function naiveInverse(kind, spectrum, shape) {
   });
   return dftAlong(full, shape, shape.length - 1, 1).filter((_, i) => i % 2 === 0);
 }
+
+/** Applies `transform` to each line of a real array along one axis. */
+export function mapLines(x, shape, axis, transform) {
+  const [n, after] = [shape[axis], sizeOf(shape.slice(axis + 1))];
+  const out = new Float64Array(x.length);
+  for (let line = 0; line < x.length / n; line++) {
+    const start = (line - (line % after)) * n + (line % after);
+    const result = transform(new Float64Array(n).map((_, i) => x[start + i * after]));
+    result.forEach((value, i) => (out[start + i * after] = value));
+  }
+  return out;
+}
+
+/** Every element's indices, in row-major order. */
+export const indicesOf = (shape) =>
+  shape.reduce((all, length) => all.flatMap((head) => Array.from({ length }, (_, i) => [...head, i])), [[]]);
+
+/** Shapes, each with some of its axes in any order. */
+export const shapesWithAxes = (length, maxRank) =>
+  fc
+    .array(length, { minLength: 1, maxLength: maxRank })
+    .chain((shape) => fc.tuple(fc.constant(shape), fc.shuffledSubarray([...shape.keys()], { minLength: 1 })));

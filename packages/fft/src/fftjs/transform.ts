@@ -1,9 +1,11 @@
 import type { FloatArray } from "@ao/core";
-import type { Axis, Layout, Transform } from "../layout.js";
+import type { FourierStep, Layout, Step, Transform } from "../layout.js";
+import { filterBankStep } from "./filter-bank.js";
+import { foldedStep } from "./folded.js";
 import { type LineFft, lineFft } from "./line.js";
 
 /** The inverse is the forward transform with real and imaginary parts exchanged before and after. */
-function transformComplex(axis: Axis, line: LineFft, data: FloatArray, inverse: boolean): void {
+function transformComplex(axis: FourierStep, line: LineFft, data: FloatArray, inverse: boolean): void {
   const { before, length, after } = axis;
   const { input } = line;
   const scale = inverse ? axis.inverseScale : axis.forwardScale;
@@ -26,7 +28,7 @@ function transformComplex(axis: Axis, line: LineFft, data: FloatArray, inverse: 
 }
 
 /** The signal is at the end of `data`, so no row is overwritten before it is read. */
-function forwardReal({ before, length, forwardScale }: Axis, line: LineFft, data: FloatArray): void {
+function forwardReal({ before, length, forwardScale }: FourierStep, line: LineFft, data: FloatArray): void {
   const { input } = line;
   const kept = data.length / before;
   for (let row = 0, from = data.length - before * length; row < before; row++) {
@@ -43,7 +45,7 @@ function forwardReal({ before, length, forwardScale }: Axis, line: LineFft, data
 }
 
 /** Leaves the signal at the start of `data`. It is the real part of the forward transform of the conjugate spectrum. */
-function inverseReal({ before, length, inverseScale }: Axis, line: LineFft, data: FloatArray): void {
+function inverseReal({ before, length, inverseScale }: FourierStep, line: LineFft, data: FloatArray): void {
   const { input } = line;
   const kept = data.length / before;
   for (let row = 0; row < before; row++) {
@@ -59,32 +61,48 @@ function inverseReal({ before, length, inverseScale }: Axis, line: LineFft, data
   }
 }
 
+function prepare(step: Step): (data: FloatArray, inverse: boolean) => void {
+  if (step.kind === "wavelet") return filterBankStep(step);
+  if ("type" in step) return foldedStep(step);
+  const line = lineFft(step.length);
+  if (step.kind === "complex") return (data, inverse) => transformComplex(step, line, data, inverse);
+  return (data, inverse) => (inverse ? inverseReal : forwardReal)(step, line, data);
+}
+
 /** Transforms one line at a time in float64, and keeps the array between axes in the plan's precision. */
 export class FftJsTransform implements Transform {
-  private readonly axes: readonly Axis[];
-  private readonly lines: readonly LineFft[];
-  private readonly spectrum: FloatArray;
-  /** The start of `spectrum`. */
-  private readonly signal: FloatArray;
+  readonly spectrum: FloatArray;
+  readonly signal: FloatArray;
+  private readonly steps: readonly ReturnType<typeof prepare>[];
 
-  constructor({ axes, signalLength, spectrumLength }: Layout, single: boolean) {
-    this.axes = axes;
-    this.lines = axes.map(({ length }) => lineFft(length));
+  constructor({ steps, signalLength, spectrumLength }: Layout, single: boolean) {
+    this.steps = steps.map(prepare);
     this.spectrum = single ? new Float32Array(spectrumLength) : new Float64Array(spectrumLength);
     this.signal = this.spectrum.subarray(0, signalLength);
   }
 
-  run(input: FloatArray, out: FloatArray, inverse: boolean): boolean {
-    const { axes, lines, spectrum: data } = this;
-    data.set(input, data.length - input.length);
-    for (let step = 0; step < axes.length; step++) {
-      const i = inverse ? axes.length - 1 - step : step;
-      if (!axes[i].real) transformComplex(axes[i], lines[i], data, inverse);
-      else if (inverse) inverseReal(axes[i], lines[i], data);
-      else forwardReal(axes[i], lines[i], data);
-    }
-    for (let i = 0; i < out.length; i++) if (!Number.isFinite(data[i])) return false;
-    out.set(inverse ? this.signal : data);
+  run(inverse: boolean): void {
+    const { steps } = this;
+    for (let i = 0; i < steps.length; i++) steps[inverse ? steps.length - 1 - i : i](this.spectrum, inverse);
+  }
+
+  isFinite(count: number): boolean {
+    const data = this.spectrum;
+    for (let i = 0; i < count; i++) if (!Number.isFinite(data[i])) return false;
     return true;
+  }
+
+  keepAsFilter(): (conjugate: boolean) => void {
+    const data = this.spectrum;
+    const factors = data.slice();
+    return (conjugate) => {
+      const sign = conjugate ? -1 : 1;
+      for (let i = 0; i < data.length; i += 2) {
+        const re = data[i];
+        const im = data[i + 1];
+        data[i] = re * factors[i] - sign * im * factors[i + 1];
+        data[i + 1] = im * factors[i] + sign * re * factors[i + 1];
+      }
+    };
   }
 }

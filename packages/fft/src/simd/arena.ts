@@ -2,8 +2,9 @@
 // is full. Nothing in it is freed singly: the garbage collector takes it whole, with the last of its plans.
 import { instantiate } from "@ao/simd/internal";
 import { binary } from "../kernels.generated.js";
-import type { Axis } from "../layout.js";
+import type { Step } from "../layout.js";
 import type { FftKernels } from "./kernels.js";
+import { uploadStep } from "./upload.js";
 
 /** A plan for more data than this gets a memory of its own, so that no small plan keeps a large one's alive. */
 const MAX_SHARED_DATA_BYTES = 2 ** 21;
@@ -19,13 +20,12 @@ export class Arena {
     return this.kernels.exports.mark() >= FULL_BYTES;
   }
 
-  /** The tables for an axis, made once. */
-  planAxis({ real, before, length, after, forwardScale, inverseScale }: Axis, single: boolean): number {
-    const parameters = [single, real, before, length, after, forwardScale, inverseScale] as const;
-    const key = parameters.join();
-    const axis = this.tables.get(key) ?? this.kernels.exports.planAxis(...parameters);
-    this.tables.set(key, axis);
-    return axis;
+  /** The tables for a step, made once. */
+  planStep(step: Step, single: boolean): number {
+    const key = JSON.stringify([step, single]);
+    const tables = this.tables.get(key) ?? uploadStep(this.kernels, step, single);
+    this.tables.set(key, tables);
+    return tables;
   }
 
   /** Room that stays at this address, but keeps its contents only until another plan runs. */

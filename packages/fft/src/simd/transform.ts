@@ -6,15 +6,15 @@ import type { FftKernels } from "./kernels.js";
 
 const CACHE_LINE = 64;
 
-/** Copies the input into WebAssembly memory, transforms it there in place, and copies it out. */
+/** Keeps the data in WebAssembly memory, and transforms it there in place. */
 export class SimdTransform implements Transform {
   private readonly kernels: Kernels<FftKernels>;
-  private readonly axes: readonly number[];
+  private readonly steps: readonly number[];
   private readonly data: number;
   private readonly scratch: number;
-  /** Windows on `data`: all of it, and its start. */
-  private spectrum: FloatArray = new Float64Array();
-  private signal: FloatArray = new Float64Array();
+  /** Windows on `data`. They become empty whenever the memory grows. */
+  private whole: FloatArray = new Float64Array();
+  private start: FloatArray = new Float64Array();
 
   constructor(
     private readonly layout: Layout,
@@ -23,31 +23,44 @@ export class SimdTransform implements Transform {
     const dataBytes = CACHE_LINE * Math.ceil((layout.spectrumLength * (single ? 4 : 8)) / CACHE_LINE);
     const arena = arenaFor(dataBytes);
     this.kernels = arena.kernels;
-    this.axes = layout.axes.map((axis) => arena.planAxis(axis, single));
-    const scratchBytes = Math.max(0, ...this.axes.map((axis) => this.kernels.exports.scratchBytes(axis)));
+    this.steps = layout.steps.map((step) => arena.planStep(step, single));
+    const scratchBytes = Math.max(0, ...this.steps.map((step) => this.kernels.exports.scratchBytes(step)));
     // As 32-bit integers, which reach the kernels without being boxed.
     this.data = arena.reserveWorkspace(dataBytes + scratchBytes) | 0;
     this.scratch = (this.data + dataBytes) | 0;
-    this.openWindows();
   }
 
-  run(input: FloatArray, out: FloatArray, inverse: boolean): boolean {
-    // The memory has grown for a newer plan.
-    if (this.spectrum.length === 0) this.openWindows();
-    const { axes, single, data } = this;
-    const { exports } = this.kernels;
-    this.spectrum.set(input, this.spectrum.length - input.length);
-    for (let i = 0; i < axes.length; i++) {
-      exports.transformAxis(single, axes[inverse ? axes.length - 1 - i : i], inverse, data, this.scratch);
+  get spectrum(): FloatArray {
+    if (this.whole.length < this.layout.spectrumLength) this.whole = this.window(this.layout.spectrumLength);
+    return this.whole;
+  }
+
+  get signal(): FloatArray {
+    if (this.start.length < this.layout.signalLength) this.start = this.window(this.layout.signalLength);
+    return this.start;
+  }
+
+  run(inverse: boolean): void {
+    const { steps, single, data, scratch } = this;
+    for (let i = 0; i < steps.length; i++) {
+      this.kernels.exports.runStep(single, steps[inverse ? steps.length - 1 - i : i], inverse, data, scratch);
     }
-    if (!exports.isAllFinite(single, data, out.length)) return false;
-    out.set(inverse ? this.signal : this.spectrum);
-    return true;
   }
 
-  private openWindows(): void {
+  isFinite(count: number): boolean {
+    return this.kernels.exports.isAllFinite(this.single, this.data, count) !== 0;
+  }
+
+  keepAsFilter(): (conjugate: boolean) => void {
+    const { single, data, kernels } = this;
+    const { byteLength, length } = this.spectrum;
+    const factors = kernels.exports.reserve(byteLength);
+    kernels.view(Uint8Array, factors, byteLength).set(kernels.view(Uint8Array, data, byteLength));
+    return (conjugate) => kernels.exports.multiplyInPlace(single, data, factors, length >> 1, conjugate);
+  }
+
+  private window(length: number): FloatArray {
     const Type: ArrayType<FloatArray> = this.single ? Float32Array : Float64Array;
-    this.spectrum = this.kernels.view(Type, this.data, this.layout.spectrumLength);
-    this.signal = this.kernels.view(Type, this.data, this.layout.signalLength);
+    return this.kernels.view(Type, this.data, length);
   }
 }
