@@ -124,7 +124,8 @@ function* floatChunks(file: BinaryFile, cacheBytes: number): Iterable<Float64Arr
   const size = sizeOf(shape);
   if (file.fortranOrder && shape.length > 1) {
     const slices = openBinary(file.source, file.name, { ...file, shape }, cacheBytes).sliceReader("first");
-    return yield* chunksOfSlices(file.name, shape, slices);
+    yield* chunksOfSlices(file.name, shape, slices);
+    return;
   }
   const chunk = new Float64Array(Math.min(size, CHUNK_LENGTH));
   const read = runReader(file, chunk.length, 1);

@@ -21,6 +21,17 @@ export function missingVariable(fileName: string, wanted: unknown, variables: re
   return new InputError(`${fileName} has no variable ${describe(wanted)}, ${others}.`);
 }
 
+/** The names, with _2, _3, … after those that come again. */
+export function distinctNames(names: readonly string[]): string[] {
+  const [given, copies] = [new Set(names), new Map<string, number>()];
+  return names.map((name) => {
+    let copy = (copies.get(name) ?? 0) + 1;
+    while (copy > 1 && given.has(`${name}_${copy}`)) copy++;
+    copies.set(name, copy);
+    return copy > 1 ? `${name}_${copy}` : name;
+  });
+}
+
 const holdsNumbers = (content: Content): content is ArrayContent | SparseVariable =>
   content.kind === "array" || content.kind === "sparse";
 

@@ -6,7 +6,7 @@ import { isWideInteger } from "./elements.js";
 import { allocate } from "./source.js";
 import type { StoredArray } from "./stored-array.js";
 import { allocateTriplets, checkSparseShape } from "./triplets.js";
-import type { ArrayVariable, Dtype, Header, SparseVariable, Variable } from "./types.js";
+import type { ArrayVariable, Chunk, Dtype, Header, SparseVariable, Variable } from "./types.js";
 
 /** The name of the variable in a file that gives it none. */
 export const UNNAMED_VARIABLE = "data";
@@ -31,6 +31,26 @@ export function loadNumbers(array: StoredArray, name: string): Float64Array {
   const data = allocate(name, Float64Array, sizeOf(array.shape) * (array.complex ? 2 : 1));
   if (data.length > 0) array.readAll(data);
   return data;
+}
+
+const isBeyondSafeIntegers = (value: number | bigint): boolean =>
+  Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER && Number.isFinite(value);
+
+function* checkedChunks(array: StoredArray): Iterable<Chunk> {
+  let isChecked = false;
+  for (const chunk of array.chunks()) {
+    if (!isChecked && chunk.some(isBeyondSafeIntegers)) {
+      array.checkLargeIntegers?.();
+      isChecked = true;
+    }
+    yield chunk;
+  }
+}
+
+export function chunksOf(content: ArrayContent, exact = true): Iterable<Chunk> {
+  const array = content.open();
+  if (sizeOf(content.shape) === 0) return [];
+  return exact && array.checkLargeIntegers ? checkedChunks(array) : array.chunks();
 }
 
 /** An array's values as float64, unless that would round one. */

@@ -65,6 +65,15 @@ export const DECODERS: Record<Dtype, Decoder> = {
 
 export const isDtype = (name: string): name is Dtype => Object.hasOwn(DECODERS, name);
 
+export const DTYPES = Object.keys(DECODERS) as Dtype[];
+
+/** The type of a typed array's elements. */
+export function dtypeOfArray(array: ArrayLike<number | bigint>): Dtype | undefined {
+  const tag = ArrayBuffer.isView(array) ? (array as unknown as Uint8Array)[Symbol.toStringTag] : "";
+  const name = tag.replace(/Big|Clamped|Array/g, "").toLowerCase();
+  return isDtype(name) ? name : undefined;
+}
+
 export const isWideInteger = (dtype: Dtype): boolean => dtype === "int64" || dtype === "uint64";
 
 /** Bytes per element. */

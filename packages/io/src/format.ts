@@ -1,6 +1,7 @@
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import { FITS_SIGNATURE } from "./fits/cards.js";
+import { isMatFile } from "./mat/read.js";
 import { MTX_BANNER } from "./mtx/header.js";
 import { NPY_SIGNATURE } from "./npy/read.js";
 import { readBytes } from "./source.js";
@@ -24,8 +25,6 @@ const OTHER_SIGNATURES = [
   ["\xfd7zXZ", "compressed with xz"],
   ["\x28\xb5\x2f\xfd", "compressed with zstd"],
   ["\x89HDF", "an HDF5 file"],
-  ["MATLAB 5.0 MAT-file", "a MATLAB MAT file"],
-  ["MATLAB 7.3 MAT-file", "a MATLAB MAT file"],
   ["\xd0\xcf\x11\xe0", "an Office document (such as .xls)"],
   ["\x89PNG", "a PNG image"],
   ["\xff\xd8\xff", "a JPEG image"],
@@ -55,6 +54,7 @@ export function detectFormat(source: ByteSource, name: string): ArrayFormat {
   if (begins(NPY_SIGNATURE)) return "npy";
   if (begins(FITS_SIGNATURE)) return "fits";
   if (start.startsWith("PK\x03\x04") || start.startsWith("PK\x05\x06")) return "npz";
+  if (isMatFile(bytes)) return "mat";
   // Without the mark and the zero bytes, UTF-16 reads as ASCII does.
   if (MTX_BANNER.test(start.replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, "").replaceAll("\0", ""))) return "mtx";
   let found = OTHER_SIGNATURES.find(([signature]) => start.startsWith(signature))?.[1];

@@ -10,6 +10,7 @@ export type {
   Chunk,
   Dtype,
   EncodeOptions,
+  FileOptions,
   Header,
   OpenOptions,
   OtherVariable,
@@ -17,8 +18,11 @@ export type {
   Slices,
   SparseVariable,
   TextVariable,
+  Value,
   Variable,
   VariableFile,
+  Variables,
   WriterOptions,
 } from "./types.js";
 export { createArrayWriter, encodeArray } from "./write.js";
+export { encodeSparse, encodeVariables, writeVariables } from "./write-variables.js";

@@ -1,10 +1,11 @@
 import { type FloatArray, InputError, type NdArray, type Triplets } from "@ao/core";
 import { checkChoice, checkFloatArray, checkLength, describe, sizeOf } from "@ao/core/internal";
-import { chooseNumbers } from "./choose.js";
+import { chooseNumbers, distinctNames } from "./choose.js";
 import { GZIP_SIGNATURE, gunzipSource } from "./compression/gunzip.js";
 import { plainMember } from "./compression/members.js";
 import {
   type ArrayContent,
+  chunksOf,
   type Content,
   loadNumbers,
   nonzeroEntries,
@@ -14,6 +15,7 @@ import {
 import { openCsv } from "./csv/read.js";
 import { fitsContents, openFits } from "./fits/read.js";
 import { detectFormat, FORMATS } from "./format.js";
+import { matContents } from "./mat/read.js";
 import { mtxContent } from "./mtx/read.js";
 import { npyContent } from "./npy/read.js";
 import { npzContents } from "./npz/read.js";
@@ -49,11 +51,18 @@ function contentOf(array: StoredArray): ArrayContent {
 const LISTERS: Record<ArrayFormat, (source: ByteSource, name: string) => Content[]> = {
   npy: (source, name) => [npyContent(plainMember(source), name, UNNAMED_VARIABLE)],
   npz: npzContents,
-  mat: () => [],
+  mat: matContents,
   mtx: (source, name) => [mtxContent(source, name)],
   fits: fitsContents,
   csv: (source, name) => [contentOf(openCsv(source, name))],
 };
+
+/** What a file holds. A name that comes again gets a number, so that each variable can be chosen. */
+function contentsOf({ source, name: fileName, format }: Input): Content[] {
+  const contents = LISTERS[format](source, fileName);
+  const names = distinctNames(contents.map(({ name }) => name));
+  return contents.map((content, k) => ({ ...content, name: names[k] }));
+}
 
 function slicesOf(array: StoredArray, name: string, axis: "first" | "last"): Slices {
   checkChoice("axis", axis, ["first", "last"]);
@@ -105,24 +114,25 @@ function identify(given: ByteSource, options: ReadOptions): Input {
   return { source, name, format };
 }
 
-function choose({ source, name, format }: Input, { variable, hdu }: ReadOptions): ArrayContent | SparseVariable {
+function choose(input: Input, { variable, hdu }: ReadOptions): ArrayContent | SparseVariable {
+  const { source, name, format } = input;
   if (variable !== undefined && hdu !== undefined)
     throw new InputError("Both variable and hdu are given, expected one.");
   if (format === "fits" && variable === undefined) return contentOf(openFits(source, name, hdu));
-  return chooseNumbers(LISTERS[format](source, name), name, variable);
+  return chooseNumbers(contentsOf(input), name, variable);
 }
 
 /** Lists what a file holds. The values are read, and their checksums checked, on demand. */
 export function openVariables(source: ByteSource | Uint8Array, options: OpenOptions = {}): VariableFile {
   const input = identify(ArrayBuffer.isView(source) ? memorySource(options.name ?? UNNAMED, source) : source, options);
-  const variables = LISTERS[input.format](input.source, input.name).map((content): Variable => {
+  const variables = contentsOf(input).map((content): Variable => {
     if (content.kind !== "array") return content;
-    const { kind, name, shape } = content;
+    const { kind, name } = content;
     return {
       kind,
       name,
       ...readerOf(content, input.name),
-      chunks: () => (sizeOf(shape) > 0 ? content.open().chunks() : []),
+      chunks: (options) => chunksOf(content, options?.exact),
     };
   });
   return { format: input.format, variables };

@@ -21,6 +21,8 @@ export interface StoredArray {
   readAll(out: Float64Array): void;
   /** The exact values, row-major. Arrays of one shape and order are cut at the same places. */
   chunks(): Iterable<Chunk>;
+  /** Where the chunks are floats but the file has integers: called once one is beyond 2⁵³, it throws if any is rounded. */
+  readonly checkLargeIntegers?: () => void;
 }
 
 /** Chunks of whole slices along the first axis. */

@@ -1,4 +1,4 @@
-import type { FloatArray, NdArray, Precision, Triplets } from "@ao/core";
+import type { FloatArray, NdArray, NumericArray, Triplets } from "@ao/core";
 
 /** Synchronous random access to the bytes of a file. */
 export interface ByteSource {
@@ -74,8 +74,11 @@ export interface ArrayVariable extends ArrayReader {
   readonly kind: "array";
   /** Its name in the file. */
   readonly name: string;
-  /** Streams the exact values, row-major. Each chunk may overwrite the one before. */
-  chunks(): Iterable<Chunk>;
+  /**
+   * Streams the exact values, row-major. Each chunk may overwrite the one before. A CSV file, or an image with BLANK,
+   * can hold integers that its float64 would round: those are refused, unless `exact` is false.
+   */
+  chunks(options?: { exact?: boolean }): Iterable<Chunk>;
 }
 
 /** A sparse matrix among a file's variables. */
@@ -129,12 +132,29 @@ export interface VariableFile {
   readonly variables: readonly Variable[];
 }
 
-/** How to encode an array. */
-export interface EncodeOptions {
+/** What can be written as a variable. One of another file is copied exactly, and streamed where the formats allow. */
+export type Value =
+  | NdArray<NumericArray>
+  | (Omit<NdArray, "data"> & { readonly data: BigInt64Array | BigUint64Array })
+  | Triplets
+  | string
+  | Variable;
+
+/** Values by name, in the order in which to write them. */
+export type Variables = Readonly<Record<string, Value>> | ReadonlyMap<string, Value>;
+
+/** How to write a file. */
+export interface FileOptions {
   /** The format to write. */
   format: ArrayFormat;
-  /** The stored type: by default float32 for a Float32Array, and float64 for any other. */
-  dtype?: Precision;
+  /** Compresses each variable of npz and MAT, and the whole of any other format with gzip. */
+  compress?: boolean;
+}
+
+/** How to encode an array. */
+export interface EncodeOptions extends FileOptions {
+  /** The stored type, by default the array's own. A format that lacks it takes a wider one. */
+  dtype?: Dtype;
   /** Keywords for a FITS file. Other formats have no place for them and leave them out. */
   header?: Header;
 }
@@ -144,7 +164,9 @@ export interface WriterOptions extends EncodeOptions {
   /** The shape of the whole array. */
   shape: readonly number[];
   /** The stored type. */
-  dtype: Precision;
+  dtype: Dtype;
+  /** Whether each element is two values: its real part, then its imaginary part. */
+  complex?: boolean;
 }
 
 /** Takes an array's values in row-major order, in pieces of any length. */

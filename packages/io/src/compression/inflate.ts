@@ -1,5 +1,5 @@
 // Deflated data as a source of bytes.
-import { InputError } from "@ao/core";
+import type { InputError } from "@ao/core";
 import { Inflate } from "fflate";
 import { readBytes } from "../source.js";
 import { CACHE_BYTES } from "../stored-array.js";

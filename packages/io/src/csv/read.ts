@@ -4,6 +4,7 @@ import { CACHE_BYTES, chunksOfSlices, type SliceReader, type StoredArray } from 
 import type { ByteSource } from "../types.js";
 import { Cells } from "./cells.js";
 import { Lines } from "../lines.js";
+import { checkIntegers } from "./integers.js";
 import { scanTable, type Table } from "./table.js";
 
 const changedError = ({ name }: Table): InputError => new InputError(`${name} changed while it was being read.`);
@@ -94,6 +95,7 @@ export function tableArray(table: Table, cacheBytes = CACHE_BYTES): StoredArray 
       for (let row = 0; row < rows; row++) read(row, out.subarray(row * columns, (row + 1) * columns));
     },
     chunks: () => chunksOfSlices(table.name, [rows, columns], rowReader(table)),
+    checkLargeIntegers: () => checkIntegers(table),
   };
 }
 

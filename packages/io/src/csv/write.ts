@@ -1,35 +1,31 @@
-import { InputError, type Precision } from "@ao/core";
+import { InputError } from "@ao/core";
 import { formatShape, sizeOf } from "@ao/core/internal";
-import { CHUNK_BYTES, type Encoder, type Sink } from "../encoder.js";
+import type { Container, Sink } from "../encoder.js";
+import { formatInteger, formatNumber, textWriter } from "../text-writer.js";
 
-/** Text that reads back as the same value of this precision, in NumPy too. */
-function formatNumber(given: number, dtype: Precision): string {
-  const value = dtype === "float32" ? Math.fround(given) : given;
-  if (!Number.isFinite(value)) return Number.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
-  if (value === 0) return Object.is(value, -0) ? "-0" : "0";
-  // Nine digits give back any float32.
-  return dtype === "float64" || Number.isInteger(value) ? String(value) : value.toPrecision(9);
+/** Nine digits give back any float32. */
+function formatSingle(given: number | bigint): string {
+  const value = Math.fround(Number(given));
+  return Number.isFinite(value) && !Number.isInteger(value) ? value.toPrecision(9) : formatNumber(value);
 }
 
 /** Writes one comma-separated line per index of the first axis. */
-export function csvEncoder(sink: Sink, shape: readonly number[], dtype: Precision): Encoder {
-  if (sizeOf(shape) === 0) throw new InputError(`shape is ${formatShape(shape)}, but CSV cannot hold an empty array.`);
-  const columns = sizeOf(shape.slice(1));
-  const utf8 = new TextEncoder();
-  let column = 0;
-  let text = "";
-  function flush(): void {
-    if (text !== "") sink(utf8.encode(text));
-    text = "";
-  }
-  return {
-    write(values) {
-      for (let i = 0; i < values.length; i++) {
-        column = (column + 1) % columns;
-        text += formatNumber(values[i], dtype) + (column === 0 ? "\n" : ",");
-        if (text.length >= CHUNK_BYTES) flush();
-      }
-    },
-    finish: flush,
-  };
-}
+export const csvContainer = (sink: Sink): Container => ({
+  array({ shape, dtype }) {
+    if (sizeOf(shape) === 0)
+      throw new InputError(`shape is ${formatShape(shape)}, but CSV cannot hold an empty array.`);
+    const format = dtype === "float32" ? formatSingle : dtype.startsWith("float") ? formatNumber : formatInteger;
+    const columns = sizeOf(shape.slice(1));
+    const text = textWriter(sink);
+    let column = 0;
+    return {
+      write(values) {
+        for (let i = 0; i < values.length; i++) {
+          column = (column + 1) % columns;
+          text.add(format(values[i]) + (column === 0 ? "\n" : ","));
+        }
+      },
+      finish: () => text.flush(),
+    };
+  },
+});

@@ -4,11 +4,11 @@ import { type BinaryLayout, openBinary } from "../binary-array.js";
 import type { Content } from "../content.js";
 import { type Decoder, DECODERS, wideIntegerDecoder } from "../elements.js";
 import type { StoredArray } from "../stored-array.js";
-import type { ByteSource, Chunk, Dtype } from "../types.js";
+import type { ByteSource, Dtype } from "../types.js";
 import { type Hdu, keywordError, readHdus } from "./hdus.js";
 
 /** For each BITPIX, the type, and the one of opposite signedness that a BZERO stands for (Standard 4.0, table 11). */
-const TYPES: Record<number, { dtype: Dtype; shifted?: { dtype: Dtype; zero: number } }> = {
+export const TYPES: Record<number, { dtype: Dtype; shifted?: { dtype: Dtype; zero: number } }> = {
   8: { dtype: "uint8", shifted: { dtype: "int8", zero: -128 } },
   16: { dtype: "int16", shifted: { dtype: "uint16", zero: 2 ** 15 } },
   32: { dtype: "int32", shifted: { dtype: "uint32", zero: 2 ** 31 } },
@@ -16,6 +16,8 @@ const TYPES: Record<number, { dtype: Dtype; shifted?: { dtype: Dtype; zero: numb
   [-32]: { dtype: "float32" },
   [-64]: { dtype: "float64" },
 };
+
+export const defaultHduName = (index: number): string => (index === 0 ? "PRIMARY" : `HDU${index}`);
 
 /** What an HDU holds, if that is not an image. */
 function otherContent({ header, shape, index }: Hdu): string | undefined {
@@ -96,32 +98,22 @@ export function openFits(source: ByteSource, name: string, choice?: number | str
   return openImage(source, name, findImage(source, name, choice));
 }
 
-/** The chunks of 64-bit integers that are read as floats, since some are BLANK. */
-function* unroundedChunks(image: StoredArray, label: string): Iterable<Chunk> {
-  for (const chunk of image.chunks()) {
-    for (const value of chunk) {
-      if (value > Number.MAX_SAFE_INTEGER || value < -Number.MAX_SAFE_INTEGER) {
-        throw new InputError(`${label} has both BLANK and integers beyond 2^53, which no one type holds.`);
-      }
-    }
-    yield chunk;
-  }
-}
-
-/** Every HDU, named by its EXTNAME, or by its index if it has none or an earlier one has the same. */
+/** Every HDU, named by its EXTNAME or else by its index. */
 export function fitsContents(source: ByteSource, fileName: string): Content[] {
-  const taken = new Set<string>();
   return Array.from(readHdus(source, fileName), (hdu): Content => {
     const { header, shape, index, bitpix } = hdu;
-    let name = String(header.EXTNAME ?? (index === 0 ? "PRIMARY" : `HDU${index}`));
-    while (taken.has(name)) name += `_${index}`;
-    taken.add(name);
+    const name = String(header.EXTNAME ?? defaultHduName(index));
     const description = otherContent(hdu);
     if (description) return { kind: description === "no data" ? "empty" : "other", name, description, header };
     const image = openImage(source, fileName, hdu);
     const dtype = elementType(hdu, fileName).isScaled ? "float64" : image.dtype;
-    const mayRound = bitpix === 64 && "BLANK" in header && (header.BSCALE ?? 1) === 1;
-    const array = mayRound ? { ...image, chunks: () => unroundedChunks(image, `${fileName}, HDU ${index},`) } : image;
+    function checkLargeIntegers(): never {
+      throw new InputError(
+        `${fileName}, HDU ${index}: with BLANK or BZERO, float64 would round its integers beyond 2^53.`,
+      );
+    }
+    const mayRound = bitpix === 64 && dtype === "float64" && (header.BSCALE ?? 1) === 1;
+    const array = mayRound ? { ...image, checkLargeIntegers } : image;
     return { kind: "array", name, shape, dtype, complex: false, header, open: () => array };
   });
 }
