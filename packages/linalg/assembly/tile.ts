@@ -1,11 +1,17 @@
 // The innermost kernel of every blocked algorithm: a tile of four rows by two vectors, summed in registers.
-// V8 issues all of an iteration's loads before its arithmetic, so a larger tile or an unrolled loop spills.
+// V8 issues all of a basic block's loads before its arithmetic, so a larger tile or a plainly unrolled loop spills.
+// The step is written out three times with an exit after each: that keeps the blocks small, and shares the loop's jump
+// and interrupt check among three steps, which is a sixth faster.
 
 export const TILE_ROWS: i32 = 4;
 export const TILE_ROW_BYTES: usize = 32;
 
 export function tileColumns<T>(): i32 {
   return <i32>(TILE_ROW_BYTES / sizeof<T>());
+}
+
+function addProduct<T>(sums: v128, x: v128, y: v128): v128 {
+  return v128.add<T>(sums, v128.mul<T>(x, y));
 }
 
 /** c = alpha · sums + beta · c on the first `count` lanes. With beta zero, c is not read. */
@@ -64,20 +70,56 @@ export function multiplyTile<T>(
   let right3 = zero;
   const end = b + <usize>depth * TILE_ROW_BYTES;
   do {
-    const left = v128.load(b);
-    const right = v128.load(b, 16);
-    const a0 = v128.load_splat<T>(a);
-    left0 = v128.add<T>(left0, v128.mul<T>(a0, left));
-    right0 = v128.add<T>(right0, v128.mul<T>(a0, right));
-    const a1 = v128.load_splat<T>(a, sizeof<T>());
-    left1 = v128.add<T>(left1, v128.mul<T>(a1, left));
-    right1 = v128.add<T>(right1, v128.mul<T>(a1, right));
-    const a2 = v128.load_splat<T>(a, 2 * sizeof<T>());
-    left2 = v128.add<T>(left2, v128.mul<T>(a2, left));
-    right2 = v128.add<T>(right2, v128.mul<T>(a2, right));
-    const a3 = v128.load_splat<T>(a, 3 * sizeof<T>());
-    left3 = v128.add<T>(left3, v128.mul<T>(a3, left));
-    right3 = v128.add<T>(right3, v128.mul<T>(a3, right));
+    let left = v128.load(b);
+    let right = v128.load(b, 16);
+    let entry = v128.load_splat<T>(a);
+    left0 = addProduct<T>(left0, entry, left);
+    right0 = addProduct<T>(right0, entry, right);
+    entry = v128.load_splat<T>(a, sizeof<T>());
+    left1 = addProduct<T>(left1, entry, left);
+    right1 = addProduct<T>(right1, entry, right);
+    entry = v128.load_splat<T>(a, 2 * sizeof<T>());
+    left2 = addProduct<T>(left2, entry, left);
+    right2 = addProduct<T>(right2, entry, right);
+    entry = v128.load_splat<T>(a, 3 * sizeof<T>());
+    left3 = addProduct<T>(left3, entry, left);
+    right3 = addProduct<T>(right3, entry, right);
+    a += 4 * sizeof<T>();
+    b += TILE_ROW_BYTES;
+    if (b === end) break;
+
+    left = v128.load(b);
+    right = v128.load(b, 16);
+    entry = v128.load_splat<T>(a);
+    left0 = addProduct<T>(left0, entry, left);
+    right0 = addProduct<T>(right0, entry, right);
+    entry = v128.load_splat<T>(a, sizeof<T>());
+    left1 = addProduct<T>(left1, entry, left);
+    right1 = addProduct<T>(right1, entry, right);
+    entry = v128.load_splat<T>(a, 2 * sizeof<T>());
+    left2 = addProduct<T>(left2, entry, left);
+    right2 = addProduct<T>(right2, entry, right);
+    entry = v128.load_splat<T>(a, 3 * sizeof<T>());
+    left3 = addProduct<T>(left3, entry, left);
+    right3 = addProduct<T>(right3, entry, right);
+    a += 4 * sizeof<T>();
+    b += TILE_ROW_BYTES;
+    if (b === end) break;
+
+    left = v128.load(b);
+    right = v128.load(b, 16);
+    entry = v128.load_splat<T>(a);
+    left0 = addProduct<T>(left0, entry, left);
+    right0 = addProduct<T>(right0, entry, right);
+    entry = v128.load_splat<T>(a, sizeof<T>());
+    left1 = addProduct<T>(left1, entry, left);
+    right1 = addProduct<T>(right1, entry, right);
+    entry = v128.load_splat<T>(a, 2 * sizeof<T>());
+    left2 = addProduct<T>(left2, entry, left);
+    right2 = addProduct<T>(right2, entry, right);
+    entry = v128.load_splat<T>(a, 3 * sizeof<T>());
+    left3 = addProduct<T>(left3, entry, left);
+    right3 = addProduct<T>(right3, entry, right);
     a += 4 * sizeof<T>();
     b += TILE_ROW_BYTES;
   } while (b !== end);

@@ -6,7 +6,7 @@ import { multiply } from "./product";
 import { multiplyTile, TILE_ROW_BYTES, TILE_ROWS, tileColumns } from "./tile";
 
 /** A triangle this small is packed whole, and stays in the level 2 cache. */
-const LEAF_SIZE: i32 = 256;
+export const LEAF_SIZE: i32 = 256;
 const TASK_COLUMNS: i32 = 32;
 
 @unmanaged
@@ -16,10 +16,11 @@ class Leaf {
   sides: Matrix;
   /** Room for one panel of them in each row, a row to a thread. */
   scratch: Matrix;
+  unitDiagonal: bool;
 }
 
 /** Forward substitution on one tile x, with the packed triangle on the diagonal beside it. */
-function substituteTile<T>(triangle: usize, x: usize, rows: i32): void {
+function substituteTile<T>(triangle: usize, x: usize, rows: i32, unitDiagonal: bool): void {
   for (let i = 0; i < rows; i++) {
     const row = x + <usize>i * TILE_ROW_BYTES;
     let left = v128.load(row);
@@ -29,7 +30,7 @@ function substituteTile<T>(triangle: usize, x: usize, rows: i32): void {
       left = v128.sub<T>(left, v128.mul<T>(entry, v128.load(x + <usize>j * TILE_ROW_BYTES)));
       right = v128.sub<T>(right, v128.mul<T>(entry, v128.load(x + <usize>j * TILE_ROW_BYTES, 16)));
     }
-    const pivot = v128.load_splat<T>(triangle + bytes<T>(i * TILE_ROWS + i));
+    const pivot = unitDiagonal ? v128.splat<T>(1) : v128.load_splat<T>(triangle + bytes<T>(i * TILE_ROWS + i));
     v128.store(row, v128.div<T>(left, pivot));
     v128.store(row, v128.div<T>(right, pivot), 16);
   }
@@ -46,17 +47,19 @@ function leafTask<T>(leaf: Leaf, task: i32, thread: i32): void {
       const rowsOfL = leaf.panelsOfL + bytes<T>(i * size);
       const tile = panel + <usize>i * TILE_ROW_BYTES;
       if (i > 0) multiplyTile<T>(rowsOfL, panel, i, tile, TILE_ROW_BYTES, size - i, width, -1, 1);
-      substituteTile<T>(rowsOfL + bytes<T>(i * TILE_ROWS), tile, min(TILE_ROWS, size - i));
+      substituteTile<T>(rowsOfL + bytes<T>(i * TILE_ROWS), tile, min(TILE_ROWS, size - i), leaf.unitDiagonal);
     }
     unpackPanel<T>(panel, width, leaf.sides, side);
   }
 }
 
-function solveLeaf<T>(L: Matrix, X: Matrix): void {
+/** X = L⁻¹ X, with any strides, for L of at most `LEAF_SIZE` rows. The caller releases the stack. */
+export function solveLeaf<T>(L: Matrix, X: Matrix, unitDiagonal: bool): void {
   const leaf = changetype<Leaf>(reserve(<f64>offsetof<Leaf>()));
   const paddedSize = roundUp(L.rows, TILE_ROWS);
   leaf.panelsOfL = temporary<T>(paddedSize, L.rows).data;
   leaf.sides = X.transposed();
+  leaf.unitDiagonal = unitDiagonal;
   leaf.scratch = temporary<T>(threadCount(), paddedSize * tileColumns<T>());
   packPanels<T>(leaf.panelsOfL, TILE_ROWS, L, 0, L.rows);
   const tasks = divideUp(X.columns, TASK_COLUMNS);
@@ -72,7 +75,7 @@ export function splitPoint(size: i32): i32 {
 export function solveLower<T>(L: Matrix, X: Matrix): void {
   const top = mark();
   if (L.rows <= LEAF_SIZE) {
-    solveLeaf<T>(L, X);
+    solveLeaf<T>(L, X, false);
   } else {
     const head = splitPoint(L.rows);
     const tail = L.rows - head;
@@ -89,6 +92,6 @@ export function solveLower<T>(L: Matrix, X: Matrix): void {
 export function solveUpper<T>(U: Matrix, X: Matrix): void {
   const top = mark();
   // Numbering the equations and the unknowns backwards makes the triangle a lower one.
-  solveLower<T>(U.upsideDown().transposed().upsideDown().transposed(), X.upsideDown());
+  solveLower<T>(U.reversed(), X.upsideDown());
   release(top);
 }

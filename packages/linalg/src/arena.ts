@@ -6,6 +6,7 @@ import type { LinalgKernels } from "./kernels.js";
 
 /** One WebAssembly memory, less room for the kernels' packed panels. */
 const CAPACITY = 2 ** 32 - 2 ** 24;
+const MAX_FLOAT32 = 2 ** 128 - 2 ** 104;
 
 /** Whether this many values fit in an arena. */
 export function fits(length: number, single: boolean): boolean {
@@ -56,6 +57,17 @@ export class Arena {
     return pointer;
   }
 
+  /** Copies real values on to the stack as complex ones. */
+  pushAsComplex(values: FloatArray): number {
+    const pointer = this.reserve(2 * values.length);
+    const stack = this.values();
+    for (let i = 0, at = this.indexOf(pointer); i < values.length; i++, at += 2) {
+      stack[at] = values[i];
+      stack[at + 1] = 0;
+    }
+    return pointer;
+  }
+
   write(pointer: number, values: FloatArray): void {
     this.values().set(values, this.indexOf(pointer));
   }
@@ -67,10 +79,13 @@ export class Arena {
     for (let i = 0; i < out.length; i++) out[i] = values[first + i];
   }
 
-  isFinite(pointer: number, length: number): boolean {
+  /** Returns false, with `out` untouched, if a value would not be finite there. */
+  readIfFinite(pointer: number, out: FloatArray): boolean {
     const values = this.values();
     const first = this.indexOf(pointer);
-    for (let i = 0; i < length; i++) if (!Number.isFinite(values[first + i])) return false;
+    const limit = out.BYTES_PER_ELEMENT === 4 ? MAX_FLOAT32 : Number.MAX_VALUE;
+    for (let i = 0; i < out.length; i++) if (!(Math.abs(values[first + i]) <= limit)) return false;
+    this.read(pointer, out);
     return true;
   }
 

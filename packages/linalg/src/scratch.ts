@@ -1,7 +1,13 @@
 // The arenas that calls borrow, one for each thread count, made on first use.
 import { checkInteger } from "@ao/core/internal";
 import { availableThreads } from "@ao/simd";
-import { Arena } from "./arena.js";
+import { Arena, fits, tooLarge } from "./arena.js";
+
+/** The option that every dense function takes. */
+export interface ThreadOptions {
+  /** The most threads to use; all cores by default. Results do not depend on it. */
+  threads?: number;
+}
 
 /** About a millisecond of work. Less does not repay starting or waking a worker. */
 const MIN_PARALLEL_FLOPS = 2e7;
@@ -34,4 +40,14 @@ export function borrowArena(threads: number, single: boolean, length: number): A
   }
   arena.reset(single);
   return arena;
+}
+
+/**
+ * A float64 arena for decomposing a matrix of this shape, which takes about `length` values with results and workspace.
+ * `verb` begins the error if they do not fit.
+ */
+export function borrowArenaFor(verb: string, shape: readonly number[], length: number, threads: number): Arena {
+  const [rows, columns] = shape;
+  if (!fits(length, false)) throw tooLarge(`${verb} a ${rows} x ${columns} matrix`, length, false);
+  return borrowArena(isWorthThreads(rows, columns, Math.min(rows, columns) / 3) ? threads : 1, false, length);
 }

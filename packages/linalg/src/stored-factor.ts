@@ -15,33 +15,34 @@ let lastId = 0;
  * an ordinary array, a large one in an unshared memory of its own. Repeated solves copy neither.
  */
 export class StoredFactor {
-  readonly values: FloatArray;
   /** Where the factor is in the arena that `load` returns. */
   pointer = 0;
   /** Where there is room for one vector in that arena. */
   vector = 0;
   private readonly id = ++lastId;
   private readonly vectorLength: number;
-  private readonly ownArena?: Arena;
+  private readonly length: number;
+  private readonly home: FloatArray | Arena;
 
   /** Copies `values`. */
   constructor(values: FloatArray, vectorLength: number) {
     this.vectorLength = vectorLength;
-    if (values.byteLength < MIN_BYTES_FOR_OWN_ARENA) {
-      this.values = values.slice();
-    } else {
-      this.ownArena = new Arena(1);
-      this.moveInto(this.ownArena, values);
-      this.values = this.ownArena.view(this.pointer, values.length);
-    }
+    this.length = values.length;
+    this.home = values.byteLength < MIN_BYTES_FOR_OWN_ARENA ? values.slice() : new Arena(1);
+    if (this.home instanceof Arena) this.moveInto(this.home, values);
   }
 
-  /** An arena that holds the factor. Kernels run there must not allocate, as growth would detach `values`. */
+  /** Valid until the next solve, which may grow the memory. */
+  get values(): FloatArray {
+    return this.home instanceof Arena ? this.home.view(this.pointer, this.length) : this.home;
+  }
+
+  /** An arena that holds the factor. Kernels run there must give back what they allocate. */
   load(): Arena {
-    if (this.ownArena) return this.ownArena;
+    if (this.home instanceof Arena) return this.home;
     guestArena ??= new Arena(1);
     if (guestId !== this.id) {
-      this.moveInto(guestArena, this.values);
+      this.moveInto(guestArena, this.home);
       guestId = this.id;
     }
     return guestArena;
