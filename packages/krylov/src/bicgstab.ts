@@ -2,13 +2,14 @@
 // systems" (1992). The preconditioner acts on the right, so r stays the residual of the original system.
 import type { FloatArray, IterationOptions, Operator, Precision } from "@ao/core";
 import type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
-import type { LinearSystem } from "./linear-system.js";
-import type { Failure, Method } from "./method.js";
+import { ComplexBicgstab } from "./complex-bicgstab.js";
+import { LinearSystem } from "./linear-system.js";
+import type { Failure, Method, MethodFactory } from "./method.js";
 import { dotInto, Scalar } from "./vectors.js";
 import { createWorkspace, solveOnce } from "./workspace.js";
 
 class StabilisedBiconjugateGradients implements Method {
-  private readonly system: LinearSystem;
+  readonly system: LinearSystem;
   /** The residual that the cycle started from. */
   private readonly shadow: FloatArray;
   private readonly p: FloatArray;
@@ -23,6 +24,8 @@ class StabilisedBiconjugateGradients implements Method {
   private rho = NaN;
   private alpha = NaN;
   private omega = NaN;
+  /** Takes the steps of a complex system, on the same vectors. */
+  private readonly complex: ComplexBicgstab;
 
   constructor(system: LinearSystem) {
     this.system = system;
@@ -31,14 +34,17 @@ class StabilisedBiconjugateGradients implements Method {
     this.v = system.newVector();
     this.t = system.newVector();
     this.preconditioned = system.newVector();
+    this.complex = new ComplexBicgstab(system, [this.shadow, this.p, this.v, this.t, this.preconditioned]);
   }
 
   restart(): void {
     this.shadow.set(this.system.r);
     this.rho = 0;
+    this.complex.restart();
   }
 
   step(): Failure | undefined {
+    if (this.system.isComplex) return this.complex.step();
     const failure = this.chooseDirection() ?? this.project();
     if (failure || this.system.residual <= this.system.target) return failure;
     return this.stabilise();
@@ -118,12 +124,15 @@ class StabilisedBiconjugateGradients implements Method {
   }
 }
 
+const create: MethodFactory = (size, precision) =>
+  new StabilisedBiconjugateGradients(new LinearSystem(size, precision));
+
 /**
  * Solves A x = b by BiCGSTAB. Neither A nor the preconditioner need be symmetric, and no adjoint is used.
  * An iteration applies each twice.
  */
 export function bicgstab<T extends FloatArray>(A: Operator, b: T, options?: IterationOptions): Solution<T> {
-  return solveOnce(StabilisedBiconjugateGradients, A, b, options);
+  return solveOnce(create, A, b, options);
 }
 
 /** {@link bicgstab} for repeated solves with `size` unknowns. */
@@ -131,5 +140,5 @@ export function bicgstabWorkspace<P extends Precision = "float64">(
   size: number,
   options?: WorkspaceOptions<P>,
 ): Workspace<ArrayOf<P>> {
-  return createWorkspace(StabilisedBiconjugateGradients, size, options);
+  return createWorkspace(create, size, options);
 }

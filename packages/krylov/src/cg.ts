@@ -1,13 +1,15 @@
 // Hestenes and Stiefel, "Methods of conjugate gradients for solving linear systems" (1952).
 import type { FloatArray, IterationOptions, Operator, Precision } from "@ao/core";
 import type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
-import type { LinearSystem } from "./linear-system.js";
-import type { Failure, Method } from "./method.js";
+import { LinearSystem } from "./linear-system.js";
+import type { Failure, Method, MethodFactory } from "./method.js";
 import { QuadraticForm } from "./quadratic-form.js";
+import { createStore, type Store } from "./store.js";
 import { createWorkspace, solveOnce } from "./workspace.js";
 
 class ConjugateGradients implements Method {
-  private readonly system: LinearSystem;
+  readonly system: LinearSystem;
+  private readonly store: Store;
   private readonly p: FloatArray;
   /** Holds M r, and then A p. */
   private readonly product: FloatArray;
@@ -18,10 +20,11 @@ class ConjugateGradients implements Method {
   /** The last step's rᵀ M r, or zero before the first. */
   private rho = NaN;
 
-  constructor(system: LinearSystem) {
+  constructor(size: number, precision: Precision) {
+    this.store = createStore<FloatArray>(precision === "float32" ? Float32Array : Float64Array, size, 4);
+    const system = new LinearSystem(size, precision, this.store);
     this.system = system;
-    this.p = system.newVector();
-    this.product = system.newVector();
+    [, , this.p, this.product] = this.store.vectors;
     this.weightedResidual = new QuadraticForm(system.epsilon);
     this.curvature = new QuadraticForm(system.epsilon);
   }
@@ -38,13 +41,14 @@ class ConjugateGradients implements Method {
   }
 
   private chooseDirection(): Failure | undefined {
-    const { system, p, weightedResidual, curvature } = this;
+    const { system, store, p, weightedResidual, curvature } = this;
     const z = system.precondition(system.r, this.product);
     let rho = (system.residual * system.normOfB) ** 2;
     if (z !== system.r) {
       weightedResidual.lengthSquared = rho;
-      const failure = weightedResidual.evaluate(system.r, z);
-      rho = weightedResidual.value;
+      store.dot(system.r, z);
+      rho = weightedResidual.value = store.scalars[0];
+      const failure = weightedResidual.judge();
       // A tiny quotient is no fault here: M rightly spans many orders when A is badly scaled.
       if (failure && !(rho > 0 && rho < Infinity)) return failure;
     }
@@ -53,7 +57,8 @@ class ConjugateGradients implements Method {
       curvature.lengthSquared = rho;
     } else {
       const beta = rho / this.rho;
-      for (let i = 0; i < p.length; i++) p[i] = z[i] + beta * p[i];
+      store.scalars[0] = beta;
+      store.turn(p, z);
       curvature.lengthSquared = rho + beta * beta * curvature.lengthSquared;
     }
     this.rho = rho;
@@ -61,31 +66,29 @@ class ConjugateGradients implements Method {
   }
 
   private descend(): Failure | undefined {
-    const { system, p, product: Ap, curvature } = this;
-    const { x, r } = system;
+    const { system, store, p, product: Ap, curvature } = this;
+    const { scalars } = store;
     system.A.apply(p, Ap);
-    const failure = curvature.evaluate(p, Ap);
+    store.dot(p, Ap);
+    curvature.value = scalars[0];
+    const failure = curvature.judge();
     if (failure) return failure;
-    const alpha = this.rho / curvature.value;
-    const stride = alpha * system.unit;
-    let squares = 0;
-    for (let i = 0; i < x.length; i++) {
-      x[i] += stride * p[i];
-      const entry = r[i] - alpha * Ap[i];
-      r[i] = entry;
-      squares += entry * entry;
-    }
-    system.residual = Math.sqrt(squares) / system.normOfB;
+    scalars[0] = this.rho / curvature.value;
+    scalars[1] = scalars[0] * system.unit;
+    store.descend(system.x, system.r, p, Ap);
+    system.residual = Math.sqrt(scalars[0]) / system.normOfB;
     return undefined;
   }
 }
+
+const create: MethodFactory = (size, precision) => new ConjugateGradients(size, precision);
 
 /**
  * Solves A x = b by conjugate gradients. A and the preconditioner must be symmetric and positive definite, or
  * semidefinite with b in A's range. An iteration applies each once.
  */
 export function cg<T extends FloatArray>(A: Operator, b: T, options?: IterationOptions): Solution<T> {
-  return solveOnce(ConjugateGradients, A, b, options);
+  return solveOnce(create, A, b, options);
 }
 
 /** {@link cg} for repeated solves with `size` unknowns. */
@@ -93,5 +96,5 @@ export function cgWorkspace<P extends Precision = "float64">(
   size: number,
   options?: WorkspaceOptions<P>,
 ): Workspace<ArrayOf<P>> {
-  return createWorkspace(ConjugateGradients, size, options);
+  return createWorkspace(create, size, options);
 }

@@ -9,3 +9,4 @@ export {
   steihaugWorkspace,
   type SteihaugWorkspace,
 } from "./steihaug.js";
+export { fgmres, fgmresWorkspace, gmres, gmresWorkspace, type RestartOptions } from "./gmres.js";

@@ -1,7 +1,8 @@
 import { type FloatArray, identity, InputError, type Operator, type Precision } from "@ao/core";
 import { checkFinite, checkFloatArray, checkLength } from "@ao/core/internal";
 import { checkOperator } from "./checks.js";
-import { dotInto, overlap, Scalar } from "./vectors.js";
+import type { Store } from "./store.js";
+import { dotInto, overlap, Scalar, unitInto } from "./vectors.js";
 
 /** A sum of squares inside this range and its reciprocal has lost nothing to underflow or overflow. */
 const SAFE_SQUARES = 1e200;
@@ -15,6 +16,8 @@ export class LinearSystem {
   /** The spacing of the vectors' numbers at 1. */
   readonly epsilon: number;
   readonly x: FloatArray;
+  /** The x that callers see, which always has a buffer to itself. */
+  readonly answer: FloatArray;
   /** (b − A x) / unit. */
   readonly r: FloatArray;
   A: Operator = identity(0);
@@ -30,12 +33,24 @@ export class LinearSystem {
   private readonly squares = new Scalar();
   private readonly single: boolean;
 
-  constructor(size: number, precision: Precision) {
+  /** x and r are the first two vectors of `store`, if there is one. */
+  constructor(size: number, precision: Precision, store?: Store) {
     this.size = size;
     this.single = precision === "float32";
     this.epsilon = this.single ? 2 ** -23 : 2 ** -52;
-    this.x = this.newVector();
-    this.r = this.b = this.newVector();
+    this.x = store?.vectors[0] ?? this.newVector();
+    this.r = this.b = store?.vectors[1] ?? this.newVector();
+    this.answer = this.x.byteOffset === 0 ? this.x : this.newVector();
+  }
+
+  /** Whether complex arithmetic applies. Real arithmetic is right for any operators, but needs more iterations. */
+  get isComplex(): boolean {
+    return this.A.complex === true && (this.preconditioner === undefined || this.preconditioner.complex === true);
+  }
+
+  /** Brings `answer` up to date. */
+  publish(): void {
+    if (this.answer !== this.x) this.answer.set(this.x);
   }
 
   newVector(): FloatArray {
@@ -48,7 +63,8 @@ export class LinearSystem {
     if (preconditioner !== undefined) checkOperator("preconditioner", preconditioner, this.size);
     if (start !== undefined) this.checkVector("start", start);
     this.checkVector("b", b);
-    if (overlap(b, this.x)) throw new InputError("b shares memory with the workspace's x, expected a separate array.");
+    if (overlap(b, this.answer))
+      throw new InputError("b shares memory with the workspace's x, expected a separate array.");
     this.A = A;
     this.b = b;
     this.preconditioner = preconditioner;
@@ -104,9 +120,8 @@ export class LinearSystem {
       this.normOfB = Math.sqrt(squares) / this.unit;
       return;
     }
-    let largest = 2 ** -1022;
-    for (let i = 0; i < b.length; i++) largest = Math.max(largest, Math.abs(b[i]));
-    this.unit = 2 ** Math.min(Math.floor(Math.log2(largest)), 1022);
+    unitInto(this.squares, b);
+    this.unit = this.squares.value;
     squares = 0;
     for (let i = 0; i < b.length; i++) squares += (b[i] / this.unit) ** 2;
     this.normOfB = Math.sqrt(squares);

@@ -1,4 +1,4 @@
-import type { IterationStatus } from "@ao/core";
+import type { IterationStatus, Precision } from "@ao/core";
 import type { LinearSystem } from "./linear-system.js";
 
 /** Why a method cannot take another step. */
@@ -6,11 +6,14 @@ export type Failure = Extract<IterationStatus, "indefinite" | "breakdown" | "non
 
 /** A method's recurrences. Checks, stopping, restarts and statistics are the workspace's. */
 export interface Method {
+  readonly system: LinearSystem;
   /** Starts a new Krylov space from the system's residual. `isFirst` is true once in each solve. */
   restart(isFirst: boolean): void;
   /** Advances the system's x and its residual estimate by one iteration, or says why it cannot. */
   step(): Failure | undefined;
+  /** Brings x up to date at the end of a cycle, if the steps do not. */
+  finish?(): void;
 }
 
-/** Allocates a method's vectors for one system. */
-export type MethodType = new (system: LinearSystem) => Method;
+/** Sets a method up, and allocates its vectors. */
+export type MethodFactory = (size: number, precision: Precision) => Method;

@@ -2,8 +2,8 @@
 // Givens rotations that turn its tridiagonal matrix into a triangle R, column (epsilon, delta, gamma) by column.
 import type { FloatArray, IterationOptions, Operator, Precision } from "@ao/core";
 import type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
-import type { LinearSystem } from "./linear-system.js";
-import type { Failure, Method } from "./method.js";
+import { LinearSystem } from "./linear-system.js";
+import type { Failure, Method, MethodFactory } from "./method.js";
 import { LanczosProcess } from "./lanczos-process.js";
 import { createWorkspace, solveOnce } from "./workspace.js";
 
@@ -13,7 +13,7 @@ const SINGULAR_FRACTION = 0.1;
 const NEARLY_STATIONARY = 1e-2;
 
 class MinimumResidual implements Method {
-  private readonly system: LinearSystem;
+  readonly system: LinearSystem;
   private readonly lanczos: LanczosProcess;
   /** The last two search directions: columns of V R⁻¹. */
   private w: FloatArray;
@@ -117,12 +117,14 @@ class MinimumResidual implements Method {
   }
 }
 
+const create: MethodFactory = (size, precision) => new MinimumResidual(new LinearSystem(size, precision));
+
 /**
  * Solves A x = b by MINRES. A must be symmetric, and may be indefinite, or singular with b in its range. The
  * preconditioner must be symmetric and positive definite. An iteration applies each once.
  */
 export function minres<T extends FloatArray>(A: Operator, b: T, options?: IterationOptions): Solution<T> {
-  return solveOnce(MinimumResidual, A, b, options);
+  return solveOnce(create, A, b, options);
 }
 
 /** {@link minres} for repeated solves with `size` unknowns. */
@@ -130,5 +132,5 @@ export function minresWorkspace<P extends Precision = "float64">(
   size: number,
   options?: WorkspaceOptions<P>,
 ): Workspace<ArrayOf<P>> {
-  return createWorkspace(MinimumResidual, size, options);
+  return createWorkspace(create, size, options);
 }

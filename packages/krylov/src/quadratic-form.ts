@@ -25,6 +25,11 @@ export class QuadraticForm extends Scalar {
   /** Sets `value`. One that is zero to rounding is a breakdown, and one clearly below zero shows S to be indefinite. */
   evaluate(v: FloatArray, Sv: FloatArray): Failure | undefined {
     dotInto(this, v, Sv);
+    return this.judge();
+  }
+
+  /** As `evaluate`, for a `value` that the caller has set. */
+  judge(): Failure | undefined {
     if (!Number.isFinite(this.value)) return "non-finite";
     if (this.value === 0) return "breakdown";
     const quotient = this.value / this.lengthSquared;

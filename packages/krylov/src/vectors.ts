@@ -26,6 +26,28 @@ export function dotInto(result: Scalar, x: FloatArray, y: FloatArray): void {
   result.value = sum0 + sum1 + (sum2 + sum3);
 }
 
+/** result = |numbers[at] + i numbers[at + 1]|, without overflow or underflow. */
+export function modulusInto(result: Scalar, numbers: Float64Array, at: number): void {
+  const larger = Math.max(Math.abs(numbers[at]), Math.abs(numbers[at + 1]));
+  const ratio = larger > 0 ? Math.min(Math.abs(numbers[at]), Math.abs(numbers[at + 1])) / larger : 0;
+  result.value = larger * Math.sqrt(1 + ratio * ratio);
+}
+
+/** result = a power of two near the largest entry of x, so that the squares of x / result are safe to sum. */
+export function unitInto(result: Scalar, x: FloatArray): void {
+  let largest = 2 ** -1022;
+  for (let i = 0; i < x.length; i++) largest = Math.max(largest, Math.abs(x[i]));
+  result.value = 2 ** Math.min(Math.floor(Math.log2(largest)), 1022);
+}
+
+/** `array`, or a longer copy of it if it has fewer than `length` values. */
+export function grown(array: Float64Array, length: number): Float64Array {
+  if (array.length >= length) return array;
+  const longer = new Float64Array(Math.max(length, 2 * array.length));
+  longer.set(array);
+  return longer;
+}
+
 export function overlap(x: FloatArray, y: FloatArray): boolean {
   if (x.buffer !== y.buffer) return false;
   return x.byteOffset < y.byteOffset + y.byteLength && y.byteOffset < x.byteOffset + x.byteLength;

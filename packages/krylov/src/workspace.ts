@@ -4,8 +4,8 @@ import { checkInteger } from "@ao/core/internal";
 import type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
 import { chosenPrecision, precisionOf } from "./checks.js";
 import { DEFAULT_ITERATIONS_PER_UNKNOWN, Limits, NO_OPTIONS, Stats } from "./limits.js";
-import { LinearSystem } from "./linear-system.js";
-import type { Method, MethodType } from "./method.js";
+import type { LinearSystem } from "./linear-system.js";
+import type { Method, MethodFactory } from "./method.js";
 
 /** A cycle is fruitless unless it cuts the best residual so far by this factor. */
 const REQUIRED_PROGRESS = 0.9;
@@ -25,10 +25,10 @@ class RestartingWorkspace implements Workspace<FloatArray> {
   private readonly stats = new Stats();
   private iterations = 0;
 
-  constructor(Type: MethodType, size: number, precision: Precision) {
-    this.system = new LinearSystem(size, precision);
-    this.method = new Type(this.system);
-    this.x = this.system.x;
+  constructor(create: MethodFactory, size: number, precision: Precision) {
+    this.method = create(size, precision);
+    this.system = this.method.system;
+    this.x = this.system.answer;
     this.best = this.system.newVector();
     this.limits = new Limits(precision);
   }
@@ -39,6 +39,7 @@ class RestartingWorkspace implements Workspace<FloatArray> {
     system.pose(A, b, options.start, options.preconditioner);
     this.iterations = 0;
     stats.status = this.iterate(options);
+    system.publish();
     stats.iterations = this.iterations;
     stats.residual = system.residual;
     return stats;
@@ -54,6 +55,7 @@ class RestartingWorkspace implements Workspace<FloatArray> {
     for (;;) {
       const iterationsBefore = this.iterations;
       const ending = this.runCycle(options);
+      this.method.finish?.();
       system.measure();
       if (system.residual <= limits.tolerance) return "converged";
       if (!Number.isFinite(system.residual)) return "non-finite";
@@ -71,7 +73,7 @@ class RestartingWorkspace implements Workspace<FloatArray> {
       }
       if (system.residual < bestResidual) {
         bestResidual = system.residual;
-        this.best.set(this.x);
+        this.best.set(system.x);
       }
     }
   }
@@ -92,6 +94,7 @@ class RestartingWorkspace implements Workspace<FloatArray> {
       if (failure) return failure;
       this.iterations++;
       if (callback) {
+        system.publish();
         progress.iterations = this.iterations;
         progress.residual = system.residual;
         if (callback(progress) === false) return "aborted";
@@ -104,28 +107,28 @@ class RestartingWorkspace implements Workspace<FloatArray> {
   }
 
   private restoreBest(): void {
-    this.x.set(this.best);
+    this.system.x.set(this.best);
     this.system.measure();
   }
 }
 
 export function createWorkspace<P extends Precision>(
-  Type: MethodType,
+  create: MethodFactory,
   size: number,
   options?: WorkspaceOptions<P>,
 ): Workspace<ArrayOf<P>> {
   checkInteger("size", size, 0);
-  const workspace: Workspace<FloatArray> = new RestartingWorkspace(Type, size, chosenPrecision(options));
+  const workspace: Workspace<FloatArray> = new RestartingWorkspace(create, size, chosenPrecision(options));
   return workspace as Workspace<ArrayOf<P>>;
 }
 
 export function solveOnce<T extends FloatArray>(
-  Type: MethodType,
+  create: MethodFactory,
   A: Operator,
   b: T,
   options?: IterationOptions,
 ): Solution<T> {
   const precision = precisionOf(b);
-  const workspace = new RestartingWorkspace(Type, b.length, precision);
+  const workspace = new RestartingWorkspace(create, b.length, precision);
   return { x: workspace.x as T, stats: { ...workspace.solve(A, b, options) } };
 }

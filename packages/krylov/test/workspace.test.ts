@@ -11,7 +11,7 @@ const matrix = withSpectrum(graded(SIZE, 100), 1);
 const A = operatorOf(matrix);
 const b = randomVector(SIZE, 2);
 
-describe.each(["cg", "minres", "bicgstab"])("%s", (name) => {
+describe.each(["cg", "minres", "bicgstab", "gmres", "fgmres"])("%s", (name) => {
   const solver = krylov[name];
   const workspaceFor = krylov[`${name}Workspace`];
 
@@ -99,7 +99,8 @@ describe.each(["cg", "minres", "bicgstab"])("%s", (name) => {
     // Cancelling so distant a start leaves rounding error that the recurrence knows nothing of.
     const start = randomVector(SIZE, 3).map((value) => value * 1e10);
     const estimates = [];
-    const { x, stats } = solver(A, b, { start, callback: ({ residual }) => estimates.push(residual) });
+    const callback = ({ residual }) => estimates.push(residual);
+    const { x, stats } = solver(A, b, { start, callback, restart: Infinity });
     expect(estimates.findIndex((estimate) => estimate <= 1e-8)).toBeLessThan(stats.iterations - 1);
     expect(stats.status).toBe("converged");
     expect(trueResidual(matrix, x, b)).toBeLessThan(1e-8);

@@ -1,0 +1,3 @@
+export * from "../../simd/assembly/exports";
+export * from "./basis";
+export * from "./cg";
