@@ -1,7 +1,9 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
+import { addConvert } from "./convert/command.js";
 import { addDemo } from "./demo/command.js";
 import { failureOf } from "./failure.js";
+import { addInfo } from "./info/command.js";
 import type { GlobalOptions } from "./options.js";
 import { addReconstruct } from "./reconstruct/command.js";
 import { printJson, printTrace, tell } from "./terminal.js";
@@ -10,6 +12,8 @@ const EPILOGUE = `
 Examples:
   ao demo
   ao reconstruct system.yaml slopes.npy -o wavefront.fits --plot wavefront.png
+  ao info results.mat
+  ao convert results.mat results.npz
   ao reconstruct --help
 
 Exit status: 0 done, 2 bad input or usage, 3 did not converge, 1 anything else.`;
@@ -28,6 +32,8 @@ function createProgram(): Command {
     .exitOverride();
   addReconstruct(program);
   addDemo(program);
+  addInfo(program);
+  addConvert(program);
   return program;
 }
 

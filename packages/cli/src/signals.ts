@@ -1,6 +1,9 @@
 import { setImmediate } from "node:timers/promises";
 import { clearProgress } from "./terminal.js";
 
+/** How often long work stops for signals and to show its progress. */
+export const PAUSE_EVERY_MS = 100;
+
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /**

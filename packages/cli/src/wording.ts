@@ -1,11 +1,17 @@
 // Numbers and lists as they stand in sentences.
 
+/** A longer cell pushes its own row along, and not all the others. */
+const WIDEST_COLUMN = 48;
+
 /** Three significant digits, without trailing zeros. */
 export const rounded = (value: number): number => Number(value.toPrecision(3));
 
+/** "46,944". */
+export const grouped = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+
 /** "1 frame", "46,944 slopes". */
 export function counted(count: number, noun: string): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** "a", "a or b", "a, b or c". */
@@ -13,11 +19,17 @@ export function listed(items: readonly string[], conjunction: "and" | "or"): str
   return items.length < 2 ? items.join("") : `${items.slice(0, -1).join(", ")} ${conjunction} ${items.at(-1)}`;
 }
 
-/** Rows of a label and its value, with the values aligned. */
-export function table(rows: readonly (readonly [label: string, value: string])[]): string[] {
-  const width = Math.max(...rows.map(([label]) => label.length));
-  return rows.map(([label, value]) => `  ${label.padEnd(width)}  ${value}`);
+/** Rows of cells, aligned. The last cell of a row may run on under the later columns. */
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths: number[] = [];
+  for (const row of rows) row.slice(0, -1).forEach((cell, k) => (widths[k] = Math.max(widths[k] ?? 0, cell.length)));
+  return rows.map((row) =>
+    `  ${row.map((cell, k) => cell.padEnd(Math.min(widths[k] ?? 0, WIDEST_COLUMN))).join("  ")}`.trimEnd(),
+  );
 }
+
+export const typeName = ({ dtype, complex }: { dtype: string; complex: boolean }): string =>
+  complex ? `complex ${dtype}` : dtype;
 
 /** A path as one argument for the shell. */
 export function shellWord(path: string): string {

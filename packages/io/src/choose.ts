@@ -47,7 +47,7 @@ export function chooseNumbers(
   if (numeric.length === 1) return numeric[0];
   if (numeric.length > 1) {
     throw new InputError(
-      `${fileName} holds ${numeric.length} arrays, expected the name of one variable: ${listNames(numeric)}.`,
+      `${fileName} holds ${numeric.length} arrays, so a variable must be chosen from ${listNames(numeric)}.`,
     );
   }
   if (named.length === 0) throw new InputError(`${fileName} holds no variables, expected an array.`);

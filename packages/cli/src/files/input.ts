@@ -2,7 +2,7 @@ import { openSync, readFileSync, readSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { InputError } from "@ao/core";
 import { describeFileError } from "@ao/core/internal";
-import { type ArrayFile, openArray } from "@ao/io";
+import type { ByteSource } from "@ao/io";
 import { decodeText } from "@ao/io/internal";
 import { parse } from "yaml";
 
@@ -16,8 +16,8 @@ function attempt<T>(path: string, action: () => T): T {
   }
 }
 
-/** Opens an array file, to be read in pieces for as long as the process lives. */
-export function openInput(path: string, hdu?: number | string): ArrayFile {
+/** Opens a file, to be read in pieces for as long as the process lives. */
+export function openSource(path: string): ByteSource {
   const stats = attempt(path, () => statSync(path));
   if (stats.isDirectory()) throw unreadable(path, "it is a folder");
   if (!stats.isFile()) throw unreadable(path, "it is a pipe or a device, so save its contents to a file first");
@@ -29,7 +29,7 @@ export function openInput(path: string, hdu?: number | string): ArrayFile {
       done += count;
     }
   }
-  return openArray({ size: stats.size, read }, { name: path, hdu });
+  return { size: stats.size, read };
 }
 
 /** The mask files that a valid system file names. */

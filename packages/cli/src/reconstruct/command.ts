@@ -27,9 +27,11 @@ export function addReconstruct(program: Command): void {
     .description("estimate each target's wavefront from frames of slopes")
     .usage("SYSTEM SLOPES... -o OUT [options]")
     .argument("<SYSTEM>", "the system file, in YAML or JSON")
-    .argument("<SLOPES...>", "an npy, FITS or CSV file, or one for each sensor")
+    .argument("<SLOPES...>", "an npy, npz, MAT, FITS or CSV file, or one for each sensor")
     .optionsGroup("Output:")
-    .addOption(outputOption("-o, --output <OUT>", "the file to write: .npy, .fits or .csv").makeOptionMandatory())
+    .addOption(
+      outputOption("-o, --output <OUT>", "the file to write: .npy, .npz, .mat, .fits or .csv").makeOptionMandatory(),
+    )
     .addOption(plotOption("also draw the last frame"))
     .optionsGroup("Slopes:")
     .option(
@@ -41,7 +43,8 @@ export function addReconstruct(program: Command): void {
     .option("--xy-last", "grids have shape (..., n, n, 2)")
     .option("--column-major", "subapertures are counted down columns")
     .option("--frames-last", "frames are along the last axis")
-    .addOption(hduOption())
+    .addOption(hduOption().conflicts("variable"))
+    .option("--variable <NAME>", "the variable of an npz or MAT file that holds several")
     .optionsGroup("Reconstructor (these override the system file):")
     .addOption(settingOption("--method <M>", listed(METHODS, "or")))
     .addOption(settingOption("--iterations <K>", "give each frame after the first K iterations, from a warm start"))

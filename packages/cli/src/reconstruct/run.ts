@@ -9,7 +9,7 @@ import { maskFilesOf } from "../files/input.js";
 import { checkOutput, writeTogether } from "../files/output.js";
 import type { GlobalOptions } from "../options.js";
 import { type Sequence, setUp, startSequence, type Summary, timingRows } from "../sequence.js";
-import { letSignalsIn } from "../signals.js";
+import { letSignalsIn, PAUSE_EVERY_MS } from "../signals.js";
 import { slopeWarnings } from "../slopes/checks.js";
 import { openSlopes, type SlopeOptions, type SlopeSource } from "../slopes/source.js";
 import { printJson, printLines, showProgress, tell } from "../terminal.js";
@@ -21,8 +21,6 @@ export interface ReconstructOptions extends GlobalOptions, SlopeOptions, tomogra
 }
 
 const FITS_VERSION = 1;
-/** How often the frame loop stops for signals and to show its progress. */
-const PAUSE_EVERY_MS = 100;
 
 const ITERATIVE = ["completion", "toeplitz"];
 /** The flags that only some methods use. */
@@ -95,7 +93,9 @@ function printSummary(summary: Summary, { output, plot }: ReconstructOptions): v
 
 export async function reconstruct(systemPath: string, slopePaths: string[], options: ReconstructOptions) {
   const format = formatOf(options.output);
-  if (/\.(npy|fits|csv)$/i.test(systemPath)) {
+  if (format === "mtx")
+    throw new InputError(`${options.output} is Matrix Market, which cannot hold the output's four axes.`);
+  if (/\.(npy|npz|mat|fits|csv)$/i.test(systemPath)) {
     throw new InputError(`The first argument is ${systemPath}, expected the system file before the slopes.`);
   }
   const system = await loadSystem(systemPath);

@@ -1,7 +1,8 @@
 import { type FloatArray, InputError } from "@ao/core";
 import { formatShape, sizeOf } from "@ao/core/internal";
+import { type ArrayFile, openArray } from "@ao/io";
 import type { Geometry, SensorGeometry } from "@ao/optics/internal";
-import { openInput } from "../files/input.js";
+import { openSource } from "../files/input.js";
 import { counted, listed } from "../wording.js";
 import { couldHold, type LayoutFlags, layoutOf, type Order, placesOf } from "./layout.js";
 import { headerUnit } from "./unit.js";
@@ -10,6 +11,7 @@ export interface SlopeOptions extends LayoutFlags {
   /** The radians in one unit of the files, whatever their headers say. */
   slopeUnit?: number;
   hdu?: number | string;
+  variable?: string;
 }
 
 export type FrameReader = (frame: number) => FloatArray;
@@ -40,8 +42,14 @@ interface SlopeFile {
   places(order: Order): Int32Array;
 }
 
+function openSlopeArray(path: string, { hdu, variable }: SlopeOptions): ArrayFile {
+  const file = openArray(openSource(path), { name: path, hdu, variable });
+  if (file.complex) throw new InputError(`${path} holds complex numbers, expected real slopes.`);
+  return file;
+}
+
 function openFile(path: string, sensors: readonly SensorGeometry[], options: SlopeOptions, role: string): SlopeFile {
-  const file = openInput(path, options.hdu);
+  const file = openSlopeArray(path, options);
   const isOneOfSeveral = sensors.length > 1 && sensors.some((sensor) => couldHold(file.shape, [sensor]));
   const hint = isOneOfSeveral ? `; it would fit one sensor, so give a file for each of the ${sensors.length}` : "";
   const layout = layoutOf(path + role, file.shape, sensors, options, hint);

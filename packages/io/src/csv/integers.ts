@@ -1,5 +1,5 @@
-import { InputError } from "@ao/core";
 import { Lines } from "../lines.js";
+import { RoundingError } from "../rounding-error.js";
 import { Cells } from "./cells.js";
 import type { Table } from "./table.js";
 
@@ -16,7 +16,7 @@ export function checkIntegers({ source, name, delimiter, firstLine, hasLabels }:
       const digits = /^[\s"]*[+-]?(\d{16,308})[\s"]*$/.exec(text)?.[1];
       // A float that was printed in its shortest form, with zeros at the end, loses nothing.
       if (!digits || BigInt(digits) === BigInt(Number(digits)) || digits === String(Number(digits))) continue;
-      throw new InputError(`${name}, line ${lines.number}: float64 would round the integer ${digits}.`);
+      throw new RoundingError(`${name}, line ${lines.number}: float64 would round the integer ${digits}.`);
     }
   }
 }

@@ -3,6 +3,7 @@ import { checkInteger, describe, sizeOf } from "@ao/core/internal";
 import { type BinaryLayout, openBinary } from "../binary-array.js";
 import type { Content } from "../content.js";
 import { type Decoder, DECODERS, wideIntegerDecoder } from "../elements.js";
+import { RoundingError } from "../rounding-error.js";
 import type { StoredArray } from "../stored-array.js";
 import type { ByteSource, Dtype } from "../types.js";
 import { type Hdu, keywordError, readHdus } from "./hdus.js";
@@ -108,7 +109,7 @@ export function fitsContents(source: ByteSource, fileName: string): Content[] {
     const image = openImage(source, fileName, hdu);
     const dtype = elementType(hdu, fileName).isScaled ? "float64" : image.dtype;
     function checkLargeIntegers(): never {
-      throw new InputError(
+      throw new RoundingError(
         `${fileName}, HDU ${index}: with BLANK or BZERO, float64 would round its integers beyond 2^53.`,
       );
     }
