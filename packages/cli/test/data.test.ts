@@ -71,10 +71,8 @@ test("one CANARY-like sensor predicts the other", async (context) => {
     return targets.map((_, target) => build([10_000, 8, 8], (frame, y, x) => at(out, frame, target, y, x)).data);
   }
   // Only the offset from star to target counts, so a target at 60 arcsec stands for the two stars exchanged.
-  const [[truth], others] = await Promise.all([
-    estimates(files[1], -20, [-20]),
-    estimates(files[0], 20, [-20, 20, 60]),
-  ]);
+  const [truth] = await estimates(files[1], -20, [-20]);
+  const others = await estimates(files[0], 20, [-20, 20, 60]);
   const foundNm = [distanceNm(truth), ...others.map((other) => distanceNm(truth, other))];
   await context.annotate(`${foundNm.map((nm) => nm.toFixed(1)).join(", ")} nm`);
   [946, 654, 803, 813].forEach((nm, i) => expect(Math.abs(foundNm[i] / nm - 1)).toBeLessThan(0.02));

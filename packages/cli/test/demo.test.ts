@@ -3,11 +3,11 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { temporaryFolder } from "../../../tooling/test/helpers.js";
 import { SIGNATURE } from "../src/demo/system.js";
-import { ao, distanceNm, load, succeed } from "./support.js";
+import { ao, bin, distanceNm, load, succeed } from "./support.js";
 
 test("the demo replaces an earlier one, and ao reconstruct repeats it from its files", async () => {
   const folder = temporaryFolder({ "ao-demo/system.yaml": SIGNATURE, "ao-demo/slopes.npy": "old" });
-  const { status, stdout, stderr } = await ao(folder, "demo", { env: { npm_command: "start" } });
+  const { status, stdout, stderr } = await bin(folder, "demo", { env: { npm_command: "start" } });
   expect([status, stderr]).toEqual([0, ""]);
   expect(readdirSync(join(folder, "ao-demo"))).toEqual(["slopes.npy", "system.yaml", "wavefront.npy", "wavefront.png"]);
   expect(readFileSync(join(folder, "ao-demo/wavefront.png"), "latin1").slice(1, 4)).toBe("PNG");
@@ -19,13 +19,13 @@ test("the demo replaces an earlier one, and ao reconstruct repeats it from its f
   expect(errorNm).toBeLessThan(165);
 
   const shown = load(folder, "ao-demo/wavefront.npy");
-  await succeed(folder, `${/npx ao (reconstruct .*)/.exec(stdout)[1]} -o again.npy`);
+  await succeed(folder, `${/npx ao (reconstruct .*)/.exec(stdout)[1]} -o again.npy`, bin);
   expect(distanceNm(load(folder, "again.npy").data, shown.data)).toBeLessThan(0.01);
 });
 
 test("the demo leaves other people's files alone", async () => {
   const folder = temporaryFolder({ "slopes.npy": "mine" });
-  const { status, stderr } = await ao(folder, "demo -o .");
+  const { status, stderr } = await bin(folder, "demo -o .");
   expect([status, stderr]).toEqual([
     2,
     "ao: slopes.npy is not from an earlier demo, so choose another folder with -o.\n",
@@ -33,10 +33,14 @@ test("the demo leaves other people's files alone", async () => {
   expect(readFileSync(join(folder, "slopes.npy"), "utf8")).toBe("mine");
 });
 
-test("the manual has every flag of the help", async () => {
+test.each([
+  ["reconstruct", "--slope-unit"],
+  ["convert", "--exclude"],
+  ["info", "--json"],
+])("the manual has every flag in the help of %s", async (command, known) => {
   const manual = readFileSync(new URL("../../../docs/command.md", import.meta.url), "utf8");
-  const { status, stdout } = await ao(".", "help reconstruct");
+  const { status, stdout } = await ao(".", ["help", command]);
   const flags = stdout.match(/--[a-z-]+/g);
-  expect([status, flags.includes("--slope-unit")]).toEqual([0, true]);
+  expect([status, flags.includes(known)]).toEqual([0, true]);
   expect(flags.filter((flag) => !manual.includes(flag))).toEqual([]);
 });

@@ -14,7 +14,10 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import {
   ao,
   BIN,
+  bin,
   build,
+  contents,
+  expectFailure,
   load,
   lopsided,
   lopsidedFolder,
@@ -28,22 +31,6 @@ import {
 
 const isWindows = process.platform === "win32";
 
-const contents = (folder) =>
-  readdirSync(folder, { withFileTypes: true }).map((entry) => [
-    entry.name,
-    entry.isFile() && readFileSync(join(folder, entry.name), "base64"),
-  ]);
-
-/** One sentence, and the folder as it was. */
-async function expectFailure(folder, line, status, cause) {
-  const before = contents(folder);
-  const result = await ao(folder, line);
-  expect(result.stderr).toMatch(/^ao: [^\n]*[.?]\n$/);
-  expect(result.stderr).toMatch(cause);
-  expect([result.status, result.stdout]).toEqual([status, ""]);
-  expect(contents(folder)).toEqual(before);
-}
-
 describe("exit status 2", () => {
   test.each([
     ["--metod dense", "did you mean --method?"],
@@ -53,7 +40,9 @@ describe("exit status 2", () => {
     ["--slope-unit pixels", '--slope-unit is "pixels"'],
     ["--plot out.jpg", "ends in .png"],
     ["--plot nowhere/out.png", "nowhere/out.png cannot be written"],
-    ["-o out.mat", "out.mat has no extension of an array format"],
+    ["-o out.mtx", "cannot hold the output's four axes"],
+    ["--hdu 1 --variable s", "cannot be used with"],
+    ["-o out.h5", "out.h5 has no extension of an array format"],
     ["-o ", "--output is empty"],
     ["-o slopes.npy", "slopes.npy is also an input"],
     ["-o ./mask.npy", "mask.npy is also an input"],
@@ -90,6 +79,12 @@ describe("exit status 2", () => {
     return expectFailure(folder, RECONSTRUCT, 2, cause);
   });
 
+  test("for complex slopes", () => {
+    const folder = lopsidedFolder();
+    save(folder, "slopes.npy", { data: new Float64Array(1920), shape: [960], complex: true });
+    return expectFailure(folder, RECONSTRUCT, 2, "slopes.npy holds complex numbers");
+  });
+
   test("for a truncated file", () => {
     const folder = lopsidedFolder();
     truncateSync(join(folder, "slopes.npy"), 30_000);
@@ -108,7 +103,7 @@ describe("exit status 2", () => {
 });
 
 test("exit status 3 for a frame that does not converge", () =>
-  expectFailure(lopsidedFolder(), `${RECONSTRUCT} --max-iterations 2`, 3, /Frame 0 .* did not converge/));
+  expectFailure(lopsidedFolder(), `${RECONSTRUCT} --max-iterations 2`, 3, /Frame 0 .* did not converge/, bin));
 
 test.skipIf(isWindows)("exit status 1 for an output that cannot grow", () => {
   const folder = lopsidedFolder({ "out.npy": "old" });

@@ -1,13 +1,16 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { encodeVariables } from "@ao/io";
 import { describe, expect, test } from "vitest";
 import { relativeError } from "../../../tooling/test/helpers.js";
 import {
   ao,
   ARCSEC,
   at,
+  bin,
   build,
   distanceNm,
+  expectFailure,
   load,
   lopsided,
   lopsidedFolder,
@@ -83,7 +86,7 @@ describe("the result", () => {
     async function megabytes(frames) {
       saveRepeated(folder, "slopes.npy", frames);
       const flags = ["--expose-gc", "--require", "./probe.cjs"];
-      const { status, stderr } = await ao(folder, `${RECONSTRUCT} --iterations 1`, { flags });
+      const { status, stderr } = await bin(folder, `${RECONSTRUCT} --iterations 1`, { flags });
       expect(status).toBe(0);
       return Number(stderr) / 1e6;
     }
@@ -106,7 +109,8 @@ describe("the reconstructor's flags", () => {
     const folder = lopsidedFolder();
     const changes = ["--solver minres", "--solver cg", "--oversampling 1", "--gradient fried", "--tolerance 1e-5"];
     const run = (change, i) => succeed(folder, `${RECONSTRUCT} --method toeplitz ${change} -o ${i}.npy`);
-    const summaries = await Promise.all(changes.map(run));
+    const summaries = [];
+    for (const [i, change] of changes.entries()) summaries.push(await run(change, i));
     const [usual, ...others] = changes.map((_, i) => load(folder, `${i}.npy`).data);
     for (const other of others) expect(distanceNm(other, usual)).toBeGreaterThan(0.01);
     expect(summaries.at(-1).maxResidual).toBeLessThanOrEqual(1e-5);
@@ -159,6 +163,19 @@ describe("slopes", () => {
       await succeed(folder, `reconstruct system.yaml both.fits ${DENSE} --hdu ${hdu} --slope-unit rad -o ${hdu}.npy`);
       expectExact(folder, `${hdu}.npy`);
     }
+  });
+
+  test.each(["npz", "mat"])("may be a variable of a %s file, as may the mask and the output", async (format) => {
+    const folder = lopsidedFolder({ "own.yaml": lopsided.system.replaceAll("mask.npy", `mask.${format}`) });
+    const files = { mask: { note: "pupil", mask }, run: { rate: build([1], () => 500), slopes } };
+    for (const [name, variables] of Object.entries(files)) {
+      writeFileSync(join(folder, `${name}.${format}`), encodeVariables(variables, { format, compress: true }));
+    }
+    rmSync(join(folder, "mask.npy"));
+    const line = `reconstruct own.yaml run.${format} --method dense -o out.${format}`;
+    await expectFailure(folder, line, 2, 'must be chosen from "rate", "slopes"');
+    await succeed(folder, `${line} --variable slopes`);
+    expectExact(folder, `out.${format}`);
   });
 
   test.each(["mas", "1000rad"])("get a warning if --slope-unit %s makes their size absurd", async (unit) => {

@@ -1,12 +1,13 @@
-// Runs the built command as a user would.
+// Runs the command: in this process where that shows as much, and through the built bin where it takes a process.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { decodeArray, encodeArray, formatOf } from "@ao/io";
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
 import { repository, temporaryFolder } from "../../../tooling/test/helpers.js";
+import { run } from "../src/program.js";
 
 export const BIN = join(repository, "packages/cli/bin/ao.js");
 export const ARCSEC = Math.PI / 648_000;
@@ -14,20 +15,56 @@ export const RECONSTRUCT = "reconstruct system.yaml slopes.npy -o out.npy";
 
 const LOPSIDED = join(repository, "packages/tomography/test/fixtures/lopsided");
 
-/** `line` is a list of arguments, or text to split at spaces. */
+/** A line is a list of arguments, or text to split at spaces. */
+const argumentsOf = (line) => (Array.isArray(line) ? line : line.split(" "));
+
 export function start(cwd, line, { flags = [], env = {} } = {}) {
-  const args = Array.isArray(line) ? line : line.split(" ");
-  const child = spawn(process.execPath, [...flags, BIN, ...args], { cwd, env: { ...process.env, ...env } });
+  const child = spawn(process.execPath, [...flags, BIN, ...argumentsOf(line)], {
+    cwd,
+    env: { ...process.env, ...env },
+  });
   const ended = Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);
   return { child, result: ended.then(([stdout, stderr, [status, signal]]) => ({ stdout, stderr, status, signal })) };
 }
 
-export const ao = (cwd, line, options) => start(cwd, line, options).result;
+export const bin = (cwd, line, options) => start(cwd, line, options).result;
+
+/** Runs in this process, whose folder and streams it borrows: await each call before the next. */
+export async function ao(cwd, line) {
+  const printed = { stdout: "", stderr: "" };
+  const spies = Object.keys(printed).map((name) =>
+    vi.spyOn(process[name], "write").mockImplementation((text) => Boolean((printed[name] += text))),
+  );
+  const home = process.cwd();
+  process.chdir(cwd);
+  try {
+    const status = await run(["node", "ao", ...argumentsOf(line)]);
+    return { ...printed, status };
+  } finally {
+    process.chdir(home);
+    for (const spy of spies) spy.mockRestore();
+  }
+}
+
+export const contents = (folder) =>
+  readdirSync(folder, { withFileTypes: true }).map((entry) => [
+    entry.name,
+    entry.isFile() && readFileSync(join(folder, entry.name), "base64"),
+  ]);
+
+/** One sentence, and the folder as it was. */
+export async function expectFailure(folder, line, status, cause, runner = ao) {
+  const before = contents(folder);
+  const result = await runner(folder, line);
+  expect(result.stderr).toMatch(/^ao: [^\n]*[.?]\n$/);
+  expect(result.stderr).toMatch(cause);
+  expect([result.status, result.stdout]).toEqual([status, ""]);
+  expect(contents(folder)).toEqual(before);
+}
 
 /** The JSON summary of a run that must succeed. */
-export async function succeed(cwd, line, options) {
-  const args = Array.isArray(line) ? line : line.split(" ");
-  const { status, stdout, stderr } = await ao(cwd, [...args, "--json"], options);
+export async function succeed(cwd, line, runner = ao) {
+  const { status, stdout, stderr } = await runner(cwd, [...argumentsOf(line), "--json"]);
   expect(status, stderr).toBe(0);
   return JSON.parse(stdout);
 }
