@@ -205,3 +205,6 @@ export function scatterRows<T>(
     );
   }
 }
+
+// Listed apart, since the compiler warns of any `export function` with a vector in its signature.
+export { evenLanes, oddLanes };

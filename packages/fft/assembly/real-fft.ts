@@ -1,11 +1,14 @@
 // Real rows to their half spectra and back, within one buffer. No row's rounding error reaches another row.
 // An even row is transformed as a complex one of half the length; an odd row is given imaginary parts of zero.
 import { allocate, create } from "../../simd/assembly";
+import { transformAnyLanes } from "./any-lane-fft";
 import { BatchFft, createRowFft, rowsAtOnce, transformRows } from "./batch-fft";
+import { gatherRows, paddedPacks, scatterRows } from "./gather";
 import { complexSize, imaginarySigns, product, productSigns, reversed } from "./interleaved";
 import { storeRotation } from "./lane-fft";
 import { VECTOR } from "./lanes";
-import { lineBytes } from "./line-fft";
+import { lineBytes, LineFft, transformLine } from "./line-fft";
+import { tangleFromRows, untanglePacks } from "./real-lanes";
 
 @unmanaged
 export class RealFft {
@@ -27,6 +30,8 @@ export function createRealFft<T>(length: usize, rows: usize): RealFft {
     for (let k: usize = 0; k < count; k++) {
       storeRotation<T>(plan.twiddles + k * complexSize<T>(), -(<f64>(4 * k + length)) / (4 * <f64>length));
     }
+    // Exactly −i, so that the mean and the Nyquist frequency come out real.
+    storeComplex<T>(plan.twiddles, 0, -1);
   } else {
     plan.scratchBytes += <f64>rowsAtOnce<T>(plan.complex) * lineBytes<T>(length);
   }
@@ -84,15 +89,31 @@ function spectrumStride<T>(plan: RealFft): usize {
 }
 
 function forwardEven<T>(plan: RealFft, from: usize, to: usize, rows: usize, scale: T, scratch: usize): void {
-  const stride = spectrumStride<T>(plan);
-  transformRows<T>(plan.complex, from, signalStride<T>(plan), to, stride, rows, false, <T>(<f64>scale / 2), scratch);
-  for (let row: usize = 0; row < rows; row++) untangle<T>(to + row * stride, plan.length / 2, plan.twiddles, false);
+  const half = plan.length / 2;
+  const halved = <T>(<f64>scale / 2);
+  const lanes = plan.complex.sideBySide;
+  if (lanes) {
+    gatherRows<T>(from, signalStride<T>(plan), half, rows, scratch, false);
+    transformAnyLanes<T>(lanes, scratch, scratch, scratch + <usize>paddedPacks(half));
+    untanglePacks<T>(scratch, half, plan.twiddles);
+    scatterRows<T>(scratch, to, spectrumStride<T>(plan), half + 1, rows, false, halved);
+  } else {
+    transformLine<T>(changetype<LineFft>(plan.complex.oneAtATime), from, to, false, halved, scratch);
+    untangle<T>(to, half, plan.twiddles, false);
+  }
 }
 
 function inverseEven<T>(plan: RealFft, from: usize, to: usize, rows: usize, scale: T, scratch: usize): void {
-  const stride = spectrumStride<T>(plan);
-  for (let row: usize = 0; row < rows; row++) untangle<T>(from + row * stride, plan.length / 2, plan.twiddles, true);
-  transformRows<T>(plan.complex, from, stride, to, signalStride<T>(plan), rows, true, scale, scratch);
+  const half = plan.length / 2;
+  const lanes = plan.complex.sideBySide;
+  if (lanes) {
+    tangleFromRows<T>(from, spectrumStride<T>(plan), rows, half, plan.twiddles, scratch);
+    transformAnyLanes<T>(lanes, scratch, scratch, scratch + <usize>paddedPacks(half));
+    scatterRows<T>(scratch, to, signalStride<T>(plan), half, rows, true, scale);
+  } else {
+    untangle<T>(from, half, plan.twiddles, true);
+    transformLine<T>(changetype<LineFft>(plan.complex.oneAtATime), from, to, true, scale, scratch);
+  }
 }
 
 function forwardOdd<T>(plan: RealFft, from: usize, to: usize, rows: usize, scale: T, work: usize): void {

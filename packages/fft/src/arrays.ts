@@ -30,15 +30,17 @@ export function fitted(
   shape: readonly number[],
   complex: boolean,
 ): FloatArray {
-  const { data } = array;
+  const data =
+    array.data instanceof Float64Array || array.data instanceof Float32Array
+      ? array.data
+      : new Float64Array(array.data);
   if (array.complex && !complex) throw new InputError(`${name} is complex, expected real numbers.`);
   if (array.shape.length !== shape.length) {
     throw new InputError(`${name} has shape ${formatShape(array.shape)}, expected ${shape.length} axes.`);
   }
   const kept = shape.map((length, axis) => Math.min(length, array.shape[axis]));
   const length = sizeOf(shape) * partsOf(complex);
-  const isWhole = sizeOf(kept) === sizeOf(shape) && data.length === length && Boolean(array.complex) === complex;
-  if (isWhole && (data instanceof Float64Array || data instanceof Float32Array)) return data;
+  if (sizeOf(kept) === sizeOf(shape) && data.length === length && Boolean(array.complex) === complex) return data;
   const out = new Float64Array(length);
   const parts = partsOf(array.complex);
   const strides = rowMajorStrides(shape).map((stride) => (stride * partsOf(complex)) / parts);

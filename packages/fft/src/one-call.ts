@@ -8,37 +8,41 @@ import { checkedAxes, checkedShape, checkOptionNames } from "./options.js";
 import { cosineTransform, sineTransform } from "./trigonometric.js";
 
 const MAX_KEPT_PLANS = 16;
-/** In all the kept spectra together. */
-const MAX_KEPT_NUMBERS = 2 ** 22;
+/** In the arrays and tables of all kept plans together. */
+const MAX_KEPT_NUMBERS = 2 ** 24;
 
-const FOURIER_OPTIONS = ["shape", "axes", "norm", "precision", "backend"];
-const TRIGONOMETRIC_OPTIONS = [...FOURIER_OPTIONS, "type"];
+/** `tables` is about how many numbers a plan holds for each point of an axis. */
+const FOURIER = { names: ["shape", "axes", "norm", "precision", "backend"], complexSpectrum: true, tables: 4 };
+const TRIGONOMETRIC = { names: [...FOURIER.names, "type"], complexSpectrum: false, tables: 18 };
 
 const FAMILIES = {
-  complex: { planner: complexFft, names: FOURIER_OPTIONS, complexSignal: true, complexSpectrum: true },
-  real: { planner: realFft, names: FOURIER_OPTIONS, complexSignal: false, complexSpectrum: true },
-  cosine: { planner: cosineTransform, names: TRIGONOMETRIC_OPTIONS, complexSignal: false, complexSpectrum: false },
-  sine: { planner: sineTransform, names: TRIGONOMETRIC_OPTIONS, complexSignal: false, complexSpectrum: false },
+  complex: { ...FOURIER, planner: complexFft, complexSignal: true },
+  real: { ...FOURIER, planner: realFft, complexSignal: false },
+  cosine: { ...TRIGONOMETRIC, planner: cosineTransform, complexSignal: false },
+  sine: { ...TRIGONOMETRIC, planner: sineTransform, complexSignal: false },
 };
 type Family = keyof typeof FAMILIES;
 
 /** The least recently used first. */
-const plans = new Map<string, FftPlan>();
+const kept = new Map<string, { plan: FftPlan; numbers: number }>();
 
 function planFor(family: Family, shape: readonly number[], options: TrigonometricOptions): FftPlan {
+  const { planner, tables } = FAMILIES[family];
+  // JSON has no bigints. The planner names such an option in its error.
   const key = JSON.stringify([family, shape, options], (_, value: unknown) =>
     typeof value === "bigint" ? null : value,
   );
-  const plan = plans.get(key) ?? FAMILIES[family].planner(shape, options);
-  if (plan.spectrumLength > MAX_KEPT_NUMBERS) return plan;
-  plans.delete(key);
-  plans.set(key, plan);
-  let numbers = 0;
-  for (const { spectrumLength } of plans.values()) numbers += spectrumLength;
-  for (const [oldest, { spectrumLength }] of plans) {
-    if (plans.size <= MAX_KEPT_PLANS && numbers <= MAX_KEPT_NUMBERS) break;
-    plans.delete(oldest);
-    numbers -= spectrumLength;
+  const plan = kept.get(key)?.plan ?? planner(shape, options);
+  const numbers = plan.axes.reduce((sum, axis) => sum + tables * shape[axis], plan.spectrumLength);
+  if (numbers > MAX_KEPT_NUMBERS) return plan;
+  kept.delete(key);
+  kept.set(key, { plan, numbers });
+  let total = 0;
+  for (const entry of kept.values()) total += entry.numbers;
+  for (const [oldest, entry] of kept) {
+    if (kept.size <= MAX_KEPT_PLANS && total <= MAX_KEPT_NUMBERS) break;
+    kept.delete(oldest);
+    total -= entry.numbers;
   }
   return plan;
 }

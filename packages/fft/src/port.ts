@@ -1,7 +1,9 @@
-import { type FloatArray, InputError } from "@ao/core";
+import { type FloatArray, InputError, ResourceError } from "@ao/core";
 import { checkFinite, checkFloatArray, checkLength, describe, formatShape } from "@ao/core/internal";
 import type { Side } from "./layout.js";
 import { BoxCopy, offsetOf, rowMajorStrides } from "./strided.js";
+
+const MAX_LENGTH = 2 ** 32;
 
 /** True unless each stride clears all that the smaller ones span, as those of any slice or transpose do. */
 function mayOverlap(shape: readonly number[], strides: readonly number[]): boolean {
@@ -34,7 +36,7 @@ export class Port {
     const { shape, parts } = side;
     if (strides !== undefined) {
       const isList: boolean = Array.isArray(strides);
-      if (!isList || strides.length !== shape.length || !strides.every(Number.isSafeInteger)) {
+      if (!isList || strides.length !== shape.length || ![...strides].every(Number.isSafeInteger)) {
         const received = isList ? formatShape(strides) : describe(strides);
         throw new InputError(`${stridesName} is ${received}, expected a list of ${shape.length} whole numbers.`);
       }
@@ -46,6 +48,10 @@ export class Port {
     const backwards = this.strides.map((stride) => Math.max(0, -stride));
     this.origin = parts * offsetOf(last, backwards);
     this.length = isEmpty ? 0 : parts * (offsetOf(last, this.strides.map(Math.abs)) + 1);
+    if (this.length > MAX_LENGTH) {
+      const span = `${stridesName} ${formatShape(this.strides)} span ${this.length} numbers`;
+      throw new ResourceError(`${span}, more than the ${MAX_LENGTH} that an array can hold.`);
+    }
     this.overlaps = !isEmpty && mayOverlap(shape, this.strides);
     this.inward = new BoxCopy(shape, parts, this.strides, side.strides);
     this.outward = new BoxCopy(shape, parts, side.strides, this.strides);

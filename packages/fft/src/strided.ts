@@ -1,5 +1,5 @@
 // Copies between views of flat arrays. Strides count elements, each of `parts` adjacent numbers.
-import type { NumericArray } from "@ao/core";
+import type { FloatArray } from "@ao/core";
 import { sizeOf } from "@ao/core/internal";
 
 export function rowMajorStrides(shape: readonly number[]): number[] {
@@ -41,7 +41,7 @@ export class BoxCopy {
   }
 
   /** The starts are the indices of the first element's first number. */
-  run(from: NumericArray, fromStart: number, to: NumericArray, toStart: number, depth = 0): void {
+  run(from: FloatArray, fromStart: number, to: FloatArray, toStart: number, depth = 0): void {
     const outer = this.loops[depth];
     const { count, fromStep, toStep } = this.loops[depth + 1];
     const isLast = depth + 2 === this.loops.length;

@@ -95,6 +95,7 @@ test.each([
 test("a plan that cannot fit is refused", () => {
   expect(() => realFft([1e5, 1e5])).toThrow(ResourceError);
   expect(() => complexFft([2 ** 14, 2 ** 14])).toThrow(ResourceError);
+  expect(() => realFft(4, { signalStrides: [1e12] })).toThrow(ResourceError);
   expect(() => sineTransform(2 ** 25)).toThrow(ResourceError);
   expect(() => convolution([2 ** 14, 2 ** 14], { data: new Float64Array(4), shape: [2, 2] })).toThrow(ResourceError);
   expect(() => complexFft(1e7, { backend: "fft.js" })).toThrow(ResourceError);

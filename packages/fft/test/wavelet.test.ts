@@ -17,6 +17,12 @@ test("filters have their closed forms (Daubechies 1988)", () => {
   waveletFilter("db3").forEach((tap, i) => expect(tap).toBeCloseTo(six[i] / Math.sqrt(512), 15));
 });
 
+test("long filters equal the tables of PyWavelets 1.9", () => {
+  const start = [0.026670057900555554, 0.1881768000776915, 0.5272011889317256, 0.6884590394536035];
+  expect([...waveletFilter("db10").subarray(0, 4)]).toEqual(start);
+  expect(waveletFilter("db38")[0]).toBe(1.4257766416741318e-6);
+});
+
 test("every filter is orthonormal to its even shifts, and has as many vanishing moments as its order", () => {
   for (let order = 1; order <= 38; order++) {
     const low = waveletFilter(`db${order}`);
@@ -72,6 +78,15 @@ describe.each(VARIANTS)("$backend in $precision", ({ backend, precision, Type, t
       checkAgainstDefinition(shape, axes, `db${order}`, levels);
     });
     fc.assert(property, { seed: 5, numRuns: 25 });
+  });
+
+  test('the coefficients are those of wavedec(x, "db2", "periodization", 2) in PyWavelets 1.9', () => {
+    const expected = [
+      10.10136114155692, 2.398638858443081, 1.811297632095822, 1.8358166849341524, 3.9237624735865193,
+      0.6724316041260403, 2.56960807964367, 2.02658599806889,
+    ];
+    const plan = waveletTransform(8, "db2", { levels: 2, backend, precision });
+    expect(relativeError(plan.forward(Type.of(3, 7, 1, 1, -2, 5, 4, 6)), expected)).toBeLessThan(tolerance);
   });
 
   test("by default the axes are halved until one is odd", () => {
