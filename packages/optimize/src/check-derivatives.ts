@@ -1,5 +1,5 @@
 import { createRandom, type FloatArray, InputError, NumericalError, type Operator, type Random } from "@ao/core";
-import { checkInteger, checkPositive, dot, scaleInPlace } from "@ao/core/internal";
+import { checkInteger, checkOptions, checkPositive, dot, scaleInPlace } from "@ao/core/internal";
 import type { InnerProduct, Objective } from "./api.js";
 import { checkVector } from "./checks.js";
 import { CountedObjective } from "./counted-objective.js";
@@ -92,6 +92,7 @@ export function checkDerivatives(
   options: DerivativeCheckOptions = {},
 ): DerivativeCheck {
   const f = new CountedObjective(objective);
+  checkOptions(options, ["direction", "seed", "steps", "tolerance", "innerProduct"]);
   const { seed = 0, steps: count = 20, tolerance = 1e-6, innerProduct } = options;
   checkVector("x", x, f.size);
   checkInteger("steps", count, LEAST_STEPS);

@@ -1,12 +1,12 @@
 // Beck and Teboulle, "A fast iterative shrinkage-thresholding algorithm for linear inverse problems" (2009), with the
 // steps that may grow of Scheinberg, Goldfarb and Bai (2014) and the restarts of O'Donoghue and Candès (2015).
 import { InputError } from "@ao/core";
-import { addScaled, checkPositive, describe, dot, scaleInPlace } from "@ao/core/internal";
+import { addScaled, checkOptions, checkPositive, describe, dot, scaleInPlace } from "@ao/core/internal";
 import type { InnerProduct, MinimizeOptions, Minimum, Objective } from "./api.js";
 import { checkBoolean, returnedNumber } from "./checks.js";
 import type { Penalty } from "./penalties.js";
-import { type Failure, failureOfNorm, Run } from "./run.js";
-import { combine, isFiniteVector, rootOfDot } from "./vectors.js";
+import { type Failure, failureOfNorm, MINIMIZE_OPTIONS, Run } from "./run.js";
+import { combine, isFiniteVector, largestMagnitude, rootOfDot } from "./vectors.js";
 
 const MAX_BACKTRACKS = 100;
 /** Backtracking multiplies the step by a factor between these. */
@@ -15,6 +15,8 @@ const [SHARPEST_CUT, MILDEST_CUT] = [0.1, 0.5];
 const [SLACK, GROWTH] = [0.5, 1.1];
 /** Until the first cut the step is only a guess, and grows by up to this factor. */
 const FIRST_GROWTH = 100;
+/** Where bounds hold x still, no step is too long, and one that went on growing would overflow. */
+const LONGEST_PULL = 1e150;
 
 /** The options of {@link fista}. */
 export interface FistaOptions extends MinimizeOptions {
@@ -69,9 +71,6 @@ class Fista extends Run {
     const { step, backtracking = true, restart = true, accelerate = true } = options;
     if (typeof penalty?.value !== "function" || typeof penalty.proximal !== "function") {
       throw new InputError(`penalty is ${describe(penalty)}, expected an object with value and proximal.`);
-    }
-    if ((options as { preconditioner?: unknown }).preconditioner !== undefined) {
-      throw new InputError("preconditioner was given, expected none: fista takes its norm from innerProduct.");
     }
     for (const [name, flag] of Object.entries({ backtracking, restart, accelerate })) checkBoolean(name, flag);
     if (step !== undefined || !backtracking) checkPositive("step", step as number);
@@ -196,7 +195,7 @@ class Fista extends Run {
     const isUphill = this.restart && dot(this.weightedMove, this.lastStep) < 0;
     this.momentum = this.accelerate && !isUphill ? momentum : 0;
     this.usedStep = this.step;
-    if (this.backtracking && strain < SLACK) {
+    if (this.backtracking && strain < SLACK && (length > 0 || largestMagnitude(this.pull) < LONGEST_PULL)) {
       this.step *= this.hasCut ? GROWTH : Math.min(1 / Math.max(strain, 0), FIRST_GROWTH);
     }
     // With no momentum the next step starts at x, whose value is known.
@@ -248,5 +247,6 @@ class Fista extends Run {
  * reported is f + h, and the final residual is that of a subgradient of f + h at x.
  */
 export function fista(objective: Objective, penalty: Penalty, options: FistaOptions = {}): Minimum {
+  checkOptions(options, [...MINIMIZE_OPTIONS, "step", "backtracking", "restart", "accelerate"]);
   return new Fista(objective, penalty, options).minimize();
 }

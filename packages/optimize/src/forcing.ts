@@ -10,7 +10,7 @@ const GAMMA = 0.9;
 const SAFEGUARD = 0.1;
 
 /**
- * The relative tolerance η of each Newton system. "square-root" is √residual. "eisenstat-walker" is 0.9 times the square
+ * The tolerance η of each Newton system. "square-root" is √residual. "eisenstat-walker" is 0.9 times the square
  * of the last step's gain in residual. Neither exceeds 0.5. A number is used as it is.
  */
 export type Forcing = "square-root" | "eisenstat-walker" | number;

@@ -1,10 +1,10 @@
 // Liu and Nocedal, "On the limited memory BFGS method for large scale optimization" (1989).
-import { dot } from "@ao/core/internal";
+import { checkOptions, dot } from "@ao/core/internal";
 import type { MinimizeOptions, Minimum, Objective, Preconditioner } from "./api.js";
 import { checkBoolean } from "./checks.js";
 import { Descent } from "./descent.js";
-import { readWolfeOptions, type WolfeOptions } from "./line-search.js";
-import { type Failure, failureOfNorm } from "./run.js";
+import { readWolfeOptions, WOLFE_OPTIONS, type WolfeOptions } from "./line-search.js";
+import { type Failure, failureOfNorm, MINIMIZE_OPTIONS } from "./run.js";
 import { DEFAULT_MEMORY, SecantPairs } from "./secant-pairs.js";
 
 /** The options of {@link lbfgs}. */
@@ -21,10 +21,12 @@ export interface LbfgsOptions extends MinimizeOptions {
 
 /** Minimises a smooth function from its values and gradients, in at most 10,000 iterations by default. */
 export function lbfgs(objective: Objective, options: LbfgsOptions = {}): Minimum {
+  checkOptions(options, [...MINIMIZE_OPTIONS, "preconditioner", "memory", "rescale", "lineSearch"]);
   const run = new Descent(objective, options, 10_000);
-  const { memory = DEFAULT_MEMORY, rescale = true } = options;
+  const { memory = DEFAULT_MEMORY, rescale = true, lineSearch = {} } = options;
   checkBoolean("rescale", rescale);
-  const wolfe = readWolfeOptions(options.lineSearch ?? {}, "lineSearch.");
+  checkOptions(lineSearch, WOLFE_OPTIONS);
+  const wolfe = readWolfeOptions(lineSearch, "lineSearch.");
   const pairs = new SecantPairs(objective.size, memory);
 
   function search(): Failure {

@@ -1,11 +1,12 @@
 // Moré and Thuente (1994), with the approximate Wolfe conditions of Hager and Zhang (2005) where values are too close.
 import { InputError, type IterationProgress, type IterationStatus } from "@ao/core";
-import { checkInteger, checkPositive, describe } from "@ao/core/internal";
+import { checkInteger, checkOptions, checkPositive, describe } from "@ao/core/internal";
 import { Bracket } from "./bracket.js";
 import { checkFraction, checkFunction, checkNonNegative } from "./checks.js";
 import { DEFAULT_NOISE } from "./counted-objective.js";
 
 export const SUFFICIENT_DECREASE = 1e-4;
+export const WOLFE_OPTIONS = ["tolerance", "decrease", "maxIterations"] as const;
 
 /** A function of one variable at one point. */
 export interface LinePoint {
@@ -79,6 +80,7 @@ function readPoint(name: string, point: LinePoint): LinePoint {
  */
 export function lineSearch(phi: (step: number) => LinePoint, options: LineSearchOptions = {}): LineSearchResult {
   checkFunction("phi", phi);
+  checkOptions(options, [...WOLFE_OPTIONS, "start", "maxStep", "origin", "absoluteNoise", "signal"]);
   const { tolerance, decrease, maxIterations } = readWolfeOptions(options);
   const { start = 1, maxStep = Infinity, signal } = options;
   checkPositive("start", start);

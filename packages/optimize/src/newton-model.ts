@@ -6,6 +6,8 @@ import { type Forcing, forcingSequence } from "./forcing.js";
 import { QuadraticModel } from "./quadratic-model.js";
 import type { Failure } from "./run.js";
 
+export const NEWTON_OPTIONS = ["preconditioner", "forcing", "maxInnerIterations", "gaussNewtonIterations"] as const;
+
 /** The options of {@link newtonCg}. */
 export interface NewtonOptions extends MinimizeOptions {
   /** Preconditions the conjugate gradients, and sets the norm of their tolerance and of a trust region. */

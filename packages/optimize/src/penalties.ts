@@ -1,6 +1,6 @@
 // The nonsmooth terms that FISTA takes, and the common ones.
 import { InputError } from "@ao/core";
-import { checkLength, describe } from "@ao/core/internal";
+import { checkLength, checkOptions, describe } from "@ao/core/internal";
 import type { InnerProduct } from "./api.js";
 import { isDiagonal } from "./metric.js";
 
@@ -48,6 +48,7 @@ function readBounds(bounds: Bounds): [Entries, Entries] {
   if (typeof bounds !== "object" || bounds === null || "length" in bounds) {
     throw new InputError(`bounds is ${describe(bounds)}, expected { lower, upper }.`);
   }
+  checkOptions(bounds, ["lower", "upper"]);
   const lower = new Entries("lower", bounds.lower ?? -Infinity, "a number below Infinity", (at) => at < Infinity);
   const upper = new Entries("upper", bounds.upper ?? Infinity, "a number above -Infinity", (at) => at > -Infinity);
   const size = (lower.stride === 1 ? lower : upper).data.length;
@@ -59,7 +60,7 @@ function readBounds(bounds: Bounds): [Entries, Entries] {
   return [lower, upper];
 }
 
-/** h(x) = Σ weightᵢ |xᵢ|, within bounds if there are any. For λ ∫|x| on a mesh, the weights are λ times the lumped mass. */
+/** h(x) = Σ weightᵢ |xᵢ|, within bounds if there are any. For λ ∫|x| on a mesh, pass λ times the lumped mass. */
 export function l1Norm(weight: number | ArrayLike<number>, bounds: Bounds = {}): Penalty {
   const weights = new Entries("weight", weight, "a finite number of at least 0", (at) => at >= 0 && at < Infinity);
   const [lower, upper] = readBounds(bounds);
@@ -91,6 +92,6 @@ export function l1Norm(weight: number | ArrayLike<number>, bounds: Bounds = {}):
 }
 
 /** The constraint lower ≤ x ≤ upper: h is zero inside and Infinity outside. */
-export function box(bounds: Bounds): Penalty {
-  return l1Norm(0, bounds ?? null);
+export function box(bounds: Bounds = {}): Penalty {
+  return l1Norm(0, bounds);
 }

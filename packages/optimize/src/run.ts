@@ -5,10 +5,20 @@ import type { MinimizeOptions, Minimum, Objective, Progress, Tally } from "./api
 import { checkFunction, checkNonNegative, checkVector } from "./checks.js";
 import { CountedObjective } from "./counted-objective.js";
 import { Metric } from "./metric.js";
+import { StallWatch } from "./stall-watch.js";
 
+export const MINIMIZE_OPTIONS = [
+  "tolerance",
+  "referenceNorm",
+  "maxIterations",
+  "start",
+  "innerProduct",
+  "callback",
+  "signal",
+] as const;
 const DEFAULT_TOLERANCE = 1e-8;
-/** A run has stalled once it has gone this many iterations, and half its life, with no new low in value or residual. */
-const PATIENCE = 30;
+/** As a share of the method's usual limit. A run resumed close to the minimum may show no gain for that long. */
+const FIRST_WINDOW = 1 / 40;
 
 /** Why a method cannot go on, or undefined if it can. */
 export type Failure = Exclude<IterationStatus, "converged" | "max-iterations"> | undefined;
@@ -36,7 +46,7 @@ export abstract class Run {
   protected startValue = NaN;
   private readonly maxIterations: number;
   private readonly callback: MinimizeOptions["callback"];
-  private readonly record = { value: Infinity, gradientNorm: Infinity, iteration: 0 };
+  private readonly stallWatch: StallWatch;
 
   constructor(objective: Objective, options: MinimizeOptions, defaultMaxIterations: number) {
     const { tolerance = DEFAULT_TOLERANCE, maxIterations = defaultMaxIterations, start, referenceNorm } = options;
@@ -51,6 +61,7 @@ export abstract class Run {
     this.tolerance = tolerance;
     this.maxIterations = maxIterations;
     this.referenceNorm = referenceNorm || undefined;
+    this.stallWatch = new StallWatch(FIRST_WINDOW * defaultMaxIterations);
     this.callback = options.callback;
     this.signal = options.signal;
     this.x = this.newVector();
@@ -105,12 +116,7 @@ export abstract class Run {
   }
 
   private hasStalled(): boolean {
-    const { record, value, gradientNorm, iterations } = this;
-    // A wrong gradient can shrink while the value creeps up, each step hidden in the noise.
-    const isLevel = value <= record.value + this.objective.noise * Math.max(Math.abs(value), Math.abs(this.startValue));
-    if (value < record.value || (isLevel && gradientNorm < record.gradientNorm)) record.iteration = iterations;
-    record.value = Math.min(record.value, value);
-    record.gradientNorm = Math.min(record.gradientNorm, gradientNorm);
-    return iterations - record.iteration > Math.max(PATIENCE, record.iteration);
+    const noise = this.objective.noise * Math.max(Math.abs(this.value), Math.abs(this.startValue));
+    return this.stallWatch.hasStalled(this.iterations, this.value, this.residual, noise);
   }
 }

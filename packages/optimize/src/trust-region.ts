@@ -1,17 +1,17 @@
-// Steihaug (1983), with the backtracking of Nocedal and Yuan, "Combining trust region and line search techniques" (1998).
+// Steihaug (1983), backtracking as in Nocedal and Yuan, "Combining trust region and line search techniques" (1998).
 import { InputError } from "@ao/core";
-import { checkChoice, checkPositive } from "@ao/core/internal";
+import { checkChoice, checkOptions, checkPositive } from "@ao/core/internal";
 import type { Minimum, Objective } from "./api.js";
 import { BfgsModel } from "./bfgs-model.js";
 import { Descent } from "./descent.js";
-import { NewtonModel, type NewtonOptions } from "./newton-model.js";
+import { NEWTON_OPTIONS, NewtonModel, type NewtonOptions } from "./newton-model.js";
 import type { QuadraticModel } from "./quadratic-model.js";
+import { MINIMIZE_OPTIONS } from "./run.js";
 import { DEFAULT_MEMORY } from "./secant-pairs.js";
 
 /** The region shrinks when a step gains less than `POOR` of what the model expected, and grows above `GOOD`. */
 const [POOR, GOOD] = [0.25, 0.75];
 const [SHRINKAGE, GROWTH] = [0.5, 2];
-const NEWTON_ONLY = ["preconditioner", "forcing", "maxInnerIterations", "gaussNewtonIterations"] as const;
 
 /** The options of {@link trustRegion}. */
 export interface TrustRegionOptions extends NewtonOptions {
@@ -25,7 +25,9 @@ export interface TrustRegionOptions extends NewtonOptions {
 
 function createModel(run: Descent, model: "newton" | "bfgs", options: TrustRegionOptions): QuadraticModel {
   checkChoice("model", model, ["newton", "bfgs"]);
-  const unused = (model === "bfgs" ? NEWTON_ONLY : (["memory"] as const)).find((name) => options[name] !== undefined);
+  const unused = (model === "bfgs" ? NEWTON_OPTIONS : (["memory"] as const)).find(
+    (name) => options[name] !== undefined,
+  );
   if (unused) throw new InputError(`${unused} was given, expected none with the "${model}" model.`);
   return model === "bfgs" ? new BfgsModel(run, options.memory ?? DEFAULT_MEMORY) : new NewtonModel(run, options);
 }
@@ -46,6 +48,7 @@ function nextRadius(radius: number, run: Descent, model: QuadraticModel): number
  * A step that fails is shortened and not solved for again, which saves its Hessian products.
  */
 export function trustRegion(objective: Objective, options: TrustRegionOptions = {}): Minimum {
+  checkOptions(options, [...MINIMIZE_OPTIONS, ...NEWTON_OPTIONS, "model", "radius", "memory"]);
   const { model: kind = objective?.hessian || objective?.gaussNewton ? "newton" : "bfgs" } = options;
   const run = new Descent(objective, options, kind === "bfgs" ? 10_000 : 1000);
   const model = createModel(run, kind, options);

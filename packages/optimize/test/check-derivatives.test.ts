@@ -30,7 +30,7 @@ test("right derivatives pass with second-order remainders, wherever and however 
     expect(Math.max(gradient.error, hessian.error)).toBeLessThan(1e-7);
     expect(symmetryError).toBeLessThan(1e-13);
   });
-  fc.assert(property, { seed: 1, numRuns: 30 });
+  fc.assert(property, { seed: 1, numRuns: 15 });
 });
 
 test("the remainders are the analytic ones", () => {

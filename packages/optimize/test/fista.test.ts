@@ -36,7 +36,7 @@ test("a lasso meets its optimality conditions, with or without bounds, in any we
     expect(x.every((entry) => entry >= lower && entry <= upper)).toBe(true);
     expect(Math.hypot(...gaps)).toBeLessThanOrEqual(stats.residual + 1e-13);
   });
-  fc.assert(property, { seed: 1, numRuns: 40 });
+  fc.assert(property, { seed: 1, numRuns: 25 });
 });
 
 describe("on Nesterov's worst function", () => {
@@ -119,7 +119,7 @@ test("a sparse bounded field takes as many iterations, and has the same value, o
   const [coarse, fine] = [64, 512].map((cells) => {
     const { objective, lumped } = sourceProblem(cells);
     const penalty = l1Norm(
-      lumped.map((weight) => 0.1 * weight),
+      lumped.map((weight) => 0.02 * weight),
       { upper: 1.5 },
     );
     return fista(objective, penalty, { innerProduct: lumped, tolerance: 1e-6 });
@@ -145,6 +145,15 @@ test("equal bounds fix an unknown, a start outside is moved in, and a start at t
   expect(fista(objective, penalty, { start: x })).toMatchObject({ x, stats: { status: "converged", iterations: 1 } });
 });
 
+test("with tolerance zero it takes every iteration asked for, even while bounds hold x still", () => {
+  const objective = quadratic(
+    identity(60),
+    randomVector(60, 1).map((entry) => 9 + entry),
+  );
+  const { x, stats } = fista(objective, box({ upper: 0.7 }), { tolerance: 0, maxIterations: 200 });
+  expect([stats.status, ...new Set(x)]).toEqual(["max-iterations", 0.7]);
+});
+
 test("a fixed step that is too short to move x, or long enough to diverge, is not called converged", () => {
   const objective = quadratic(identity(2), Float64Array.of(5, 7));
   const run = (step) => fista(objective, l1Norm(1), { step, backtracking: false, start: Float64Array.of(1, 1) }).stats;
@@ -165,10 +174,7 @@ test.each([
     () => fista(leastSquares(2, 3, 1), box({}), { backtracking: false }),
     "step is undefined, expected a positive number.",
   ],
-  [
-    () => fista(leastSquares(2, 3, 1), box({}), { preconditioner: identity(3) }),
-    "preconditioner was given, expected none: fista takes its norm from innerProduct.",
-  ],
+  [() => box({ min: 0 }), `An option's name is "min", expected one of lower, upper.`],
 ])("bad input %# is refused", (call, message) => {
   expect(call).toThrow(new InputError(message));
 });

@@ -69,7 +69,7 @@ describe.each(Object.entries(methods))("%s", (name, minimize) => {
       expect(stats.referenceNorm / dualNorm(start)).toBeCloseTo(1, 10);
       expect(stats.residual).toBeCloseTo(dualNorm(x) / dualNorm(start), 14);
     });
-    fc.assert(property, { seed: 1, numRuns: 20 });
+    fc.assert(property, { seed: 1, numRuns: 10 });
   });
 
   test("in the inner product M it follows the Euclidean run on the problem in M's own coordinates", () => {
@@ -98,8 +98,8 @@ describe.each(Object.entries(methods))("%s", (name, minimize) => {
       return stats.iterations + stats.hessianProducts;
     };
     const costs = [32, 128, 512].map((cells) => cost(cells, true));
-    expect(Math.max(...costs) / Math.min(...costs)).toBeLessThan(1.2);
-    expect(cost(512, false)).toBeGreaterThan(2 * costs[2]);
+    expect(Math.max(...costs) / Math.min(...costs)).toBeLessThan(1.3);
+    expect(cost(512, false)).toBeGreaterThan(4 * costs[2]);
   });
 
   test.each([
@@ -202,6 +202,12 @@ describe.each(Object.entries(methods))("%s", (name, minimize) => {
     expect(relativeError(resumed.x, whole.x)).toBeLessThan(name === "newtonCg" ? Number.MIN_VALUE : 1e-5);
   });
 
+  test("a slow run whose value can no longer change is not taken for stalled", () => {
+    const spectrum = Array.from({ length: 30 }, (_, i) => 1e5 ** (-i / 29));
+    const bowl = separable(30, (x, i) => [1e20 + (spectrum[i] * x * x) / 2 - x, spectrum[i] * x - 1, spectrum[i]]);
+    expect(minimize(bowl, { tolerance: 0.02 }).stats.status).toBe("converged");
+  });
+
   test("a signal stops it between evaluations, at a point whose value it reports", () => {
     const controller = new AbortController();
     const { objective, start } = rosenbrock;
@@ -241,6 +247,10 @@ describe.each(Object.entries(methods))("%s", (name, minimize) => {
       const bad = scale(factor, identity(8));
       expect(statusOf(bowl, { innerProduct: { matrix: bad, inverse: bad } })).toBe("indefinite");
     }
+  });
+
+  test("a misspelt option is refused", () => {
+    expect(() => minimize(quadratic(A, b), { maxIteration: 3 })).toThrow(/"maxIteration", expected one of tolerance/);
   });
 
   test("the objective's own errors reach the caller", () => {

@@ -113,9 +113,8 @@ export function sourceProblem(cells) {
         slopes.map((entry, i) => entry * v[i]),
       );
       const back = times(inverse, times(mass.matrix, change));
-      mass.matrix.apply(v, out);
       for (let i = 0; i <= cells; i++)
-        out[i] = alpha * out[i] + slopes[i] * back[i] + secondOrder * bends[i] * adjoint[i] * v[i];
+        out[i] = (alpha * lumped[i] + secondOrder * bends[i] * adjoint[i]) * v[i] + slopes[i] * back[i];
     },
   });
   const objective = {
@@ -127,11 +126,19 @@ export function sourceProblem(cells) {
       bends = roots.map((root, i) => lumped[i] / root ** 3);
       misfit = times(inverse, source).map((u, i) => u - data[i]);
       adjoint = undefined;
-      return (dot(misfit, times(mass.matrix, misfit)) + alpha * dot(m, times(mass.matrix, m))) / 2;
+      return (
+        (dot(misfit, times(mass.matrix, misfit)) +
+          alpha *
+            dot(
+              lumped,
+              m.map((entry) => entry * entry),
+            )) /
+        2
+      );
     },
     gradient(m, out) {
       adjoint = times(inverse, times(mass.matrix, misfit));
-      out.set(times(mass.matrix, m).map((entry, i) => alpha * entry + slopes[i] * adjoint[i]));
+      out.set(m.map((entry, i) => alpha * lumped[i] * entry + slopes[i] * adjoint[i]));
     },
     hessian: () => curvature(1),
     gaussNewton: () => curvature(0),
