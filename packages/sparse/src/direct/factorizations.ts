@@ -1,0 +1,95 @@
+import { InputError, NumericalError } from "@ao/core";
+import { checkInteger } from "@ao/core/internal";
+import { availableThreads } from "@ao/simd";
+import { checkSquare } from "../checks.js";
+import { type Csr, partsOf } from "../compressed.js";
+import { type SparseMatrix, storageOf } from "../matrix.js";
+import { hasSymmetricPattern } from "../ordering/graph.js";
+import { squareOperator } from "../square-operator.js";
+import { checkDefiniteForm, checkEitherSymmetry } from "../symmetry.js";
+import { analyseRows, structureOf } from "./analysis.js";
+import type { Cholesky, FactorOptions, Ldl, Lu } from "./api.js";
+import { findScaling } from "./matching.js";
+import { factorFronts, type Problem } from "./multifrontal.js";
+import { probe } from "./probe.js";
+import { Refinement, SMALL_ERROR } from "./refinement.js";
+import { createSolver } from "./solver.js";
+import { StoredFactor } from "./stored-factor.js";
+
+/** A few milliseconds of work. Less does not repay starting or waking a worker. */
+const MIN_PARALLEL_FLOPS = 2e7;
+/** A trial solve with a backward error above this makes every solve refine. */
+const POOR_ERROR = 10 * SMALL_ERROR;
+
+function checkedMatrix(A: SparseMatrix, options: FactorOptions): Csr {
+  const csr = storageOf("A", A);
+  checkSquare(csr);
+  if (options.threads !== undefined) checkInteger("threads", options.threads, 1);
+  if (options.analysis !== undefined && options.ordering !== undefined) {
+    throw new InputError("Both analysis and ordering are given, expected one: an analysis has its own ordering.");
+  }
+  return csr;
+}
+
+function factorise(given: Omit<Problem, "structure">, options: FactorOptions): [Lu, StoredFactor] {
+  const { A, method, scaling } = given;
+  // Moving the matched entries to the diagonal spares LU delayed pivots, but would spoil a symmetric pattern.
+  const matchedRows =
+    method === "lu" && scaling.matchedRows && !hasSymmetricPattern(A) ? scaling.matchedRows : undefined;
+  const analysis = options.analysis ?? analyseRows(A, options.ordering, matchedRows);
+  const structure = structureOf(analysis, A);
+  if (method !== "lu" && structure.rowOrder !== structure.tree.order) {
+    throw new InputError("analysis is of an LU factorisation that exchanged rows, expected the result of analyse.");
+  }
+  const problem = { ...given, structure };
+  const isLarge = analysis.flops * partsOf(A) ** 2 >= MIN_PARALLEL_FLOPS;
+  const fronts = factorFronts(problem, isLarge ? (options.threads ?? availableThreads()) : 1);
+  const expected = `expected a ${method === "cholesky" ? "positive definite" : "nonsingular"} matrix`;
+  if (!fronts)
+    throw new NumericalError(`A pivot of A is ${method === "cholesky" ? "not positive" : "zero"}, ${expected}.`);
+  const factor = new StoredFactor(fronts, problem);
+  const backwardError = probe(factor, problem);
+  if (backwardError === undefined) throw new NumericalError(`A is singular to working precision, ${expected}.`);
+  const refine = options.refine ?? (scaling.matchedRows !== undefined || backwardError > POOR_ERROR);
+  return [createSolver(factor, analysis, refine ? new Refinement(A, factor) : undefined), factor];
+}
+
+/**
+ * Factors a symmetric (or Hermitian) positive definite matrix. Throws an `InputError` if it is not symmetric, and a
+ * `NumericalError` if it is indefinite or singular to working precision.
+ */
+export function cholesky(A: SparseMatrix, options: FactorOptions = {}): Cholesky {
+  const csr = checkedMatrix(A, options);
+  const scales = checkDefiniteForm(csr);
+  const scaling = { rowScales: scales, columnScales: scales };
+  const [solver, factor] = factorise({ A: csr, method: "cholesky", hermitian: true, scaling }, options);
+  return { ...solver, root: rootOf(factor, false), inverseRoot: rootOf(factor, true) };
+}
+
+function rootOf(factor: StoredFactor, inverse: boolean): Cholesky["root"] {
+  return squareOperator(
+    factor.size,
+    factor.parts,
+    (w, out) => factor.applyRoot(w, out, inverse),
+    (y, out) => factor.applyRootAdjoint(y, out, inverse),
+  );
+}
+
+/**
+ * Factors a real symmetric, complex symmetric or Hermitian matrix that may be indefinite, as a saddle-point system is.
+ * Throws an `InputError` if it is none of these, and a `NumericalError` if it is singular to working precision.
+ */
+export function ldl(A: SparseMatrix, options: FactorOptions = {}): Ldl {
+  const csr = checkedMatrix(A, options);
+  const scaling = findScaling(csr, true);
+  const hermitian = checkEitherSymmetry(csr, scaling.rowScales);
+  const [solver, factor] = factorise({ A: csr, method: "ldl", hermitian, scaling }, options);
+  const inertia = hermitian ? { positive: factor.size - factor.negatives, negative: factor.negatives } : undefined;
+  return { ...solver, inertia };
+}
+
+/** Factors any square matrix. Throws a `NumericalError` if it is singular to working precision. */
+export function lu(A: SparseMatrix, options: FactorOptions = {}): Lu {
+  const csr = checkedMatrix(A, options);
+  return factorise({ A: csr, method: "lu", hermitian: false, scaling: findScaling(csr, false) }, options)[0];
+}

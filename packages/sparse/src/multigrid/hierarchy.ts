@@ -1,0 +1,95 @@
+import { NumericalError } from "@ao/core";
+import { addInto } from "../combine.js";
+import { type Csr, diagonalPlaces, transposed } from "../compressed.js";
+import { sparseProduct } from "../matmul.js";
+import type { Graph } from "../ordering/graph.js";
+import { aggregate, strongCouplings } from "./aggregates.js";
+import { spectralRadius } from "./spectral-radius.js";
+import { type Modes, tentativeProlongator } from "./tentative.js";
+
+/** A level that is smoothed. */
+export interface Level {
+  readonly A: Csr;
+  readonly inverseDiagonal: Float64Array;
+  /** An upper bound on the eigenvalues of D⁻¹ A. */
+  readonly radius: number;
+  readonly prolongator: Csr;
+  readonly restrictor: Csr;
+}
+
+/** A level that shrinks less than this is better solved directly. */
+const MAX_COARSE_SHARE = 0.8;
+
+function invertDiagonal(A: Csr): Float64Array {
+  const places = diagonalPlaces(A);
+  const inverses = new Float64Array(places.length);
+  for (let i = 0; i < places.length; i++) {
+    if (!(A.values[places[i]] > 0)) {
+      throw new NumericalError(
+        "A coarse level of A has a diagonal entry that is not positive, expected a positive definite matrix.",
+      );
+    }
+    inverses[i] = 1 / A.values[places[i]];
+  }
+  return inverses;
+}
+
+/**
+ * A without its weak couplings, so that smoothing does not spread the prolongator across them. They go to the diagonal
+ * in the measure that keeps the product with the mode. For one mode and one unknown to a node.
+ */
+function filtered(A: Csr, strong: Graph, mode: Float64Array): Csr {
+  const rowStarts = new Int32Array(A.rowStarts.length);
+  const columnIndices = new Int32Array(strong.starts[mode.length] + mode.length);
+  const values = new Float64Array(columnIndices.length);
+  for (let i = 0, to = 0; i < mode.length; i++) {
+    let [next, diagonal, weak] = [strong.starts[i], 0, 0];
+    for (let at = A.rowStarts[i]; at < A.rowStarts[i + 1]; at++) {
+      const j = A.columnIndices[at];
+      if (j === i) diagonal = to;
+      else if (next < strong.starts[i + 1] && strong.neighbours[next] === j) next++;
+      else {
+        weak += A.values[at] * mode[j];
+        continue;
+      }
+      columnIndices[to] = j;
+      values[to++] = A.values[at];
+    }
+    if (Math.abs(weak) < Math.abs(values[diagonal] * mode[i])) values[diagonal] += weak / mode[i];
+    rowStarts[i + 1] = to;
+  }
+  return { shape: A.shape, rowStarts, columnIndices, values };
+}
+
+/** (I − ω D⁻¹ A) T, with ω = 4 / (3 radius). */
+function smoothProlongator(A: Csr, T: Csr, inverseDiagonal: Float64Array, radius: number): Csr {
+  const P = sparseProduct(A, T);
+  for (let i = 0; i < inverseDiagonal.length; i++) {
+    const weight = (-4 / (3 * radius)) * inverseDiagonal[i];
+    for (let at = P.rowStarts[i]; at < P.rowStarts[i + 1]; at++) P.values[at] *= weight;
+  }
+  addInto(P, { re: 1, im: 0 }, T);
+  return P;
+}
+
+/** The smoothed levels, finest first, and the matrix below them. */
+export function buildHierarchy(A: Csr, modes: Modes, strength: number, coarseSize: number): [Level[], Csr] {
+  const levels: Level[] = [];
+  while (A.shape[0] > coarseSize) {
+    const inverseDiagonal = invertDiagonal(A);
+    const strong = strongCouplings(A, inverseDiagonal, modes.nodeStarts, strength);
+    const [T, coarseModes] = tentativeProlongator(aggregate(strong), modes);
+    if (T.shape[1] > MAX_COARSE_SHARE * A.shape[0]) break;
+    const radius = spectralRadius(A, inverseDiagonal);
+    const isScalar =
+      modes.count === 1 &&
+      modes.nodeStarts.length === A.rowStarts.length &&
+      modes.nodeStarts.every((start, i) => start === i);
+    const prolongator = smoothProlongator(isScalar ? filtered(A, strong, modes.values) : A, T, inverseDiagonal, radius);
+    const restrictor = transposed(prolongator);
+    levels.push({ A, inverseDiagonal, radius, prolongator, restrictor });
+    A = sparseProduct(restrictor, sparseProduct(A, prolongator));
+    modes = coarseModes;
+  }
+  return [levels, A];
+}

@@ -1,0 +1,117 @@
+// Data that kernels use again and again, kept where the garbage collector sees its size and frees it, even in a
+// synchronous loop. An engine allows few WebAssembly memories, so only a large block gets one of its own; a small one
+// is an ordinary buffer, with a copy in a memory that all share.
+import type { FloatArray, NumericArray } from "@ao/core";
+import { type ArrayType, instantiate, type Kernels } from "@ao/simd/internal";
+import { binary } from "./kernels.generated.js";
+import type { SparseKernels } from "./kernels.js";
+
+const MIN_BYTES_FOR_OWN_MEMORY = 2 ** 23;
+/** When the shared memory is full it is emptied, and blocks return as they are used. */
+const SHARED_BYTES = 2 ** 27;
+/** Kernels may touch a few entries past the end of an array. */
+const GUARD_BYTES = 64;
+
+let shared: { kernels: Kernels<SparseKernels>; bottom: number; used: number; generation: number } | undefined;
+
+/** Places arrays one after another, each followed by zeros. */
+export class Layout {
+  bytes = 0;
+  readonly contents: [offset: number, array: Int32Array | Float64Array][] = [];
+
+  /** Room for some bytes; returns their offset. */
+  reserve(bytes: number): number {
+    const offset = this.bytes;
+    this.bytes += Math.ceil(bytes / 64) * 64 + GUARD_BYTES;
+    return offset;
+  }
+
+  /** Room for a copy of an array, which is made with the `Resident`. */
+  add(array: Int32Array | Float64Array): number {
+    const offset = this.reserve(array.byteLength);
+    this.contents.push([offset, array]);
+    return offset;
+  }
+}
+
+export class Resident {
+  /** The address of offset 0 since the last `enter`. */
+  base = 0;
+  /** The offset of the scratch, which keeps nothing from one `enter` to the next. */
+  readonly scratch: number;
+  readonly #bytes: number;
+  readonly #kept?: Uint8Array;
+  readonly #kernels: Kernels<SparseKernels>;
+  #generation = -1;
+  #windows: Float64Array[] = [];
+
+  constructor(layout: Layout, scratchBytes: number) {
+    this.scratch = layout.bytes;
+    this.#bytes = layout.bytes + Math.ceil(scratchBytes / 64) * 64 + GUARD_BYTES;
+    if (this.#bytes >= MIN_BYTES_FOR_OWN_MEMORY) {
+      this.#kernels = instantiate<SparseKernels>(binary);
+      this.base = this.#kernels.exports.reserve(this.#bytes);
+    } else {
+      if (!shared) {
+        const kernels = instantiate<SparseKernels>(binary);
+        shared = { kernels, bottom: kernels.exports.reserve(SHARED_BYTES), used: 0, generation: 0 };
+      }
+      this.#kernels = shared.kernels;
+      this.#kept = new Uint8Array(layout.bytes);
+    }
+    for (const [offset, array] of layout.contents.splice(0)) {
+      this.view(Uint8Array, offset, array.byteLength).set(
+        new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
+      );
+    }
+  }
+
+  /** A window on the data, to fill them before the first `enter`. */
+  view<T extends NumericArray>(Type: ArrayType<T>, offset: number, length: number): T {
+    return this.#kept
+      ? new Type(this.#kept.buffer, offset, length)
+      : this.#kernels.view(Type, this.base + offset, length);
+  }
+
+  /** The kernels, with the data at `base` in their memory until another block is entered. */
+  enter(): SparseKernels {
+    if (this.#kept && shared && this.#generation !== shared.generation) {
+      if (shared.used + this.#bytes > SHARED_BYTES) {
+        shared.generation++;
+        shared.used = 0;
+      }
+      this.base = shared.bottom + shared.used;
+      shared.used += this.#bytes;
+      this.#generation = shared.generation;
+      this.#windows = [];
+      this.#kernels.view(Uint8Array, this.base, this.#kept.length).set(this.#kept);
+    }
+    return this.#kernels.exports;
+  }
+
+  /** Keeps this block where it is, scratch and all, through an entry of one other block. Call it before `enter`. */
+  leaveRoom(): void {
+    if (this.#kept && shared && shared.used > SHARED_BYTES - 2 * MIN_BYTES_FOR_OWN_MEMORY) {
+      shared.generation++;
+      shared.used = 0;
+    }
+  }
+
+  /** A window on a vector of the entered block. There are few, so each is made once. */
+  vector(offset: number, length: number): Float64Array {
+    const windows = this.#windows;
+    for (let i = 0; i < windows.length; i++) {
+      if (windows[i].byteOffset === this.base + offset && windows[i].length === length) return windows[i];
+    }
+    windows.push(this.#kernels.view(Float64Array, this.base + offset, length));
+    return windows[windows.length - 1];
+  }
+
+  write(offset: number, values: FloatArray): void {
+    this.vector(offset, values.length).set(values);
+  }
+
+  read(offset: number, out: FloatArray): void {
+    out.set(this.vector(offset, out.length));
+  }
+}
