@@ -2,11 +2,11 @@ import { type FloatArray, type NdArray, NumericalError, type OperatorWithAdjoint
 import { checkFinite, checkFloatArray, checkLength } from "@ao/core/internal";
 import { type Arena, fits, tooLarge } from "./arena.js";
 import { type Method, METHODS } from "./kernels.js";
-import { checkField, checkRows, isSingle, matrixOf, partsOf, zeros } from "./matrices.js";
+import { checkRows, isSingle, matrixOf, partsOf, zeros } from "./matrices.js";
 import { borrowArena, borrowArenaFor, isWorthThreads } from "./scratch.js";
 import { StoredFactor } from "./stored-factor.js";
 
-/** What every factorisation offers. It keeps no reference to A. If A is complex, so are all vectors and matrices. */
+/** What every factorisation offers. It keeps no reference to A. If A is complex, so are the vectors. */
 export interface Factorization<T extends FloatArray = Float64Array> {
   /** The number of unknowns: A's columns. */
   readonly size: number;
@@ -16,7 +16,7 @@ export interface Factorization<T extends FloatArray = Float64Array> {
   solve(b: FloatArray): T;
   /** A⁻¹ b, written to `out`, which may be b. It allocates nothing. */
   solve<Out extends FloatArray = T>(b: FloatArray, out?: Out): Out;
-  /** A⁻¹ B, for a right-hand side in each column of B. */
+  /** A⁻¹ B, for a right-hand side in each column of B. It is complex if A or B is. */
   solveMatrix(B: NdArray<FloatArray>): NdArray<T>;
 }
 
@@ -97,8 +97,16 @@ export class Factor<T extends FloatArray = Float64Array> implements Factorizatio
   solveMatrix(B: NdArray<FloatArray>): NdArray<T> {
     this.checkSolvable();
     checkRows("B", B, this.rows);
-    checkField("B", B, this.complex);
     const sides = B.shape[1];
+    if (this.complex && !B.complex) {
+      const data = new Float64Array(2 * B.data.length);
+      for (let i = 0; i < B.data.length; i++) data[2 * i] = B.data[i];
+      return this.solveMatrix(matrixOf(data, this.rows, sides, true));
+    }
+    if (B.complex && !this.complex) {
+      // To a real matrix, the real and the imaginary parts are just more columns.
+      return matrixOf(this.solveMatrix(matrixOf(B.data, this.rows, 2 * sides)).data, this.size, sides, true);
+    }
     const solution = zeros(this.#parts * this.size * sides, this.givesSingle);
     const isSolved =
       sides <= MAX_SEPARATE_SOLVES ? this.#solveSeparately(B, solution) : this.#solveBlocked(B, solution);

@@ -3,7 +3,7 @@ import { checkFinite, checkFloatArray, checkLength } from "@ao/core/internal";
 import { factorise } from "./factor.js";
 import { METHODS } from "./kernels.js";
 import { matmul } from "./matmul.js";
-import { checkEntries, checkField, checkMatrix, checkRows, matrixOf, partsOf, resolveTolerance } from "./matrices.js";
+import { checkEntries, checkMatrix, checkRows, matrixOf, partsOf, resolveTolerance } from "./matrices.js";
 import { QrFactor } from "./qr.js";
 import { resolveThreads, type ThreadOptions } from "./scratch.js";
 import { svd } from "./svd.js";
@@ -38,7 +38,7 @@ function solveBySvd(A: NdArray<FloatArray>, B: NdArray<FloatArray>, tolerance: n
   const { U, values, V } = svd(A, { threads });
   const rank = values.filter((value) => value > tolerance * values[0]).length;
   const weights = matmul(U, B, { transposeA: true, conjugateA: true, threads });
-  const width = partsOf(B) * B.shape[1];
+  const width = partsOf(weights) * B.shape[1];
   for (let i = 0; i < rank * width; i++) weights.data[i] /= values[Math.floor(i / width)];
   weights.data.fill(0, rank * width);
   const x = matmul(V, weights, { threads }) as NdArray;
@@ -48,7 +48,7 @@ function solveBySvd(A: NdArray<FloatArray>, B: NdArray<FloatArray>, tolerance: n
 
 /** The x that minimises ‖A x − b‖, and of several the shortest. A is any matrix; if it is complex, so is b. */
 export function leastSquares(A: NdArray<FloatArray>, b: FloatArray, options?: LeastSquaresOptions): LeastSquares;
-/** The same for a right-hand side in each column of B. */
+/** The same for a right-hand side in each column of B. The solution is complex if A or B is. */
 export function leastSquares(
   A: NdArray<FloatArray>,
   B: NdArray<FloatArray>,
@@ -69,7 +69,6 @@ export function leastSquares(
     return { x: x.data, rank };
   }
   checkRows("B", b, rows);
-  checkField("B", b, Boolean(A.complex));
   checkEntries("A", A);
   checkEntries("B", b);
   const tolerance = resolveTolerance(options.tolerance, A.shape);

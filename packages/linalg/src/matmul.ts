@@ -75,7 +75,11 @@ export function matmul<T extends FloatArray>(
   if (!complex) exports.matmul(single, rows, columns, depth, alpha, a, transposeA, b, transposeB, beta, c);
   else
     exports.complexMatmul(rows, columns, depth, alpha, a, transposeA, conjugateA, b, transposeB, conjugateB, beta, c);
-  const result = out ?? matrixOf(zeros(parts * rows * columns, givesSingle) as T, rows, columns, complex);
-  arena.read(c, result.data);
-  return result;
+  if (out) {
+    arena.read(c, out.data);
+    return out;
+  }
+  const data = zeros(parts * rows * columns, givesSingle);
+  data.set(arena.view(c, data.length));
+  return matrixOf(data as T, rows, columns, complex);
 }

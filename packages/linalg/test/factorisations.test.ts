@@ -2,7 +2,7 @@ import { adjointError, InputError, NumericalError, toDense } from "@ao/core";
 import fc from "fast-check";
 import { determinant, EigenvalueDecomposition, inverse } from "ml-matrix";
 import { describe, expect, test } from "vitest";
-import { cholesky, ldl, lu, matmul, solveTriangular, transpose } from "../src/index.js";
+import { cholesky, ldl, leastSquares, lu, matmul, solveTriangular, transpose } from "../src/index.js";
 import {
   adjointOf,
   asColumn,
@@ -63,6 +63,14 @@ describe.each(fields)("complex: $complex", ({ complex }) => {
   test("lu solves at a size that is split several times", () => {
     const A = gaussian(277, 277, 1, complex);
     expectSolves(A, lu(A), 11);
+  });
+
+  test("right-hand sides may be of the other field", () => {
+    const [A, B] = [gaussian(7, 7, 1, complex), gaussian(7, 5, 2, !complex)];
+    const expected = times(eye(7, true), B);
+    expectClose(times(A, lu(A).solveMatrix(B)), expected);
+    const wide = gaussian(7, 9, 3, complex);
+    expectClose(times(wide, leastSquares(wide, B).x), expected);
   });
 
   test("lu is not troubled by rows and columns of wildly different sizes", () => {
@@ -174,6 +182,15 @@ test("a complex determinant has its phase, and the inverse its adjoint", () => {
   expect(adjointError(factor.inverse)).toBeLessThan(1e-14);
 });
 
+test("a factor large enough for a memory of its own is unchanged by solves", () => {
+  const size = 730;
+  const A = gaussian(size, size, 1);
+  const factor = lu(A);
+  const before = factor.upper();
+  expectSolves(A, factor, 9, 1e-10);
+  expectClose(factor.upper(), before, Number.MIN_VALUE);
+});
+
 test("lu refuses the matrix on which partial pivoting is unstable", () => {
   const wilkinson = tabulate(70, 70, (i, j) => (i === j || j === 69 ? 1 : j < i ? -1 : 0));
   expect(() => lu(wilkinson)).toThrow(/grow too much.*use qr/);
@@ -257,7 +274,7 @@ describe.each([lu, ldl])("bad input to %o", (factorise) => {
     expect(() => factor.solve(Float64Array.of(1, Infinity))).toThrow(InputError);
     expect(() => factor.solve(Float64Array.of(1e200, 1))).toThrow("too large for float64");
     expect(() => factor.solve(Float64Array.of(1, 1), new Float32Array(2))).toThrow("too large for float32");
-    expect(() => factor.solveMatrix(gaussian(2, 1, 1, true))).toThrow("B is complex, expected real numbers.");
+    expect(() => factor.solveMatrix(gaussian(3, 1, 1))).toThrow("B has shape (3, 1), expected 2 rows.");
   });
 });
 

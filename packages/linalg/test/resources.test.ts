@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { bytesPerCall, runScript } from "../../../tooling/test/helpers.js";
 
 const prelude = `
-  import { cholesky, matmul } from "@ao/linalg";
+  import { cholesky, ldl, lu, matmul, qr, svd, symmetricEigen } from "@ao/linalg";
   const matrix = (rows, columns, Type = Float64Array) => ({
     data: new Type(rows * columns).map((_, i) => (i % (columns + 1) === 0 ? columns : 0.3)),
     shape: [rows, columns],
@@ -19,10 +19,12 @@ test("products into out allocate nothing, even as shapes and precisions alternat
 
 test("solves into out allocate nothing", () => {
   const setup = `${prelude}
-    const factors = [cholesky(matrix(30, 30)), cholesky(matrix(30, 30, Float32Array))];
+    const A = matrix(30, 30);
+    const factors = [cholesky(A), cholesky(matrix(30, 30, Float32Array)), lu(A), ldl(A), qr(A)];
+    factors.push(lu({ data: matrix(30, 15).data.map((_, i) => Math.sin(i * i)), shape: [15, 15], complex: true }));
     const [b, out] = [new Float64Array(30).fill(0.7), new Float64Array(30)];
-    const call = () => { factors[0].solve(b, out); factors[1].solve(b, out); };`;
-  expect(bytesPerCall(setup, 10_000)).toBeLessThan(1);
+    const call = () => { for (let i = 0; i < factors.length; i++) factors[i].solve(b, out); };`;
+  expect(bytesPerCall(setup, 3000)).toBeLessThan(1);
 });
 
 test.each([
@@ -36,6 +38,29 @@ test.each([
     console.log(process.memoryUsage.rss() - before);`);
   // Keeping them would take over 400 MB.
   expect(Number(grownBytes)).toBeLessThan(200e6);
+});
+
+test("10,000 of each other decomposition leave nothing behind, on the heap or in WebAssembly memory", () => {
+  const grownBytes = runScript(
+    `${prelude}
+    const [A, b] = [matrix(6, 6), new Float64Array(6)];
+    const held = async (count) => {
+      for (let i = 0; i < count; i++) {
+        for (const factorise of [lu, ldl, qr]) factorise(A).solve(b);
+        svd(A);
+        symmetricEigen(A);
+      }
+      gc();
+      await new Promise(setImmediate);
+      gc();
+      return process.memoryUsage().heapUsed + process.memoryUsage().external;
+    };
+    const before = await held(1000);
+    console.log((await held(10_000)) - before);`,
+    { flags: ["--expose-gc"] },
+  );
+  // Keeping any one kind would take over 3 MB.
+  expect(Number(grownBytes)).toBeLessThan(1e6);
 });
 
 test("only large problems start workers", () => {
