@@ -10,3 +10,32 @@ export {
   type SteihaugWorkspace,
 } from "./steihaug.js";
 export { fgmres, fgmresWorkspace, gmres, gmresWorkspace, type RestartOptions } from "./gmres.js";
+export {
+  type Eigenpairs,
+  lanczos,
+  type LanczosOptions,
+  type LanczosSizes,
+  lanczosWorkspace,
+  type LanczosWorkspace,
+} from "./lanczos.js";
+export { lsqr, type LsqrOptions, type LsqrStats, lsqrWorkspace, type LsqrWorkspace } from "./lsqr.js";
+export type {
+  Numbers,
+  ShiftDiagnostics,
+  ShiftedBasisOptions,
+  ShiftedOptions,
+  ShiftedResult,
+  ShiftedSolutions,
+  ShiftedStats,
+  ShiftedSystems,
+  ShiftedWorkspace,
+  ShiftStats,
+} from "./shifted/api.js";
+export {
+  mpgmresSh,
+  mpgmresShWorkspace,
+  shiftedFom,
+  shiftedFomWorkspace,
+  shiftedGmres,
+  shiftedGmresWorkspace,
+} from "./shifted/methods.js";

@@ -1,7 +1,7 @@
 import { grown, modulusInto, Scalar } from "./vectors.js";
 
 /** A pivot below this fraction of its column is rounding error. */
-export const SINGULAR_PIVOT = 8 * Number.EPSILON;
+const SINGULAR_PIVOT = 8 * Number.EPSILON;
 
 /** A complex Hessenberg matrix. */
 export interface Columns {
@@ -19,10 +19,12 @@ export class ProjectedProblem {
   residual = NaN;
   /** The last rotation's cosine. The residual of FOM is `residual / cosine`. */
   cosine = NaN;
-  /** The last examined column's distance from the span of those before it, over its largest entry. */
-  pivot = NaN;
+  /** The last examined column's distance from the span of those before it. */
+  distance = NaN;
   /** The rotated right-hand side. Put ρ in the first two values before `start`. */
   rhs: Float64Array = new Float64Array(4);
+  /** `distance` over the column's largest entry. */
+  private pivot = NaN;
   private readonly columns: Columns;
   /** c, Re s and Im s of each rotation [c, s; −s̄, c]. */
   private rotations: Float64Array = new Float64Array(3);
@@ -39,7 +41,7 @@ export class ProjectedProblem {
     this.residual = this.modulus.value;
   }
 
-  /** Sets `pivot` for the next column, and prepares its rotation. */
+  /** Sets `distance` for the next column, and prepares its rotation. */
   examine(): void {
     const { size: k, modulus } = this;
     const column = this.columns.fetch(k);
@@ -51,6 +53,7 @@ export class ProjectedProblem {
     const belowRe = column[2 * k + 2] / largest;
     const belowIm = column[2 * k + 3] / largest;
     this.pivot = Math.sqrt((diagonal / largest) ** 2 + belowRe * belowRe + belowIm * belowIm);
+    this.distance = largest > 0 ? this.pivot * largest : 0;
     const phaseRe = diagonal > 0 ? column[2 * k] / diagonal : 1;
     const phaseIm = diagonal > 0 ? column[2 * k + 1] / diagonal : 0;
     this.rotations = grown(this.rotations, 3 * k + 3);

@@ -5,7 +5,7 @@ import { PlainStore } from "./plain-store.js";
 import { SimdStore } from "./simd-store.js";
 
 /** Shorter vectors do not repay a WebAssembly memory, of which a process can hold only so many. */
-export const SHORTEST_FOR_SIMD = 8192;
+const SHORTEST_FOR_SIMD = 8192;
 
 /**
  * Vectors of one length, and the arithmetic that dominates the methods, which takes only the store's own vectors.

@@ -28,3 +28,28 @@ export function krylovBasis(B, v, count) {
   while (powers.length < count) powers.push(times(B, powers.at(-1)));
   return new QrDecomposition(new Matrix(powers.map((power) => [...power])).transpose()).orthogonalMatrix;
 }
+
+/** A complex matrix, from its two parts, as the real matrix that acts on interleaved vectors. */
+export function interleaved(re, im) {
+  const matrix = new Matrix(2 * re.rows, 2 * re.columns);
+  for (let i = 0; i < re.rows; i++) {
+    for (let j = 0; j < re.columns; j++) {
+      matrix.set(2 * i, 2 * j, re.get(i, j)).set(2 * i, 2 * j + 1, -im.get(i, j));
+      matrix.set(2 * i + 1, 2 * j, im.get(i, j)).set(2 * i + 1, 2 * j + 1, re.get(i, j));
+    }
+  }
+  return matrix;
+}
+
+export const complexOperatorOf = (matrix) => ({ ...operatorOf(matrix), complex: true });
+
+/** A complex diagonal matrix, from interleaved entries. */
+export function complexDiagonal(entries) {
+  const apply = (x, out) => {
+    for (let i = 0; i < x.length; i += 2) {
+      out[i] = entries[i] * x[i] - entries[i + 1] * x[i + 1];
+      out[i + 1] = entries[i] * x[i + 1] + entries[i + 1] * x[i];
+    }
+  };
+  return { rows: entries.length, columns: entries.length, complex: true, apply };
+}
