@@ -10,7 +10,7 @@ import { multiplyNumbers, multiplyVectors, SparseRows } from "./sparse-rows";
 
 /** How many groups of lines share each reading of the matrices. Columns also need whole cache lines. */
 const ROW_GROUPS: usize = 4;
-const COLUMN_GROUPS: usize = 8;
+const COLUMN_GROUPS: usize = 16;
 
 @unmanaged
 export class FoldedFft {

@@ -3,7 +3,8 @@ import { checkFinite, checkFloatArray, checkLength, describe, formatShape } from
 import type { Side } from "./layout.js";
 import { BoxCopy, offsetOf, rowMajorStrides } from "./strided.js";
 
-const MAX_LENGTH = 2 ** 32;
+/** Keeps every index a 32-bit integer. */
+const MAX_LENGTH = 2 ** 31 - 1;
 
 /** True unless each stride clears all that the smaller ones span, as those of any slice or transpose do. */
 function mayOverlap(shape: readonly number[], strides: readonly number[]): boolean {
@@ -50,7 +51,7 @@ export class Port {
     this.length = isEmpty ? 0 : parts * (offsetOf(last, this.strides.map(Math.abs)) + 1);
     if (this.length > MAX_LENGTH) {
       const span = `${stridesName} ${formatShape(this.strides)} span ${this.length} numbers`;
-      throw new ResourceError(`${span}, more than the ${MAX_LENGTH} that an array can hold.`);
+      throw new ResourceError(`${span}, more than the ${MAX_LENGTH} that a view can.`);
     }
     this.overlaps = !isEmpty && mayOverlap(shape, this.strides);
     this.inward = new BoxCopy(shape, parts, this.strides, side.strides);

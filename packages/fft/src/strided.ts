@@ -11,6 +11,21 @@ export function offsetOf(indices: readonly number[], strides: readonly number[])
   return indices.reduce((offset, index, axis) => offset + index * strides[axis], 0);
 }
 
+/** `set` would need a new window for each run. Unrolled, since engines check both arrays anew in every iteration. */
+function copyRun(from: FloatArray, i: number, to: FloatArray, j: number, count: number): void {
+  for (; count >= 8; count -= 8, i = (i + 8) | 0, j = (j + 8) | 0) {
+    to[j] = from[i];
+    to[j + 1] = from[i + 1];
+    to[j + 2] = from[i + 2];
+    to[j + 3] = from[i + 3];
+    to[j + 4] = from[i + 4];
+    to[j + 5] = from[i + 5];
+    to[j + 6] = from[i + 6];
+    to[j + 7] = from[i + 7];
+  }
+  for (; count > 0; count--) to[j++] = from[i++];
+}
+
 interface Loop {
   count: number;
   fromStep: number;
@@ -47,6 +62,7 @@ export class BoxCopy {
     const isLast = depth + 2 === this.loops.length;
     for (let left = outer.count; left > 0; left--, fromStart += outer.fromStep, toStart += outer.toStep) {
       if (!isLast) this.run(from, fromStart, to, toStart, depth + 1);
+      else if (fromStep === 1 && toStep === 1) copyRun(from, fromStart, to, toStart, count);
       else for (let n = 0, i = fromStart, j = toStart; n < count; n++, i += fromStep, j += toStep) to[j] = from[i];
     }
   }

@@ -48,7 +48,7 @@ describe.each(KINDS)("$name of type $type", ({ name, type }) => {
   });
 
   test("equals the definition on arrays wider than a strip, and on batches", () => {
-    checkAgainstDefinition([18, 39]);
+    checkAgainstDefinition([18, 71]);
     checkAgainstDefinition([2, 160], [1]);
     const cases = shapesWithAxes(fc.integer({ min: shortest, max: 7 }), 3);
     fc.assert(
