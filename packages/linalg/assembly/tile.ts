@@ -1,7 +1,7 @@
 // The innermost kernel of every blocked algorithm: a tile of four rows by two vectors, summed in registers.
 // V8 issues all of a basic block's loads before its arithmetic, so a larger tile or a plainly unrolled loop spills.
 // The step is written out three times with an exit after each: that keeps the blocks small, and shares the loop's jump
-// and interrupt check among three steps, which is a sixth faster.
+// and interrupt check among three steps, which is over a tenth faster.
 
 export const TILE_ROWS: i32 = 4;
 export const TILE_ROW_BYTES: usize = 32;
