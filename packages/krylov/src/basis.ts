@@ -17,7 +17,7 @@ export class Basis {
   complex = false;
   /** The Gram matrix of the inner product; the identity by default. */
   metric: Operator | undefined;
-  /** The length of `work` at the last `measure`: NaN if it is not finite or its square is negative. */
+  /** The length of `work` at the last `measure`: NaN if its square is negative. */
   norm = NaN;
   normSquared = NaN;
   /** The length of `work` before the last `orthogonalise`. */
@@ -51,7 +51,7 @@ export class Basis {
     metric?.apply(work, this.image);
     store.dot(work, metric ? this.image : work);
     this.normSquared = store.scalars[0];
-    this.norm = this.normSquared < Infinity ? Math.sqrt(this.normSquared) : NaN;
+    this.norm = Math.sqrt(this.normSquared);
   }
 
   /** vⱼ = work / norm. */
@@ -68,7 +68,7 @@ export class Basis {
 
   /**
    * Takes from `work` its parts along the first `count` vectors, which must be orthonormal, and writes their
-   * coefficients into h; `scratch` is as long. Sets `norm`, to zero if only rounding error is left.
+   * coefficients into h; `scratch` is as long. Sets `norm`: zero if only rounding error is left, NaN on overflow.
    *
    * This is classical Gram-Schmidt, repeated while it cancels much (Daniel, Gragg, Kaufman and Stewart, 1976). Most
    * of a Krylov vector lies along the newest few, so removing those first often saves the repeat.
