@@ -1,6 +1,7 @@
 // Products with a matrix packed by src/packed-rows.ts: a stream of integers and a stream of values. A row is its
 // length and then its columns. A negative length stands for four real rows that are shifts of each other, as on a
-// regular grid: they have one list of columns, and their values are interleaved.
+// regular grid: they have one list of columns, and their values are interleaved. Before the columns comes a count of
+// rows, which is more than four where the next rows go on in the same way with the same values.
 import { bytes, conjugate, get, put, sumLanes, times } from "./scalars";
 
 /** The sum of a row's values times x at its columns. */
@@ -34,16 +35,21 @@ export function multiplyRows<T>(rows: i32, stream: usize, values: usize, x: usiz
       out += sizeof<T>();
       continue;
     }
-    let upper = f64x2.splat(0);
-    let lower = upper;
-    for (const last = stream + bytes<i32>(-length); stream < last; stream += 4, values += 32) {
-      const from = x + bytes<f64>(load<i32>(stream));
-      upper = f64x2.add(upper, f64x2.mul(v128.load(values), v128.load(from)));
-      lower = f64x2.add(lower, f64x2.mul(v128.load(values, 16), v128.load(from, 16)));
+    const columns = stream + 4;
+    const runEnd = out + bytes<f64>(load<i32>(stream));
+    stream = columns + bytes<i32>(-length);
+    for (let shifted = x; out < runEnd; out += 32, shifted += 32) {
+      let upper = f64x2.splat(0);
+      let lower = upper;
+      for (let at = columns, value = values; at < stream; at += 4, value += 32) {
+        const from = shifted + bytes<f64>(load<i32>(at));
+        upper = f64x2.add(upper, f64x2.mul(v128.load(value), v128.load(from)));
+        lower = f64x2.add(lower, f64x2.mul(v128.load(value, 16), v128.load(from, 16)));
+      }
+      v128.store(out, upper);
+      v128.store(out, lower, 16);
     }
-    v128.store(out, upper);
-    v128.store(out, lower, 16);
-    out += 32;
+    values += bytes<f64>(-4 * length);
   }
 }
 
@@ -63,15 +69,18 @@ export function addAdjointRows<T>(rows: i32, stream: usize, values: usize, y: us
       y += sizeof<T>();
       continue;
     }
-    // One lane at a time: a vector load that overlaps two recent stores would stall.
-    for (; stream < last; stream += 4, values += 32) {
-      const to = out + bytes<f64>(load<i32>(stream));
-      store<f64>(to, load<f64>(to) + load<f64>(values) * load<f64>(y));
-      store<f64>(to, load<f64>(to, 8) + load<f64>(values, 8) * load<f64>(y, 8), 8);
-      store<f64>(to, load<f64>(to, 16) + load<f64>(values, 16) * load<f64>(y, 16), 16);
-      store<f64>(to, load<f64>(to, 24) + load<f64>(values, 24) * load<f64>(y, 24), 24);
+    const runBytes = bytes<f64>(load<i32>(stream));
+    for (stream += 4; stream <= last; stream += 4, values += 32) {
+      let to = out + bytes<f64>(load<i32>(stream));
+      // One lane at a time: a vector load that overlaps two recent stores would stall.
+      for (let from = y; from < y + runBytes; from += 32, to += 32) {
+        store<f64>(to, load<f64>(to) + load<f64>(values) * load<f64>(from));
+        store<f64>(to, load<f64>(to, 8) + load<f64>(values, 8) * load<f64>(from, 8), 8);
+        store<f64>(to, load<f64>(to, 16) + load<f64>(values, 16) * load<f64>(from, 16), 16);
+        store<f64>(to, load<f64>(to, 24) + load<f64>(values, 24) * load<f64>(from, 24), 24);
+      }
     }
-    y += 32;
+    y += runBytes;
   }
 }
 

@@ -22,25 +22,41 @@ function startsShiftedRows({ rowStarts, columnIndices }: Csr, row: number): bool
   return length > 0;
 }
 
+/** Whether the four rows from this one on are the four before them, values too, moved right by four columns. */
+function repeatsShiftedRows({ rowStarts, columnIndices, values }: Csr, row: number): boolean {
+  const start = rowStarts[row];
+  const length = start - rowStarts[row - 1];
+  for (let k = 1; k <= 4; k++) if (rowStarts[row + k] !== start + k * length) return false;
+  for (let at = start, from = start - 4 * length; from < start; at++, from++) {
+    if (values[at] !== values[from] || columnIndices[at] !== columnIndices[from] + 4) return false;
+  }
+  return true;
+}
+
 export function packRows(A: Csr, layout: Layout): PackedRows {
   const { rowStarts, columnIndices } = A;
-  const rows = A.shape[0];
+  const [rows, parts] = [A.shape[0], partsOf(A)];
   const stream = new Int32Array(rows + columnIndices.length);
-  let values = A.values;
+  const values = new Float64Array(A.values.length);
   let used = 0;
+  let stored = 0;
   for (let row = 0; row < rows;) {
     const start = rowStarts[row];
     const length = rowStarts[row + 1] - start;
-    const shifted = !A.complex && row + 4 <= rows && startsShiftedRows(A, row);
-    stream[used++] = shifted ? -length : length;
-    for (let k = 0; k < length; k++) stream[used++] = columnIndices[start + k];
-    if (shifted) {
-      if (values === A.values) values = values.slice();
-      for (let k = 0; k < 4 * length; k++) values[start + k] = A.values[start + (k & 3) * length + (k >> 2)];
+    if (!A.complex && row + 4 <= rows && startsShiftedRows(A, row)) {
+      const first = row;
+      for (row += 4; row + 4 <= rows && repeatsShiftedRows(A, row);) row += 4;
+      stream[used++] = -length;
+      stream[used++] = row - first;
+      for (let k = 0; k < 4 * length; k++) values[stored++] = A.values[start + (k & 3) * length + (k >> 2)];
+    } else {
+      row++;
+      stream[used++] = length;
+      for (let k = 0; k < parts * length; k++) values[stored++] = A.values[parts * start + k];
     }
-    row += shifted ? 4 : 1;
+    for (let k = 0; k < length; k++) stream[used++] = columnIndices[start + k];
   }
-  return { parts: partsOf(A), rows, stream: layout.add(stream.subarray(0, used)), values: layout.add(values) };
+  return { parts, rows, stream: layout.add(stream.subarray(0, used)), values: layout.add(values.subarray(0, stored)) };
 }
 
 /** out = A x, for vectors at these offsets from `base`. */

@@ -39,11 +39,14 @@ test("triplets add up, and products, transposes and conversions agree with the d
 });
 
 test("rows that are shifts of each other multiply like any others, in float32 too", () => {
-  const grid = laplacian([11, 5]);
-  const A = grid.withValues(randomVector(grid.entryCount, 1));
-  const x = randomVector(55, 2, Float32Array);
-  for (const adjoint of [false, true])
-    expect(relativeError(product(A, x, adjoint), denseProduct(A, x, adjoint))).toBeLessThan(1e-15);
+  const grid = laplacian([23, 4]);
+  const { rowIndices, columnIndices } = grid.toTriplets();
+  const lopsidedStencil = Array.from(rowIndices, (i, t) => (i === 37 ? 9 : 0.1 + columnIndices[t] - i));
+  const x = randomVector(92, 2, Float32Array);
+  for (const A of [grid.withValues(randomVector(grid.entryCount, 1)), grid.withValues(lopsidedStencil)]) {
+    for (const adjoint of [false, true])
+      expect(relativeError(product(A, x, adjoint), denseProduct(A, x, adjoint))).toBeLessThan(1e-15);
+  }
 });
 
 test("sparse and dense products match a dense product, for every mix of real and complex", () => {

@@ -17,6 +17,7 @@ const PREVIOUS = 7;
 /** Vertex v is known by v << SHIFT, the place of its fields. */
 const SHIFT = 3;
 const NONE = -1;
+const SCORE_RESOLUTION = 8;
 
 class QuotientGraph {
   readonly order: Int32Array;
@@ -43,7 +44,7 @@ class QuotientGraph {
     for (let at = 0; at < neighbours.length; at++) lists[at] = neighbours[at] << SHIFT;
     this.used = neighbours.length;
     this.order = new Int32Array(count);
-    this.heads = new Int32Array(size + 1).fill(NONE);
+    this.heads = new Int32Array(size + 16 * SCORE_RESOLUTION).fill(NONE);
     this.buckets = new Int32Array(Math.min(4096, 2 ** Math.ceil(Math.log2(size + 1)))).fill(NONE);
     this.ring = new Int32Array(size);
     this.halo = count << SHIFT;
@@ -60,7 +61,7 @@ class QuotientGraph {
       vertices[v + START] = starts[i];
       vertices[v + LENGTH] = vertices[v + DEGREE] = degree;
       vertices[v + WEIGHT] = vertices[v + MARK] = 1;
-      this.link(v, degree);
+      this.link(v, this.score(degree, 0, 1));
     }
   }
 
@@ -81,6 +82,18 @@ class QuotientGraph {
     this.mergeTwins(first, end);
     this.finishElement(pivot, first, end);
     return true;
+  }
+
+  /**
+   * The fill for each vertex eliminated, given that `inClique` of the neighbours are already joined (Rothberg and
+   * Eisenstat, 1998), plus the degree. On meshes this beats the degree alone. The root keeps the scores few.
+   */
+  private score(degree: number, inClique: number, weight: number): number {
+    const fill = (degree * (degree - 1) - inClique * (inClique - 1)) / 2;
+    return Math.min(
+      this.heads.length - 1,
+      Math.floor(SCORE_RESOLUTION * Math.sqrt(Math.max(0, fill / weight + degree))),
+    );
   }
 
   /** The head of a list has the complement of its score as PREVIOUS. */
@@ -277,7 +290,7 @@ class QuotientGraph {
       const degree = Math.min(vertices[v + DEGREE] + clique, this.weightLeft) - weight;
       vertices[v + WEIGHT] = weight;
       vertices[v + DEGREE] = degree;
-      this.link(v, degree);
+      this.link(v, this.score(degree, clique - weight, weight));
       lists[to++] = v;
     }
     vertices[pivot + LENGTH] = to - first;
