@@ -1,5 +1,5 @@
 import { InputError, type NdArray, type NumericArray, type Triplets } from "@ao/core";
-import { checkLength, checkRealOrComplexArray, describe } from "@ao/core/internal";
+import { checkLength, checkRealOrComplexArray, describe, formatShape, sizeOf } from "@ao/core/internal";
 import { listNames } from "./choose.js";
 import { chunksOf, toDenseContent, toExactFloat, UNNAMED_VARIABLE } from "./content.js";
 import { dtypeOfArray } from "./elements.js";
@@ -61,12 +61,16 @@ function arrayJob(target: Target, label: string, array: ArraySource): Job {
   return function* (container) {
     const chunks = array.chunks();
     const encoder = container.array(plan);
+    let left = sizeOf(plan.shape) * (plan.complex ? 2 : 1);
     for (const chunk of chunks) {
+      left -= chunk.length;
+      if (left < 0) break;
       checkValues(label, chunk, plan.dtype);
       if (isFloat && typeof chunk[0] === "bigint") for (const value of chunk) toExactFloat(value, label);
       encoder.write(chunk);
       yield chunk.length;
     }
+    if (left !== 0) throw new InputError(`${label} has chunks that do not fill its shape ${formatShape(array.shape)}.`);
     encoder.finish();
   };
 }

@@ -7,8 +7,20 @@ import { npy, utf8 } from "./support.js";
 const latin1 = (text) => Buffer.from(text, "latin1");
 
 test("formatOf goes by the last extension, in any case", () => {
-  const names = ["a.NPY", "a.csv.fits", "a.Fit", "a.fts", "a.csv", "a.txt", "a.tsv", "a.DAT"];
-  expect(names.map(formatOf).join(" ")).toBe("npy fits fits fits csv csv csv csv");
+  const names = [
+    "a.NPY",
+    "a.csv.fits",
+    "a.Fit",
+    "a.fts",
+    "a.csv",
+    "a.txt",
+    "a.tsv",
+    "a.DAT",
+    "a.npz",
+    "a.MAT",
+    "a.mtx",
+  ];
+  expect(names.map(formatOf).join(" ")).toBe("npy fits fits fits csv csv csv csv npz mat mtx");
   for (const name of ["a.fits.gz", "npy", "a.npy/b"]) expect(() => formatOf(name)).toThrow(`${name} has no extension`);
 });
 
@@ -22,10 +34,11 @@ test("content decides the format, and must agree with one that is asked for", ()
 test.each([
   [latin1(""), "empty"],
   [latin1("\x93NU"), "truncated"],
-  [latin1("PK\x03\x04"), "a zip archive"],
-  [gzipSync("1,2"), "compressed with gzip"],
+  [latin1("PK\x03\x04"), "truncated"],
+  [gzipSync(gzipSync("1,2")), "compressed with gzip twice"],
   [latin1("\x89HDF\r\n"), "an HDF5 file"],
-  [latin1("MATLAB 5.0 MAT-file"), "a MATLAB MAT file"],
+  [latin1("MATLAB 5.0 MAT-file"), "truncated"],
+  [latin1(`${"MATLAB 7.3 MAT-file".padEnd(124)}\0\x02IM`), "a MAT file of version 7.3 (HDF5), which is not supported"],
   [latin1("\x01\x02\x03"), "binary data"],
   [Buffer.from("1,2,3,4", "utf16le"), "binary data, or UTF-16 with no byte-order mark"],
 ])("names foreign file %#", (bytes, found) => {

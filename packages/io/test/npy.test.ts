@@ -42,6 +42,19 @@ test("reads Fortran order, scalars, empty arrays and Python 2 shapes", () => {
   expect(openArray(sourceOf(npy("'<f8'", [0, 1e14], Uint8Array.of()))).slices("first").count).toBe(0);
 });
 
+test("float16 is written to the nearest value, with ties to even", () => {
+  const bits = Uint16Array.from({ length: 0x7c01 }, (_, i) => i);
+  const { data } = decodeArray(npy("'<f2'", [bits.length], bits));
+  const halves = (values) =>
+    new Uint16Array(
+      encodeArray({ data: values, shape: [values.length] }, { format: "npy", dtype: "float16" }).buffer,
+      128,
+    );
+  expect(halves(data).every((half, i) => half === i)).toBe(true);
+  const ties = data.subarray(1).map((value, i) => (Math.min(value, 65536) + data[i]) / 2);
+  expect(halves(ties).every((half, i) => half === i + (i % 2))).toBe(true);
+});
+
 test("writes the bytes that numpy.save does", () => {
   const header = "\x93NUMPY\x01\x00v\x00{'descr': '<f4', 'fortran_order': False, 'shape': (2,), }".padEnd(127);
   const bytes = encodeArray({ data: Float32Array.of(1, -2), shape: [2] }, { format: "npy" });
@@ -50,7 +63,9 @@ test("writes the bytes that numpy.save does", () => {
 
 const one = Float64Array.of(1);
 test.each([
-  [npy("'<c16'", [1], one), 'a.npy holds complex numbers (dtype "<c16")'],
+  [npy("'<c32'", [1], one), 'a.npy holds extended-precision complex numbers (dtype "<c32")'],
+  [npy("'<U2'", [1], one), "a.npy holds strings"],
+  [npy("'<U0'", [1e12], one), "a.npy is truncated"],
   [npy("'|O'", [1], one), "a.npy holds Python objects"],
   [npy("[('x', '<f8')]", [1], one), "a.npy holds records"],
   [npy("'<f8'", [-1], one), "no valid 'shape' entry"],

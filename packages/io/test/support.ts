@@ -1,4 +1,6 @@
+import { readFileSync } from "node:fs";
 import { sizeOf } from "@ao/core/internal";
+import { openVariables } from "@ao/io";
 
 export const sourceOf = (bytes) => ({
   size: bytes.length,
@@ -38,4 +40,32 @@ export function sliceOf(values, shape, axis, index) {
   const count = shape.at(axis === "first" ? 0 : -1);
   const size = sizeOf(shape) / count;
   return Float64Array.from({ length: size }, (_, i) => values[axis === "first" ? index * size + i : i * count + index]);
+}
+
+export const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url));
+
+/** A sparse matrix's values, row-major, with the zeros. */
+export function filled({ shape, rowIndices, columnIndices, values, complex }) {
+  const width = complex ? 2 : 1;
+  const data = Array(sizeOf(shape) * width).fill(0);
+  for (let at = 0; at < values.length; at++) {
+    const k = Math.floor(at / width);
+    data[(rowIndices[k] * shape[1] + columnIndices[k]) * width + (at % width)] += values[at];
+  }
+  return data;
+}
+
+function summarise(variable) {
+  const { kind, shape, dtype, complex, description } = variable;
+  if (description) return description;
+  if (kind === "text") return { shape, strings: variable.readAll() };
+  const values =
+    kind === "sparse" ? filled(variable.readAll()) : Array.from(variable.chunks(), (chunk) => [...chunk]).flat();
+  return { shape, type: [kind === "sparse" && kind, complex && "complex", dtype].filter(Boolean).join(" "), values };
+}
+
+/** All that a file holds, by name. */
+export function contentsOf(bytes) {
+  const { variables } = openVariables(sourceOf(bytes), { name: "file" });
+  return Object.fromEntries(variables.map((variable) => [variable.name, summarise(variable)]));
 }

@@ -54,7 +54,9 @@ function keywordCards(header: Header = {}, extname?: string): string[] {
 export function fitsContainer(sink: Sink, _: boolean, isAlone: boolean): Container {
   let index = 0;
   function startHdu(name: string, shape: readonly number[], dtype: Dtype, header?: Header): void {
-    const isNamed = name !== defaultHduName(index) && !(isAlone && name === UNNAMED_VARIABLE);
+    // HDUs may share an EXTNAME, which the reader numbers.
+    const isNumbered = name.replace(/_\d+$/, "") === header?.EXTNAME;
+    const isNamed = !isNumbered && name !== defaultHduName(index) && !(isAlone && name === UNNAMED_VARIABLE);
     const cards = [
       ...storageCards(shape, dtype, index++ === 0, isAlone),
       ...keywordCards(header, isNamed ? name : undefined),

@@ -29,12 +29,14 @@ import { subscriptsOf } from "./paths.js";
 import { type Described, openNumeric, readCharacters, readSparse, shapeOfStrings } from "./values.js";
 
 const MOST_AXES = 64;
+/** Each part of a struct repeats the struct's name, so a long one could fill the memory. */
+const LONGEST_PATH = 1024;
 const [ZLIB_HEADER_BYTES, ZLIB_TRAILER_BYTES] = [2, 4];
 
 function nextFields(elements: Elements): string[] {
   const [width] = elements.nextIntegers("the length of a struct's field names", 1, 1);
   const bytes = elements.nextBytes("a struct's field names");
-  if (bytes.length > 0 && !(width > 0 && bytes.length % width === 0))
+  if (bytes.length > 0 && !(width > 0 && bytes.length % width === 0 && bytes.length <= width * MOST_VARIABLES))
     throw elements.damaged("whole field names before it");
   return Array.from({ length: bytes.length && bytes.length / width }, (_, k) => {
     const name = bytes.subarray(k * width, (k + 1) * width);
@@ -72,13 +74,15 @@ function listArray(outer: Elements, contents: Content[], depth: number, path?: s
   const matrix = outer.next("an array");
   if (matrix.type !== OTHER_TYPE.matrix) throw outer.damaged(`an array, not data of type ${matrix.type}`, matrix.start);
   const elements = outer.within(matrix);
-  if (matrix.bytes === 0 && path !== undefined) return void contents.push(unsetContent(path));
+  if (matrix.bytes === 0 && path !== undefined && path.length <= LONGEST_PATH)
+    return void contents.push(unsetContent(path));
   const [flags] = elements.nextIntegers("an array's flags", 2, 2);
   const code = flags & 0xff;
   const shape = code === OTHER_CLASS.opaque ? [] : elements.nextIntegers("an array's lengths", 1, MOST_AXES);
   if (shape.some((length) => length < 0)) throw elements.damaged("lengths of at least 0 before it");
   const ownName = elements.nextName("an array's name");
   const name = path ?? ownName;
+  if (name.length > LONGEST_PATH) throw elements.damaged(`a name of at most ${LONGEST_PATH} characters before it`);
   const complex = (flags & COMPLEX_FLAG) !== 0;
   const dtype = flags & LOGICAL_FLAG ? "bool" : (dtypeOfCode(CLASS, code) ?? "float64");
   const described = { name, shape, dtype, complex } as const;

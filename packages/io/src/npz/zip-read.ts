@@ -28,22 +28,23 @@ function readRecord(source: ByteSource, name: string, at: number, { signature, b
 
 const getUint64 = (view: DataView, at: number): number => Number(view.getBigUint64(at, true));
 
-/** The bytes at which the directory starts and ends. */
-function findDirectory(source: ByteSource, name: string): [number, number] {
+/** The bytes at which the directory starts and ends, and how many entries it has. */
+function findDirectory(source: ByteSource, name: string): [number, number, number] {
   const tailStart = Math.max(0, source.size - END.bytes - LONGEST_COMMENT);
   const tail = readView(source, tailStart, source.size);
   let at = tail.byteLength - END.bytes;
   while (at >= 0 && tail.getUint32(at, true) !== END.signature) at--;
   if (at < 0) throw new InputError(`${name} is truncated: it ends at byte ${source.size} with no zip directory.`);
   let [length, start, end] = [tail.getUint32(at + 12, true), tail.getUint32(at + 16, true), tailStart + at];
+  let count = tail.getUint16(at + 10, true);
   const locator = end >= LOCATOR_64.bytes ? readView(source, end - LOCATOR_64.bytes, LOCATOR_64.bytes) : undefined;
   if (locator?.getUint32(0, true) === LOCATOR_64.signature) {
     end = getUint64(locator, 8);
     const record = readRecord(source, name, end, END_64);
-    [length, start] = [getUint64(record, 40), getUint64(record, 48)];
+    [count, length, start] = [getUint64(record, 32), getUint64(record, 40), getUint64(record, 48)];
   }
   if (start + length !== end) throw new InputError(`${name} is damaged: byte ${end} misplaces the zip directory.`);
-  return [start, end];
+  return [start, end, count];
 }
 
 /** Replaces each of `numbers` that overflowed 32 bits by its value in the zip64 field. */
@@ -59,9 +60,10 @@ function widen(numbers: number[], extra: DataView): number[] {
 export function readZip(source: ByteSource, name: string): ZipEntry[] {
   const entries: ZipEntry[] = [];
   const last: OpenMember = {};
-  const [start, end] = findDirectory(source, name);
+  const [start, end, count] = findDirectory(source, name);
   let packedTotal = 0;
-  for (let at = start; at < end;) {
+  let at = start;
+  for (let k = 0; k < count; k++) {
     const entry = readRecord(source, name, at, ENTRY);
     const [flags, method, pathBytes, extraBytes, commentBytes] = [8, 10, 28, 30, 32].map((i) =>
       entry.getUint16(i, true),
@@ -91,5 +93,6 @@ export function readZip(source: ByteSource, name: string): ZipEntry[] {
     if (!path.endsWith("/")) entries.push({ path, member });
     at += ENTRY.bytes + pathBytes + extraBytes + commentBytes;
   }
+  if (at !== end) throw new InputError(`${name} is damaged at byte ${at}, expected the end of the zip directory.`);
   return entries;
 }

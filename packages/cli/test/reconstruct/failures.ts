@@ -14,7 +14,6 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import {
   ao,
   BIN,
-  bin,
   build,
   contents,
   expectFailure,
@@ -27,7 +26,7 @@ import {
   saveRepeated,
   start,
   succeed,
-} from "./support.js";
+} from "../support.js";
 
 const isWindows = process.platform === "win32";
 
@@ -103,7 +102,7 @@ describe("exit status 2", () => {
 });
 
 test("exit status 3 for a frame that does not converge", () =>
-  expectFailure(lopsidedFolder(), `${RECONSTRUCT} --max-iterations 2`, 3, /Frame 0 .* did not converge/, bin));
+  expectFailure(lopsidedFolder(), `${RECONSTRUCT} --max-iterations 2`, 3, /Frame 0 .* did not converge/));
 
 test.skipIf(isWindows)("exit status 1 for an output that cannot grow", () => {
   const folder = lopsidedFolder({ "out.npy": "old" });

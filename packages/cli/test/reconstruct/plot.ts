@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { inflateSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { temporaryFolder } from "../../../tooling/test/helpers.js";
-import { bin, build, save, succeed } from "./support.js";
+import { temporaryFolder } from "../../../../tooling/test/helpers.js";
+import { build, save, succeed } from "../support.js";
 
 function paeth(left, above, corner) {
   const distance = (value) => Math.abs(left + above - corner - value);
@@ -46,9 +46,7 @@ test("--plot draws the last frame with x to the right, y upwards and red above z
     "tilt.npy",
     build([2, 2, 8, 8], (frame, axis) => (frame === 0 ? -1e-6 : [2e-6, -1e-6][axis])),
   );
-  expect((await succeed(folder, "reconstruct system.json tilt.npy -o out.npy --plot out.png", bin)).plot).toBe(
-    "out.png",
-  );
+  expect((await succeed(folder, "reconstruct system.json tilt.npy -o out.npy --plot out.png")).plot).toBe("out.png");
 
   const [red, blue] = [0, 1].map(() => ({ x: 0, y: 0, count: 0 }));
   visitPixels(readFileSync(join(folder, "out.png")), (x, y, r, b) => {

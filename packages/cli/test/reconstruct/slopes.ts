@@ -1,14 +1,14 @@
-// The reading of slopes, in process, since these take many cases.
+// The reading of slopes on its own, since these take many cases.
 import { join } from "node:path";
 import { parseSystem } from "@ao/optics";
 import { geometryOf } from "@ao/optics/internal";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { randomVector, temporaryFolder } from "../../../tooling/test/helpers.js";
-import { slopeWarnings } from "../src/slopes/checks.js";
-import { openSlopes } from "../src/slopes/source.js";
-import { parseSlopeUnit } from "../src/slopes/unit.js";
-import { ARCSEC, build, save } from "./support.js";
+import { randomVector, temporaryFolder } from "../../../../tooling/test/helpers.js";
+import { slopeWarnings } from "../../src/slopes/checks.js";
+import { openSlopes } from "../../src/slopes/source.js";
+import { parseSlopeUnit } from "../../src/slopes/unit.js";
+import { ARCSEC, build, save } from "../support.js";
 
 function geometryWith(subapertures, masks) {
   const atmosphere = { r0: 0.15, outerScale: 25, layers: [{ altitude: 0, fraction: 1 }] };
