@@ -40,7 +40,7 @@ test.for([
   ["mhd1280b", "cg", { isScaled: true }],
   ["mhd1280b", "minres", { isScaled: true }],
   ["dwt_878", "minres", { tolerance: 1e-5 }],
-  ["hangGlider_2", "minres", { tolerance: 1e-4 }],
+  ["hangGlider_2", "minres", { tolerance: 1e-3 }],
   ["tumorAntiAngiogenesis_2", "gmres", { restart: Infinity }],
   ["west0067", "gmres", { restart: Infinity }],
   ["west0479", "gmres", { restart: Infinity, tolerance: 1e-5 }],

@@ -209,6 +209,18 @@ test("each τ is inverted once, and used as the schedule says", () => {
   expect(logOf(mpgmresSh, { taus: [1, 1, 7], maxIterations: 2 })).toBe("new1 new7 1 7 1 7");
 });
 
+test.each(["K", "M"])("the chosen τ reach an end of the spectrum that only solves reveal (stiff: %s)", (stiff) => {
+  const entries = Array.from({ length: 300 }, (_, i) => (i + 1) ** 2);
+  const [k, m] = stiff === "K" ? [entries, entries.map(() => 1)] : [entries.map(() => 1), entries];
+  const made = [];
+  const invert = ({ re }) => (made.push(re), diagonal(k.map((value, i) => 1 / (value + re * m[i]))));
+  const shifts = Array.from({ length: 81 }, (_, j) => Math.exp(j - 40));
+  const systems = { K: diagonal(k), M: diagonal(m), shifts, inverse: invert };
+  const { solutions, stats } = mpgmresSh(systems, randomVector(300, 1), { maxIterations: 10 });
+  expect(stats.status).toBe("converged");
+  expect(made.sort((a, b) => a - b)).toEqual(solutions.taus.map(({ re }) => re));
+});
+
 test("new shifts reuse the basis, and extend it only if they must", () => {
   const { systems, at, b, complexB } = densePencil(30, 3);
   const { solutions } = shiftedGmres({ ...systems, shifts: [1.5, 3] }, b, { taus: [2] });

@@ -22,7 +22,7 @@ export interface ShiftedSystems {
 export interface ShiftedBasisOptions {
   /**
    * The preconditioners' shifts τ, used in this order and then again. A number asks for at most so many of the shifts,
-   * evenly spaced in the logarithm of their modulus; by default that is one for each decade and one more, up to five.
+   * evenly spaced in the logarithm of their modulus; by default, as many as span those near the spectrum: about five.
    */
   taus?: Numbers | number;
   /** How many iterations in a row use each τ; 1 by default. Not for {@link mpgmresSh}, which uses all in each. */

@@ -22,7 +22,8 @@ export interface Operators {
 export class Pencil {
   /** The count of unknowns, real or complex. */
   readonly size: number;
-  readonly isBComplex: boolean;
+  /** Whether K or M is. */
+  readonly isComplex: boolean;
   readonly isBasisComplex: boolean;
   readonly taus: Complex[] = [];
   /** One for each of `taus`. */
@@ -30,22 +31,24 @@ export class Pencil {
   /** The same in the order of use, with repeats. Empty if there is no inverse. */
   readonly schedule: Preconditioner[];
   private readonly given: Operators;
+  private readonly inverse: ShiftedSystems["inverse"];
+  private readonly inverses = new Map<string, Operator>();
   private promoted: Operators | undefined;
 
   constructor({ K, M, inverse }: ShiftedSystems, shifts: Complex[], { taus }: ShiftedBasisOptions) {
     checkIsOperator("K", K);
     checkOperator("K", K, K.rows);
-    this.isBComplex = K.complex === true;
     this.size = K.complex ? K.rows / 2 : K.rows;
     if (M !== undefined) this.checkSize("M", M);
     this.given = { K, M };
-    const isComplex = this.isBComplex || M?.complex === true;
+    this.isComplex = K.complex === true || M?.complex === true;
+    this.inverse = inverse;
     if (typeof inverse !== "function" && (inverse !== undefined || M !== undefined || taus !== undefined)) {
       throw new InputError(`inverse is ${describe(inverse)}, expected a function from τ to the operator (K + τ M)⁻¹.`);
     }
-    const order = inverse ? this.listTaus(shifts, taus, isComplex).map((tau) => this.indexOf(tau)) : [];
-    const inverses = inverse ? this.taus.map((tau) => this.invert(inverse, tau, isComplex)) : [];
-    this.isBasisComplex = isComplex || inverses.some((operator) => operator.complex);
+    const order = inverse ? this.listTaus(shifts, taus).map((tau) => this.indexOf(tau)) : [];
+    const inverses = this.taus.map((tau) => this.inverseAt(tau));
+    this.isBasisComplex = this.isComplex || inverses.some((operator) => operator.complex);
     this.preconditioners = inverses.map((operator, i) => ({
       tau: Float64Array.of(this.taus[i].re, this.taus[i].im),
       inverse: this.isBasisComplex ? toComplex(operator) : operator,
@@ -59,11 +62,22 @@ export class Pencil {
     return (this.promoted ??= { K: toComplex(given.K), M: given.M && toComplex(given.M) });
   }
 
-  private listTaus(shifts: Complex[], taus: ShiftedBasisOptions["taus"], isComplex: boolean): Complex[] {
+  /** The caller's (K + τ M)⁻¹, asked for once. */
+  inverseAt(tau: Complex): Operator {
+    const name = `The inverse for τ = ${tau.re}${tau.im < 0 ? "" : "+"}${tau.im}i`;
+    const operator = this.inverses.get(name) ?? this.inverse?.({ ...tau });
+    this.checkSize(name, operator);
+    if (!operator.complex && (this.isComplex || tau.im !== 0)) {
+      throw new InputError(`${name} is real, expected a complex operator as K + τ M is complex.`);
+    }
+    this.inverses.set(name, operator);
+    return operator;
+  }
+
+  private listTaus(shifts: Complex[], taus: ShiftedBasisOptions["taus"]): Complex[] {
     if (taus === undefined || typeof taus === "number") {
       if (taus !== undefined) checkInteger("taus", taus, 1);
-      const { K, M } = this.on(isComplex);
-      return chooseTaus(K, M, shifts, taus);
+      return chooseTaus(this, shifts, taus);
     }
     const list = toComplexList("taus", taus);
     if (list.length === 0) throw new InputError("taus is empty, expected at least one shift.");
@@ -75,17 +89,7 @@ export class Pencil {
     return index >= 0 ? index : this.taus.push(tau) - 1;
   }
 
-  private invert(inverse: (tau: Complex) => Operator, tau: Complex, isComplex: boolean): Operator {
-    const name = `The inverse for τ = ${tau.re}${tau.im < 0 ? "" : "+"}${tau.im}i`;
-    const operator = inverse({ ...tau });
-    this.checkSize(name, operator);
-    if (!operator.complex && (isComplex || tau.im !== 0)) {
-      throw new InputError(`${name} is real, expected a complex operator as K + τ M is complex.`);
-    }
-    return operator;
-  }
-
-  private checkSize(name: string, operator: Operator): void {
-    checkOperator(name, operator, operator?.complex ? 2 * this.size : this.size);
+  private checkSize(name: string, operator: Operator | undefined): asserts operator is Operator {
+    checkOperator(name, operator as Operator, operator?.complex ? 2 * this.size : this.size);
   }
 }
