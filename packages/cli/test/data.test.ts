@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { Matrix, solve } from "ml-matrix";
 import { expect, test } from "vitest";
 import { dataFile, temporaryFolder } from "../../../tooling/test/helpers.js";
-import { at, build, distanceNm, load, succeed } from "./support.js";
+import { at, distanceNm, load, succeed } from "./support.js";
 
 test("HARMONI with two iterations a frame is within 2% of the converged error", async (context) => {
   const [system, slopes, truthFile, facts] = ["system.yaml", "slopes.npy", "truth.npy", "facts.json"].map((name) =>
@@ -68,7 +68,8 @@ test("one CANARY-like sensor predicts the other", async (context) => {
     const summary = await succeed(folder, ["reconstruct", "canary.json", file, ...flags]);
     expect(summary).toMatchObject({ method: "completion", frames: 10_000, slopes: 72, warnings: [] });
     const out = load(folder, "out.npy");
-    return targets.map((_, target) => build([10_000, 8, 8], (frame, y, x) => at(out, frame, target, y, x)).data);
+    expect(out.shape).toEqual([10_000, targets.length, 8, 8]);
+    return targets.map((_, target) => out.data.filter((_, i) => Math.floor(i / 64) % targets.length === target));
   }
   // Only the offset from star to target counts, so a target at 60 arcsec stands for the two stars exchanged.
   const [truth] = await estimates(files[1], -20, [-20]);

@@ -19,13 +19,13 @@ test("the demo replaces an earlier one, and ao reconstruct repeats it from its f
   expect(errorNm).toBeLessThan(165);
 
   const shown = load(folder, "ao-demo/wavefront.npy");
-  await succeed(folder, `${/npx ao (reconstruct .*)/.exec(stdout)[1]} -o again.npy`, bin);
+  await succeed(folder, `${/npx ao (reconstruct .*)/.exec(stdout)[1]} -o again.npy`);
   expect(distanceNm(load(folder, "again.npy").data, shown.data)).toBeLessThan(0.01);
 });
 
 test("the demo leaves other people's files alone", async () => {
   const folder = temporaryFolder({ "slopes.npy": "mine" });
-  const { status, stderr } = await bin(folder, "demo -o .");
+  const { status, stderr } = await ao(folder, "demo -o .");
   expect([status, stderr]).toEqual([
     2,
     "ao: slopes.npy is not from an earlier demo, so choose another folder with -o.\n",

@@ -1,13 +1,13 @@
-// Runs the command: in this process where that shows as much, and through the built bin where it takes a process.
+// Runs the built command: in this process, or through its bin where a test needs a process of its own.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { decodeArray, encodeArray, formatOf } from "@ao/io";
 import { expect, vi } from "vitest";
 import { repository, temporaryFolder } from "../../../tooling/test/helpers.js";
-import { run } from "../src/program.js";
 
 export const BIN = join(repository, "packages/cli/bin/ao.js");
 export const ARCSEC = Math.PI / 648_000;
@@ -29,18 +29,26 @@ export function start(cwd, line, { flags = [], env = {} } = {}) {
 
 export const bin = (cwd, line, options) => start(cwd, line, options).result;
 
+const nativeImport = createRequire(import.meta.url)("./native-import.cjs");
+const ENTRY = new URL("../dist/index.js", import.meta.url);
+let runs = 0;
+
 /** Runs in this process, whose folder and streams it borrows: await each call before the next. */
 export async function ao(cwd, line) {
   const printed = { stdout: "", stderr: "" };
-  const spies = Object.keys(printed).map((name) =>
+  const spies = Object.keys(printed).flatMap((name) => [
     vi.spyOn(process[name], "write").mockImplementation((text) => Boolean((printed[name] += text))),
-  );
-  const home = process.cwd();
+    vi.spyOn(process[name], "on").mockReturnThis(),
+  ]);
+  const [home, argv] = [process.cwd(), process.argv];
+  process.argv = [process.execPath, BIN, ...argumentsOf(line)];
   process.chdir(cwd);
   try {
-    const status = await run(["node", "ao", ...argumentsOf(line)]);
-    return { ...printed, status };
+    // A new query runs the entry again, while all that it imports stays loaded.
+    await nativeImport(`${ENTRY}?${runs++}`);
+    return { ...printed, status: process.exitCode };
   } finally {
+    [process.argv, process.exitCode] = [argv, undefined];
     process.chdir(home);
     for (const spy of spies) spy.mockRestore();
   }
@@ -53,9 +61,9 @@ export const contents = (folder) =>
   ]);
 
 /** One sentence, and the folder as it was. */
-export async function expectFailure(folder, line, status, cause, runner = ao) {
+export async function expectFailure(folder, line, status, cause) {
   const before = contents(folder);
-  const result = await runner(folder, line);
+  const result = await ao(folder, line);
   expect(result.stderr).toMatch(/^ao: [^\n]*[.?]\n$/);
   expect(result.stderr).toMatch(cause);
   expect([result.status, result.stdout]).toEqual([status, ""]);
@@ -63,8 +71,8 @@ export async function expectFailure(folder, line, status, cause, runner = ao) {
 }
 
 /** The JSON summary of a run that must succeed. */
-export async function succeed(cwd, line, runner = ao) {
-  const { status, stdout, stderr } = await runner(cwd, [...argumentsOf(line), "--json"]);
+export async function succeed(cwd, line) {
+  const { status, stdout, stderr } = await ao(cwd, [...argumentsOf(line), "--json"]);
   expect(status, stderr).toBe(0);
   return JSON.parse(stdout);
 }

@@ -1,7 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { initWasm, Resvg } from "@resvg/resvg-wasm";
-import { FONT } from "../font.js";
 import { element, moved, text, textWidth } from "./svg.js";
 
 /** A drawing with its data in the box from (0, 0) to (width, height), and its labels in the margins around that. */
@@ -24,6 +23,8 @@ const PADDING = 10;
 const HEADING = 44;
 const TITLE_SIZE = 12;
 const SUBTITLE_SIZE = 9;
+/** Relative to the bundle in dist. */
+const FONT = new URL("../fonts/DejaVuSans.ttf", import.meta.url);
 
 function figureSvg({ title, subtitle, rows }: Figure): string {
   const placed: string[] = [];
