@@ -55,13 +55,13 @@ for (const [name, factorize] of Object.entries({ cholesky, ldl, lu })) {
     );
   }
 }
-const factor = cholesky(A);
+let factor = cholesky(A);
 const { analysis } = factor;
 direct.push(
   besideSplu(
-    "cholesky and solve, analysis reused",
+    "cholesky, solve; analysis and memory reused",
     availableThreads(),
-    best(() => cholesky(A, { analysis }).solve(b)),
+    best(() => (factor = cholesky(A, { analysis, recycle: factor })).solve(b)),
     "total",
   ),
 );

@@ -1,5 +1,5 @@
 // Blocked elimination of a front. A column with no stable pivot stays at the head of those that are left, and so is
-// tried again with each later block; what fails to the last is delayed to the parent front.
+// tried again with later blocks; what fails to the last is delayed to the parent front.
 import { CHOLESKY, Front, LU } from "./front";
 import { takePositivePivots, trySymmetricPivot } from "./symmetric-pivots";
 import { tryUnsymmetricPivot } from "./unsymmetric-pivots";
@@ -8,9 +8,10 @@ import { updateColumns } from "./update";
 const WIDEST_BLOCK: i32 = 128;
 const NARROWEST_BLOCK: i32 = 8;
 
-/** Goes round the columns before `end` until all that are left have failed in a row. */
-function takeStablePivots<T>(front: Front, end: i32): void {
-  for (let j = front.pivots, failures = 0; failures < end - front.pivots; j++) {
+/** Goes round the columns before `end` until enough have failed in a row: in the last block, all that are left. */
+function takeStablePivots<T>(front: Front, fresh: i32, end: i32): void {
+  const patience = end === front.summed ? end : 2 * NARROWEST_BLOCK;
+  for (let j = fresh, failures = 0; failures < min(patience, end - front.pivots); j++) {
     if (j >= end || j < front.pivots) j = front.pivots;
     const taken = front.method === LU ? tryUnsymmetricPivot<T>(front, j, end) : trySymmetricPivot<T>(front, j, end);
     failures = taken ? 0 : failures + 1;
@@ -21,7 +22,7 @@ function takeStablePivots<T>(front: Front, end: i32): void {
 function eliminateBlocks<T>(front: Front, fresh: i32, end: i32, width: i32): void {
   if (width < NARROWEST_BLOCK) {
     if (front.method === CHOLESKY) takePositivePivots<T>(front, end);
-    else takeStablePivots<T>(front, end);
+    else takeStablePivots<T>(front, fresh, end);
     return;
   }
   for (; fresh < end; fresh += width) {

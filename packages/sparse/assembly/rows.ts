@@ -23,6 +23,29 @@ export function rowTimes<T>(columns: usize, length: i32, values: usize, x: usize
   return f64x2.splat(total);
 }
 
+/** Two groups of four shifted rows with the same values. */
+function multiplyEightRows(columns: usize, end: usize, values: usize, x: usize, out: usize): void {
+  let sum0 = f64x2.splat(0);
+  let sum1 = sum0;
+  let sum2 = sum0;
+  let sum3 = sum0;
+  do {
+    const from = x + bytes<f64>(load<i32>(columns));
+    const upper = v128.load(values);
+    const lower = v128.load(values, 16);
+    sum0 = f64x2.add(sum0, f64x2.mul(upper, v128.load(from)));
+    sum1 = f64x2.add(sum1, f64x2.mul(lower, v128.load(from, 16)));
+    sum2 = f64x2.add(sum2, f64x2.mul(upper, v128.load(from, 32)));
+    sum3 = f64x2.add(sum3, f64x2.mul(lower, v128.load(from, 48)));
+    columns += 4;
+    values += 32;
+  } while (columns < end);
+  v128.store(out, sum0);
+  v128.store(out, sum1, 16);
+  v128.store(out, sum2, 32);
+  v128.store(out, sum3, 48);
+}
+
 /** out = A x. */
 export function multiplyRows<T>(rows: i32, stream: usize, values: usize, x: usize, out: usize): void {
   for (const end = out + bytes<T>(rows); out < end;) {
@@ -38,7 +61,10 @@ export function multiplyRows<T>(rows: i32, stream: usize, values: usize, x: usiz
     const columns = stream + 4;
     const runEnd = out + bytes<f64>(load<i32>(stream));
     stream = columns + bytes<i32>(-length);
-    for (let shifted = x; out < runEnd; out += 32, shifted += 32) {
+    let shifted = x;
+    for (; out + 32 < runEnd; out += 64, shifted += 64)
+      inline.always(multiplyEightRows(columns, stream, values, shifted, out));
+    if (out < runEnd) {
       let upper = f64x2.splat(0);
       let lower = upper;
       for (let at = columns, value = values; at < stream; at += 4, value += 32) {
@@ -48,6 +74,7 @@ export function multiplyRows<T>(rows: i32, stream: usize, values: usize, x: usiz
       }
       v128.store(out, upper);
       v128.store(out, lower, 16);
+      out += 32;
     }
     values += bytes<f64>(-4 * length);
   }

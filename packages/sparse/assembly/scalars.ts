@@ -68,7 +68,8 @@ export function times<T>(a: v128, b: v128): v128 {
 
 /** The larger of |re| and |im|: within √2 of the modulus, which is enough to compare pivots. */
 export function magnitude(z: v128): f64 {
-  return max(abs(f64x2.extract_lane(z, 0)), abs(f64x2.extract_lane(z, 1)));
+  const sizes = f64x2.abs(z);
+  return f64x2.extract_lane(f64x2.pmax(sizes, bothImaginary(sizes)), 0);
 }
 
 export function reciprocal<T>(z: v128): v128 {

@@ -86,7 +86,8 @@ function largestBeside<T>(front: Front, j: i32, skipped: i32): f64 {
   const rest = max(j, skipped) + 1;
   let largest = largestIn<T>(entry<T>(front, rest, j), front.size - rest);
   for (let i = front.pivots; i < rest; i++) {
-    if (i !== j && i !== skipped) largest = max(largest, magnitude(lowerEntry<T>(front, i, j)));
+    const size = inline.always(magnitude(lowerEntry<T>(front, i, j)));
+    if (size > largest && i !== j && i !== skipped) largest = size;
   }
   return largest;
 }

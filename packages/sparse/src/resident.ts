@@ -7,12 +7,41 @@ import { binary } from "./kernels.generated.js";
 import type { SparseKernels } from "./kernels.js";
 
 const MIN_BYTES_FOR_OWN_MEMORY = 2 ** 23;
-/** When the shared memory is full it is emptied, and blocks return as they are used. */
-const SHARED_BYTES = 2 ** 27;
+const [FIRST_SHARED_BYTES, MAX_SHARED_BYTES] = [2 ** 25, 2 ** 28];
 /** Kernels may touch a few entries past the end of an array. */
 const GUARD_BYTES = 64;
 
-let shared: { kernels: Kernels<SparseKernels>; bottom: number; used: number; generation: number } | undefined;
+/** When it is full it is emptied, and blocks return as they are used. It grows only if many do return. */
+class SharedMemory {
+  readonly kernels = instantiate<SparseKernels>(binary);
+  /** How often it has been emptied. */
+  generation = 0;
+  /** All reserved at once, since growth would invalidate windows. Pages that are never touched cost nothing. */
+  private readonly bottom = this.kernels.exports.reserve(MAX_SHARED_BYTES);
+  private limit = FIRST_SHARED_BYTES;
+  private used = 0;
+  private returned = 0;
+
+  makeRoom(bytes: number): void {
+    if (this.used + bytes <= this.limit) return;
+    if (this.returned > this.used / 2 && this.limit < MAX_SHARED_BYTES) {
+      this.limit *= 2;
+      return;
+    }
+    this.generation++;
+    this.used = this.returned = 0;
+  }
+
+  /** The address of room for a block. */
+  admit(bytes: number, isReturning: boolean): number {
+    this.makeRoom(bytes);
+    if (isReturning) this.returned += bytes;
+    this.used += bytes;
+    return this.bottom + this.used - bytes;
+  }
+}
+
+let shared: SharedMemory | undefined;
 
 /** Places arrays one after another, each followed by zeros. */
 export class Layout {
@@ -45,19 +74,24 @@ export class Resident {
   #generation = -1;
   #windows: Float64Array[] = [];
 
-  constructor(layout: Layout, scratchBytes: number) {
+  /** It takes over the memory of a `donor`, which must never be entered again. */
+  constructor(layout: Layout, scratchBytes: number, donor?: Resident) {
     this.scratch = layout.bytes;
     this.#bytes = layout.bytes + Math.ceil(scratchBytes / 64) * 64 + GUARD_BYTES;
-    if (this.#bytes >= MIN_BYTES_FOR_OWN_MEMORY) {
+    if (this.#bytes < MIN_BYTES_FOR_OWN_MEMORY) {
+      this.#kernels = (shared ??= new SharedMemory()).kernels;
+      const spare = donor && donor.#kept?.buffer;
+      this.#kept =
+        spare && spare.byteLength >= layout.bytes
+          ? new Uint8Array(spare, 0, layout.bytes).fill(0)
+          : new Uint8Array(layout.bytes);
+    } else if (donor && !donor.#kept) {
+      this.#kernels = donor.#kernels;
+      this.#kernels.exports.release(donor.base);
+      this.base = this.#kernels.exports.allocate(this.#bytes);
+    } else {
       this.#kernels = instantiate<SparseKernels>(binary);
       this.base = this.#kernels.exports.reserve(this.#bytes);
-    } else {
-      if (!shared) {
-        const kernels = instantiate<SparseKernels>(binary);
-        shared = { kernels, bottom: kernels.exports.reserve(SHARED_BYTES), used: 0, generation: 0 };
-      }
-      this.#kernels = shared.kernels;
-      this.#kept = new Uint8Array(layout.bytes);
     }
     for (const [offset, array] of layout.contents.splice(0)) {
       this.view(Uint8Array, offset, array.byteLength).set(
@@ -76,12 +110,7 @@ export class Resident {
   /** The kernels, with the data at `base` in their memory until another block is entered. */
   enter(): SparseKernels {
     if (this.#kept && shared && this.#generation !== shared.generation) {
-      if (shared.used + this.#bytes > SHARED_BYTES) {
-        shared.generation++;
-        shared.used = 0;
-      }
-      this.base = shared.bottom + shared.used;
-      shared.used += this.#bytes;
+      this.base = shared.admit(this.#bytes, this.#generation >= 0);
       this.#generation = shared.generation;
       this.#windows = [];
       this.#kernels.view(Uint8Array, this.base, this.#kept.length).set(this.#kept);
@@ -91,10 +120,7 @@ export class Resident {
 
   /** Keeps this block where it is, scratch and all, through an entry of one other block. Call it before `enter`. */
   leaveRoom(): void {
-    if (this.#kept && shared && shared.used > SHARED_BYTES - 2 * MIN_BYTES_FOR_OWN_MEMORY) {
-      shared.generation++;
-      shared.used = 0;
-    }
+    if (this.#kept) shared?.makeRoom(this.#bytes + MIN_BYTES_FOR_OWN_MEMORY);
   }
 
   /** A window on a vector of the entered block. There are few, so each is made once. */

@@ -167,6 +167,17 @@ test("scaling the rows and columns over 200 decades changes only the solution's 
   }
 });
 
+test("an analysis that moved rows for lu is refused by the symmetric methods", () => {
+  const A = sparseMatrix({
+    shape: [3, 3],
+    rowIndices: [0, 1, 2, 2],
+    columnIndices: [1, 0, 2, 0],
+    values: [2, 2, 1, 0],
+  });
+  expect([...ldl(A).solve(Float64Array.of(2, 4, 3))]).toEqual([2, 1, 3]);
+  expect(() => ldl(A, { analysis: lu(A).analysis })).toThrow("exchanged rows");
+});
+
 test("real and complex right-hand sides mix, and out may be b", () => {
   const A = laplacian([7, 3]);
   const shifted = combine([{ re: 1, im: 2 }, A]);
@@ -303,19 +314,6 @@ describe("refusals", () => {
     [() => lu(real([[1, 2]])), InputError, "expected a square matrix"],
     [() => lu(grid, { analysis: analyse(laplacian([2, 3])) }), InputError, "another pattern"],
     [() => lu(grid, { analysis: {} }), InputError, "the result of analyse"],
-    [
-      () =>
-        ldl(
-          real([
-            [0, 1, 1],
-            [1, 0, 0],
-            [0, 1, 0],
-          ]),
-          { analysis: matched.analysis },
-        ),
-      InputError,
-      "symmetric",
-    ],
     [() => lu(grid, { ordering: [0, 1, 2, 3, 4, 4] }), InputError, "holds 4 twice"],
     [() => lu(grid, { ordering: "amd" }), InputError, "expected one of"],
     [() => lu(grid, { threads: 0 }), InputError, "threads is 0"],

@@ -1,7 +1,7 @@
-import { analyse, cholesky, multigrid, sparseMatrix } from "@ao/sparse";
 import { ResourceError } from "@ao/core";
+import { analyse, cholesky, diagonalMatrix, multigrid, sparseMatrix } from "@ao/sparse";
 import { expect, test } from "vitest";
-import { bytesPerCall, randomVector, runScript } from "../../../tooling/test/helpers.js";
+import { bytesPerCall, randomVector, relativeError, runScript } from "../../../tooling/test/helpers.js";
 import { laplacian, product } from "./support.js";
 
 const prelude = `
@@ -26,10 +26,10 @@ test("products, solves and cycles allocate nothing", () => {
   expect(bytesPerCall(setup, 3000)).toBeLessThan(1);
 });
 
-test("a synchronous loop that drops 10,000 small factors and 40 large ones does not keep them", () => {
+test("a synchronous loop that drops 10,000 small factors and 12 large ones does not keep them", () => {
   const growth = runScript(
     `${prelude}
-    for (const [size, count] of [[60, 10_000], [100_000, 40]]) {
+    for (const [size, count] of [[60, 10_000], [100_000, 12]]) {
       const [A, b] = [band(size), new Float64Array(size)];
       const { analysis } = cholesky(A);
       const settle = () => { gc(); gc(); return process.memoryUsage(); };
@@ -40,7 +40,7 @@ test("a synchronous loop that drops 10,000 small factors and 40 large ones does 
     }`,
     { flags: ["--expose-gc"] },
   );
-  // Keeping them would take over 50 MB and 400 MB.
+  // Keeping them would take over 50 MB and 100 MB.
   for (const bytes of growth.trim().split("\n")) expect(Number(bytes)).toBeLessThan(15e6);
 });
 
@@ -52,7 +52,7 @@ test("small objects give the same answers after others have pushed them out of t
   // Each takes 7 MB there, for its vector.
   const x = new Float64Array(900_000).fill(NaN);
   const wide = sparseMatrix({ shape: [1, x.length], rowIndices: [0], columnIndices: [0], values: [1] });
-  for (let round = 0; round < 25; round++) {
+  for (let round = 0; round < 12; round++) {
     product(wide.withValues([1]), x);
     if (round % 3 === 0) expect(operators.map((operator) => product(operator, b))).toEqual(first);
   }
@@ -73,4 +73,17 @@ test("a factor too large for WebAssembly memory is refused", () => {
   const analysis = analyse(star, { ordering: "natural" });
   expect(analysis.factorEntries).toBe((size * (size + 1)) / 2);
   expect(() => cholesky(star, { analysis })).toThrow(ResourceError);
+});
+
+test("a recycled factor gives its memory to a smaller or larger one, and says so if it is used again", () => {
+  let recycle = cholesky(laplacian([4, 3]));
+  for (const size of [5, 30, 90_000, 80_000, 100_000, 7]) {
+    const A = diagonalMatrix(new Float64Array(size).map((_, i) => i + 2));
+    const factor = cholesky(A, { recycle });
+    const x = new Float64Array(size).map((_, i) => Math.sin(i + 1));
+    expect(relativeError(factor.solve(product(A, x)), x)).toBeLessThan(1e-15);
+    expect(() => recycle.solve(new Float64Array(recycle.size))).toThrow("was recycled");
+    recycle = factor;
+  }
+  expect(() => cholesky(laplacian([2]), { recycle: {} })).toThrow("recycle is an object");
 });

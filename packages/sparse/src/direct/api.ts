@@ -11,6 +11,8 @@ export interface FactorOptions {
   threads?: number;
   /** Whether solves check their residual and refine. By default they do if A needed pivoting or a trial solve was poor. */
   refine?: boolean;
+  /** A factor that is no longer needed. The new one takes its memory, which is faster than asking for more, and it throws if used again. */
+  recycle?: Factorization;
 }
 
 /** A factored square matrix. Its vectors are complex, and interleaved, if A is. */

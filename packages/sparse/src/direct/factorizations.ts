@@ -1,5 +1,5 @@
-import { InputError, NumericalError } from "@ao/core";
-import { checkInteger } from "@ao/core/internal";
+import { InputError, NumericalError, type Operator } from "@ao/core";
+import { checkInteger, describe } from "@ao/core/internal";
 import { availableThreads } from "@ao/simd";
 import { checkSquare } from "../checks.js";
 import { type Csr, partsOf } from "../compressed.js";
@@ -21,12 +21,18 @@ const MIN_PARALLEL_FLOPS = 2e7;
 /** A trial solve with a backward error above this makes every solve refine. */
 const POOR_ERROR = 10 * SMALL_ERROR;
 
+/** What is behind each factorisation, by its `inverse`, for `recycle`. */
+const storedFactors = new WeakMap<Operator, StoredFactor>();
+
 function checkedMatrix(A: SparseMatrix, options: FactorOptions): Csr {
   const csr = storageOf("A", A);
   checkSquare(csr);
   if (options.threads !== undefined) checkInteger("threads", options.threads, 1);
   if (options.analysis !== undefined && options.ordering !== undefined) {
     throw new InputError("Both analysis and ordering are given, expected one: an analysis has its own ordering.");
+  }
+  if (options.recycle !== undefined && !storedFactors.has(options.recycle?.inverse)) {
+    throw new InputError(`recycle is ${describe(options.recycle)}, expected a factor of a sparse matrix.`);
   }
   return csr;
 }
@@ -47,11 +53,14 @@ function factorise(given: Omit<Problem, "structure">, options: FactorOptions): [
   const expected = `expected a ${method === "cholesky" ? "positive definite" : "nonsingular"} matrix`;
   if (!fronts)
     throw new NumericalError(`A pivot of A is ${method === "cholesky" ? "not positive" : "zero"}, ${expected}.`);
-  const factor = new StoredFactor(fronts, problem);
-  const backwardError = probe(factor, problem);
+  const factor = new StoredFactor(fronts, problem, options.recycle && storedFactors.get(options.recycle.inverse));
+  const refinement = new Refinement(A, factor);
+  const backwardError = probe(factor, refinement, problem);
   if (backwardError === undefined) throw new NumericalError(`A is singular to working precision, ${expected}.`);
   const refine = options.refine ?? (scaling.matchedRows !== undefined || backwardError > POOR_ERROR);
-  return [createSolver(factor, analysis, refine ? new Refinement(A, factor) : undefined), factor];
+  const solver = createSolver(factor, analysis, refine ? refinement : undefined);
+  storedFactors.set(solver.inverse, factor);
+  return [solver, factor];
 }
 
 /**

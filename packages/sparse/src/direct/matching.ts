@@ -63,9 +63,19 @@ class Assignment {
     }
     const empty = columnDuals.indexOf(Infinity);
     if (empty >= 0) throw new NumericalError(`Column ${empty} of A is zero, expected a nonsingular matrix.`);
-    diagonalPlaces(A).forEach((at, i) => {
-      if (at >= 0 && costs[at] === rowDuals[i] + columnDuals[i]) this.matchedRows[i] = this.matchedColumns[i] = i;
-    });
+    // Most rows need no search. The diagonal has first choice.
+    diagonalPlaces(A).forEach((at, i) => at >= 0 && this.matchIfFree(i, at));
+    for (let i = 0; i < size; i++) {
+      for (let at = rowStarts[i]; at < rowStarts[i + 1] && this.matchedColumns[i] < 0; at++) this.matchIfFree(i, at);
+    }
+  }
+
+  /** Matches a row through one of its entries, if the column is free and that costs nothing beyond the duals. */
+  private matchIfFree(row: number, at: number): void {
+    const column = this.A.columnIndices[at];
+    if (this.matchedRows[column] >= 0 || this.costs[at] !== this.rowDuals[row] + this.columnDuals[column]) return;
+    this.matchedRows[column] = row;
+    this.matchedColumns[row] = column;
   }
 
   /** Matches one more row, by Dijkstra's search for the nearest free column. */

@@ -1,8 +1,9 @@
 // Rounding leaves a singular matrix with tiny pivots rather than zeros, and no threshold tells those from the honest
 // small pivots of a hard matrix. A solve does: on a singular matrix, refinement changes the solution as much again.
 import { partsOf } from "../compressed.js";
+import { noise } from "../noise.js";
 import type { Problem } from "./multifrontal.js";
-import { Refinement } from "./refinement.js";
+import type { Refinement } from "./refinement.js";
 import type { StoredFactor } from "./stored-factor.js";
 
 /** Below this growth of a random vector under the scaled inverse, A is safely nonsingular. */
@@ -11,18 +12,6 @@ const SUSPECT_GROWTH = 1e8;
 const SINGULAR_GROWTH = 0.1 / Number.EPSILON;
 /** A solution must have about one correct digit. */
 const MAX_CORRECTION = 0.1;
-
-/** Numbers in ±1 with no pattern that a null vector would share. Core's generator is too slow for every factor. */
-export function noise(length: number): Float64Array {
-  const values = new Float64Array(length);
-  for (let i = 0, state = 0x2545f491; i < length; i++) {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    values[i] = state / 2 ** 31;
-  }
-  return values;
-}
 
 /** Divides a vector's unknowns by one set of scales, and returns the norm of that. */
 function unscale(x: Float64Array, scales: Float64Array, parts: number): number {
@@ -35,14 +24,18 @@ function unscale(x: Float64Array, scales: Float64Array, parts: number): number {
 }
 
 /** Solves for a random right-hand side. Returns its backward error, or undefined if A is singular to working precision. */
-export function probe(factor: StoredFactor, { A, scaling, method }: Problem): number | undefined {
+export function probe(
+  factor: StoredFactor,
+  refinement: Refinement,
+  { A, scaling, method }: Problem,
+): number | undefined {
   const { rowScales, columnScales } = scaling;
   const parts = partsOf(A);
   const b = noise(factor.size * parts);
   const x = new Float64Array(b.length);
   unscale(b, rowScales, parts);
   if (!factor.solve(b, x, false)) return undefined;
-  const refinement = new Refinement(A, factor);
+  // Cholesky is always stable.
   if (method !== "cholesky") refinement.measure(A, b, x);
   const backwardError = method === "cholesky" ? 0 : refinement.error;
   // Each singular vector has a share of about 1 in b, so this is about the norm of the inverse, or more.

@@ -1,11 +1,11 @@
 // P R A C Q = L D U, with permutations P and Q, diagonal scalings R and C, unit triangles and a block diagonal D.
 // For the symmetric methods U is Lᵀ or Lᴴ.
-import type { FloatArray } from "@ao/core";
+import { type FloatArray, InputError } from "@ao/core";
 import { partsOf, pick } from "../compressed.js";
 import type { SparseKernels } from "../kernels.js";
 import { Layout, Resident } from "../resident.js";
 import type { Fronts, Problem } from "./multifrontal.js";
-import { invertPivots } from "./pivots.js";
+import { Pivots } from "./pivots.js";
 import { Triangle } from "./triangle.js";
 
 /** Offsets of L with P and R, or of Uᵀ with Q and C. */
@@ -37,7 +37,8 @@ export class StoredFactor {
   readonly logDeterminant: number;
   readonly negatives: number;
   private readonly hermitian: boolean;
-  private readonly resident: Resident;
+  /** Undefined once another factor has taken it. */
+  private memory?: Resident;
   private readonly lower: Side;
   private readonly upper: Side;
   private readonly inverses: number;
@@ -48,13 +49,13 @@ export class StoredFactor {
   private readonly outer: number;
   private readonly inner: number;
 
-  constructor(fronts: Fronts, { A, method, hermitian, scaling, structure }: Problem) {
+  constructor(fronts: Fronts, { A, method, hermitian, scaling, structure }: Problem, recycled?: StoredFactor) {
     const parts = (this.parts = partsOf(A));
     const size = (this.size = A.shape[0]);
     this.hermitian = hermitian && parts === 2;
     const layout = new Layout();
     const triangles = (method === "lu" ? [0, 1] : [0]).map((side) => new Triangle(fronts, side, parts, layout));
-    const pivots = invertPivots(fronts, triangles[0].labels, parts, hermitian);
+    const pivots = new Pivots(fronts, triangles[0].labels, parts, hermitian);
     const sides = triangles.map(({ labels, offset }, side) => {
       const order = pick(side === 0 ? structure.rowOrder : structure.tree.order, labels);
       const scales = scalesInOrder(side === 0 ? scaling.rowScales : scaling.columnScales, order);
@@ -64,15 +65,17 @@ export class StoredFactor {
     this.upper = sides[sides.length - 1];
     this.inverses = layout.add(pivots.inverses);
     this.pairCount = pivots.pairs.length;
-    this.pairs = layout.add(pivots.pairs);
-    this.couplings = layout.add(pivots.couplings);
+    this.pairs = layout.add(Int32Array.from(pivots.pairs));
+    this.couplings = layout.add(Float64Array.from(pivots.couplings));
     this.negatives = pivots.negatives;
     const rowLogs = sumOfLogs(scaling.rowScales);
     const columnLogs = scaling.columnScales === scaling.rowScales ? rowLogs : sumOfLogs(scaling.columnScales);
     this.logDeterminant = pivots.logDeterminant - rowLogs - columnLogs;
 
     const vectorBytes = 8 * (parts === 1 ? SIDES_AT_ONCE : parts) * size + 64;
-    this.resident = new Resident(layout, 2 * vectorBytes);
+    const donor = recycled?.memory;
+    if (recycled) recycled.memory = undefined;
+    this.memory = new Resident(layout, 2 * vectorBytes, donor);
     this.outer = this.resident.scratch;
     this.inner = this.outer + vectorBytes;
     for (const triangle of triangles) triangle.write(fronts, this.resident);
@@ -159,6 +162,11 @@ export class StoredFactor {
     this.conjugateInner(kernels, !inverse);
     this.scaleByRoots(inverse);
     resident.read(this.inner, out);
+  }
+
+  private get resident(): Resident {
+    if (!this.memory) throw new InputError("This factor was recycled into another, and can no longer be used.");
+    return this.memory;
   }
 
   private conjugateInner(kernels: SparseKernels, wanted: boolean): void {

@@ -26,6 +26,7 @@ export function withWorkspace<T>(threads: number, job: (kernels: Kernels<SparseK
     return job(workspace.kernels);
   } finally {
     const { byteLength } = workspace.kernels.view(Uint8Array, 0, 0).buffer;
+    // A weak reference holds until the event loop turns, so a synchronous loop reuses one memory.
     if (byteLength > MAX_KEPT_BYTES) workspaces.set(threads, new WeakRef(workspace));
   }
 }

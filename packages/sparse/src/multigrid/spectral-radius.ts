@@ -1,7 +1,7 @@
 import { dot } from "@ao/core/internal";
 import type { Csr } from "../compressed.js";
-import { noise } from "../direct/probe.js";
 import { wrap } from "../matrix.js";
+import { noise } from "../noise.js";
 
 const LANCZOS_STEPS = 12;
 /** Covers what so few steps fall short by. */
