@@ -52,7 +52,7 @@ const round = (value: number): number => Number(value.toPrecision(3));
 
 const { system, frames } = await loadCase();
 const { reconstructor, setupMs, firstMs, run } = prepare(system, frames, THREADS);
-const size = [reconstructor.validCorners.reduce((count, valid) => count + valid), reconstructor.slopeCount];
+const size = [reconstructor.validCorners.data.reduce((count, valid) => count + valid), reconstructor.slopeCount];
 const rounds = Array.from({ length: ROUNDS }, () => ({
   peer: runPeer<{ library: string; ms: number }>("control_matrix.py", [...size, 25], THREADS),
   times: run(),

@@ -16,7 +16,7 @@ const EXTENSIONS: Record<ArrayFormat, string[]> = {
   mat: [".mat"],
   mtx: [".mtx", ".mm"],
   fits: [".fits", ".fit", ".fts"],
-  csv: [".csv", ".txt", ".tsv", ".dat"],
+  csv: [".csv", ".txt", ".dat"],
 };
 
 const OTHER_SIGNATURES = [

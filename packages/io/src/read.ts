@@ -148,12 +148,12 @@ export function openArray(source: ByteSource, options: ReadOptions = {}): ArrayF
 }
 
 /** One array in the bytes of a file, as float64. A sparse matrix is filled in with zeros. */
-export function decodeArray(bytes: Uint8Array, options: ReadOptions = {}): NdArray {
+export function decodeArray(bytes: Uint8Array | ArrayBuffer, options: ReadOptions = {}): NdArray {
   return openArray(memorySource(options.name ?? UNNAMED, bytes), options).readAll();
 }
 
 /** One sparse matrix in the bytes of a file. A dense matrix gives its nonzero entries. */
-export function decodeSparse(bytes: Uint8Array, options: ReadOptions = {}): Triplets {
+export function decodeSparse(bytes: Uint8Array | ArrayBuffer, options: ReadOptions = {}): Triplets {
   const input = identify(memorySource(options.name ?? UNNAMED, bytes), options);
   const chosen = choose(input, options);
   return chosen.kind === "sparse" ? chosen.readAll() : nonzeroEntries(chosen, input.name);

@@ -2,9 +2,10 @@ import { InputError, ResourceError } from "@ao/core";
 import { describe, formatBytes } from "@ao/core/internal";
 import type { ByteSource } from "./types.js";
 
-export function memorySource(name: string, bytes: Uint8Array): ByteSource {
+export function memorySource(name: string, given: Uint8Array | ArrayBuffer): ByteSource {
+  const bytes = given instanceof ArrayBuffer ? new Uint8Array(given) : given;
   if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1) {
-    throw new InputError(`${name} is given as ${describe(bytes)}, expected a Uint8Array.`);
+    throw new InputError(`${name} is given as ${describe(bytes)}, expected a Uint8Array or an ArrayBuffer.`);
   }
   return { size: bytes.length, read: (offset, target) => target.set(bytes.subarray(offset, offset + target.length)) };
 }

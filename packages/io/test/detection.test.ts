@@ -14,7 +14,7 @@ test("formatOf goes by the last extension, in any case", () => {
     "a.fts",
     "a.csv",
     "a.txt",
-    "a.tsv",
+    "a.dat",
     "a.DAT",
     "a.npz",
     "a.MAT",

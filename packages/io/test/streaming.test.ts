@@ -153,6 +153,7 @@ test("refuses wrong arguments", () => {
   expect(() => frames.read(0, new Float64Array(3))).toThrow("out has length 3, expected 2");
   expect(() => frames.read(0, [0, 0])).toThrow("expected a Float64Array");
   expect(() => decodeArray("1,2")).toThrow("expected a Uint8Array");
+  expect([...decodeArray(new TextEncoder().encode("1,2").buffer).data]).toEqual([1, 2]);
   expect(() => encodeArray({ data: Float64Array.of(1), shape: [2] }, { format: "npy" })).toThrow("do not fill");
   expect(() => encodeArray({ data: Float64Array.of(1), shape: [1] }, { format: "hdf5" })).toThrow('format is "hdf5"');
   expect(() => createArrayWriter(() => 0, { format: "npy", shape: [-1], dtype: "float32" })).toThrow("shape is (-1)");

@@ -1,4 +1,4 @@
-import { type FloatArray, InputError, type IterationStatus, NumericalError } from "@ao/core";
+import { type FloatArray, InputError, type IterationStatus, type NdArray, NumericalError } from "@ao/core";
 import { checkFloatArray, checkInteger, checkLength, checkOptions } from "@ao/core/internal";
 import type { Method, Mode, ReconstructorSettings, System } from "@ao/optics";
 import { type Geometry, geometryOf, validateSettings } from "@ao/optics/internal";
@@ -39,7 +39,7 @@ export interface Reconstructor {
   /** The length of `out`. */
   readonly outputLength: number;
   /** 1 at each of the (n + 1)² corners where the wavefront is given, and 0 elsewhere. */
-  readonly validCorners: Uint8Array;
+  readonly validCorners: NdArray<Uint8Array>;
   /** The modes that the output lacks. */
   readonly removedModes: readonly ("piston" | Mode)[];
   /** Sentences on anything that was assumed beyond the system as given. */
@@ -123,7 +123,7 @@ export function createTomography(system: System, options: ReconstructorOptions =
     slopeCount: geometry.slopeCount,
     outputShape: [targets.length, corners.size, corners.size],
     outputLength,
-    validCorners,
+    validCorners: { data: validCorners, shape: [corners.size, corners.size] },
     removedModes: ["piston", ...geometry.unseenModes],
     notes,
     step(slopes, out) {

@@ -19,7 +19,7 @@ describe.each(["eight-metre-ngs", "eight-metre-lgs", "lopsided"])("%s", async (n
     const { reconstructor, estimates, stats } = reconstruct(system, slopes, { method });
     expect(stats.map(({ status }) => status)).toEqual(slopes.map(() => "converged"));
     expect(rmsNm(reconstructor, estimates, expected)).toBeLessThan(0.1 * facts.analyticErrorNm);
-    expect(estimates[0].filter((_, index) => !reconstructor.validCorners[index]).every((x) => x === 0)).toBe(true);
+    expect(estimates[0].filter((_, index) => !reconstructor.validCorners.data[index]).every((x) => x === 0)).toBe(true);
   });
 
   test("the analytic error matches", () => {

@@ -76,7 +76,12 @@ export function reconstruct(system, frames, options) {
 const MODES = { piston: () => 1, tip: (x) => x, tilt: (x, y) => y, focus: (x, y) => x * x + y * y };
 
 /** The rms difference in nm over frames and one target's valid corners, less a least-squares fit of `modes`. */
-export function rmsNm({ validCorners, outputShape: [, size] }, frames, others, { modes = [], target = 0 } = {}) {
+export function rmsNm(
+  { validCorners: { data: validCorners }, outputShape: [, size] },
+  frames,
+  others,
+  { modes = [], target = 0 } = {},
+) {
   const valid = [...validCorners.keys()].filter((index) => validCorners[index]);
   const at = (index) => target * size * size + index;
   const difference = new Matrix(

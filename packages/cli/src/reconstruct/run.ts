@@ -21,6 +21,8 @@ export interface ReconstructOptions extends GlobalOptions, SlopeOptions, tomogra
 }
 
 const FITS_VERSION = 1;
+/** A zero answer leaves a residual of 1. */
+const SUSPECT_RESIDUAL = 0.5;
 
 const ITERATIVE = ["completion", "toeplitz"];
 /** The flags that only some methods use. */
@@ -74,6 +76,11 @@ function idleFlagWarnings(method: string, options: ReconstructOptions): string[]
 function emptyFrameWarnings({ emptyFrames, frames }: Summary): string[] {
   if (emptyFrames === 0) return [];
   return [`Every slope is dropped in ${emptyFrames} of ${counted(frames, "frame")}, where the wavefront is left zero.`];
+}
+
+function residualWarnings({ maxResidual }: Summary): string[] {
+  if (maxResidual < SUSPECT_RESIDUAL) return [];
+  return [`A frame was left far from solved, with a residual of ${maxResidual}; give it more --iterations.`];
 }
 
 function printSummary(summary: Summary, { output, plot }: ReconstructOptions): void {
@@ -130,7 +137,11 @@ export async function reconstruct(systemPath: string, slopePaths: string[], opti
 
   // Only now, so that a failure is one sentence.
   const notes = [...source.notes, ...summary.notes];
-  warnings.push(...idleFlagWarnings(summary.method, options), ...emptyFrameWarnings(summary));
+  warnings.push(
+    ...idleFlagWarnings(summary.method, options),
+    ...emptyFrameWarnings(summary),
+    ...residualWarnings(summary),
+  );
   for (const note of notes) tell(`note: ${note}`);
   for (const warning of warnings) tell(`warning: ${warning}`);
   if (options.json) printJson({ ...summary, notes, warnings, output: options.output, plot: options.plot });

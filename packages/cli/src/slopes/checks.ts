@@ -2,11 +2,22 @@ import type { Geometry } from "@ao/optics/internal";
 import type { Order } from "./layout.js";
 import { orderWarnings } from "./order-check.js";
 import { scaleWarnings } from "./scale-check.js";
-import type { SlopeSource } from "./source.js";
+import type { FrameReader, SlopeSource } from "./source.js";
 
 /** The sample is the first frames that are not blank, from among the first few. */
 const SAMPLE_FRAMES = 16;
 const SEARCHED_FRAMES = 256;
+
+/** A slope this many times larger than all but the largest 0.2% is a glitch, and says nothing of the file's form. */
+const GLITCH_RATIO = 10;
+const ORDINARY_FRACTION = 0.998;
+
+function glitchLevel(read: FrameReader, sample: readonly number[]): number {
+  const sizes = sample.flatMap((frame) =>
+    Array.from(read(frame), Math.abs).filter((size) => size > 0 && size < Infinity),
+  );
+  return GLITCH_RATIO * Float64Array.from(sizes).sort()[Math.floor(ORDINARY_FRACTION * sizes.length)];
+}
 
 /** Sentences on signs that the slopes are being misread. */
 export function slopeWarnings(source: SlopeSource, geometry: Geometry, order: Order): string[] {
@@ -15,5 +26,10 @@ export function slopeWarnings(source: SlopeSource, geometry: Geometry, order: Or
   for (let frame = 0; frame < Math.min(source.frames, SEARCHED_FRAMES) && sample.length < SAMPLE_FRAMES; frame++) {
     if (read(frame).some((slope) => Number.isFinite(slope) && slope !== 0)) sample.push(frame);
   }
-  return [...scaleWarnings(read, sample, geometry), ...orderWarnings(source, sample, geometry, order)];
+  const level = glitchLevel(read, sample);
+  const readerOf = (trial: Order): FrameReader => {
+    const readRaw = source.packedReader(trial);
+    return (frame) => readRaw(frame).map((slope) => (Math.abs(slope) > level ? NaN : slope));
+  };
+  return [...scaleWarnings(readerOf(order), sample, geometry), ...orderWarnings(readerOf, sample, geometry, order)];
 }

@@ -3,7 +3,7 @@ import type { FloatArray } from "@ao/core";
 import type { Geometry } from "@ao/optics/internal";
 import { listed } from "../wording.js";
 import type { Order } from "./layout.js";
-import type { SlopeSource } from "./source.js";
+import type { FrameReader } from "./source.js";
 
 const ORDER_FLAGS = { interleaved: "--interleaved", columnMajor: "--column-major" } as const;
 /** The fewest changes first, which settles a tie. */
@@ -51,7 +51,7 @@ class CurlTally {
 
 /** A sentence if the slopes are far more like a wavefront's in another order. */
 export function orderWarnings(
-  source: SlopeSource,
+  readerOf: (order: Order) => FrameReader,
   sample: readonly number[],
   geometry: Geometry,
   order: Order,
@@ -59,7 +59,7 @@ export function orderWarnings(
   const loops = loopsOf(geometry);
   const trials = CHANGES.map((flags) => {
     const changed = Object.fromEntries(flags.map((flag) => [flag, !order[flag]]));
-    return { flags, read: source.packedReader({ ...order, ...changed }), tally: new CurlTally() };
+    return { flags, read: readerOf({ ...order, ...changed }), tally: new CurlTally() };
   });
   for (const frame of sample) for (const { read, tally } of trials) tally.add(read(frame), loops);
   const given = trials[0].tally;

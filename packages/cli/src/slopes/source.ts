@@ -5,7 +5,7 @@ import type { Geometry, SensorGeometry } from "@ao/optics/internal";
 import { openSource } from "../files/input.js";
 import { counted, listed } from "../wording.js";
 import { couldHold, type LayoutFlags, layoutOf, type Order, placesOf } from "./layout.js";
-import { headerUnit } from "./unit.js";
+import { headerUnit, headerUnitNotes } from "./unit.js";
 
 export interface SlopeOptions extends LayoutFlags {
   /** The radians in one unit of the files, whatever their headers say. */
@@ -60,14 +60,13 @@ function openFile(path: string, sensors: readonly SensorGeometry[], options: Slo
   const Values = file.dtype === "float32" ? Float32Array : Float64Array;
   const values = slices ? new Values(sizeOf(layout.shape)) : (file.readAll().data as FloatArray);
   const unit = options.slopeUnit ?? headerUnit(file.header) ?? 1;
-  const isFromHeader = options.slopeUnit === undefined && unit !== 1;
   let held = -1;
   return {
     frames: slices?.count ?? 1,
     isStandard: !layout.isPaired && !options.columnMajor,
     start: sensors[0].packedStart,
     unit,
-    notes: isFromHeader ? [`${path} is read in ${String(file.header.BUNIT)}, as its BUNIT says.`] : [],
+    notes: options.slopeUnit === undefined ? headerUnitNotes(path, file.header) : [],
     places: (order) => placesOf(sensors, layout, order),
     read(frame) {
       if (frame !== held) slices?.read(frame, values);

@@ -20,6 +20,15 @@ export function headerUnit({ BUNIT }: Header): number | undefined {
   return typeof BUNIT === "string" && Number.isNaN(Number(BUNIT)) ? radiansOf(BUNIT) : undefined;
 }
 
+/** A sentence on what was made of a header's unit, if that may surprise. */
+export function headerUnitNotes(path: string, header: Header): string[] {
+  const { BUNIT } = header;
+  const radians = headerUnit(header);
+  if (typeof BUNIT !== "string" || BUNIT.trim() === "" || radians === 1) return [];
+  if (radians !== undefined) return [`${path} is read in ${BUNIT}, as its BUNIT says.`];
+  return [`${path} is read in radians, as its BUNIT ${describe(BUNIT)} is no known angle; --slope-unit gives another.`];
+}
+
 /** The radians in one unit of a file's slopes, from "mas", "0.17arcsec" or a bare number of radians. */
 export function parseSlopeUnit(text: string): number {
   const radians = radiansOf(text);

@@ -197,6 +197,24 @@ describe("slopes", () => {
     expect(stderr).toMatch(/^ao: warning: The slopes have an rms of .*; check --slope-unit\.\n$/);
   });
 
+  test("get no advice on their unit or order for one glitch", async () => {
+    const folder = lopsidedFolder();
+    save(folder, "slopes.npy", { ...slopes, data: slopes.data.with(3 * 13 + 6, 0.05) });
+    expect((await succeed(folder, RECONSTRUCT)).warnings).toEqual([]);
+  });
+
+  test("get a note if their header's unit is no angle", async () => {
+    const folder = lopsidedFolder();
+    save(folder, "slopes.fits", slopes, { header: { BUNIT: "pixel" } });
+    const { notes } = await succeed(folder, "reconstruct system.yaml slopes.fits -o out.npy");
+    expect(notes.join()).toContain('read in radians, as its BUNIT "pixel" is no known angle');
+  });
+
+  test("get a warning if fixed iterations leave a frame far from solved", async () => {
+    const { warnings } = await succeed(lopsidedFolder(), `${RECONSTRUCT} --method toeplitz --solver cg --iterations 1`);
+    expect(warnings.join()).toContain("far from solved");
+  });
+
   test("that are NaN count as never measured", async () => {
     const withoutLast = lopsided.system.replace(/- subapertures: 13\n {2}directionArcsec: \[5\.0.*(?=targets)/s, "");
     const folder = lopsidedFolder({ "three.yaml": withoutLast });
