@@ -1,7 +1,16 @@
 import { InputError, type NdArray, type NumericArray, type Triplets } from "@ao/core";
 import { checkFinite, checkLength, checkRealOrComplexArray, describe } from "@ao/core/internal";
 import { checkShape, toIndices } from "./checks.js";
-import { accumulate, ascending, type Csr, partsOf, type Pattern, rowIndicesOf, sortRange } from "./compressed.js";
+import {
+  accumulate,
+  ascending,
+  type Csr,
+  csrOf,
+  partsOf,
+  type Pattern,
+  rowIndicesOf,
+  sortRange,
+} from "./compressed.js";
 import { type SparseMatrix, wrap, wrapResult } from "./matrix.js";
 
 /** Builds matrices whose triplets are at the same places, with no sorting. */
@@ -56,7 +65,7 @@ export function assembler(places: Pick<Triplets, "shape" | "rowIndices" | "colum
       for (let k = 0; k < parts; k++) {
         for (let t = 0; t < targets.length; t++) values[targets[t] * parts + k] += terms[t * parts + k];
       }
-      return wrapResult("sum of the triplets", { ...pattern, values, complex });
+      return wrapResult("sum of the triplets", csrOf(pattern, values, complex));
     },
   };
 }

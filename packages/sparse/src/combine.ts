@@ -1,6 +1,6 @@
 import { type Complex, InputError } from "@ao/core";
 import { checkNumber, describe, formatShape } from "@ao/core/internal";
-import { type Csr, partsOf, type Pattern, samePattern } from "./compressed.js";
+import { type Csr, csrOf, partsOf, type Pattern, samePattern } from "./compressed.js";
 import { type SparseMatrix, storageOf, wrapResult } from "./matrix.js";
 
 /** The places that either matrix has. If that is one of the two patterns, it is not a copy. */
@@ -63,10 +63,9 @@ export function combine(...terms: (readonly [coefficient: number | Complex, matr
     }
     return { factor, A, isComplex: isComplex || A.complex };
   });
-  const { shape, rowStarts, columnIndices } = checked.map(({ A }): Pattern => A).reduce(unite);
+  const pattern = checked.map(({ A }): Pattern => A).reduce(unite);
   const complex = checked.some(({ isComplex }) => isComplex);
-  const values = new Float64Array(columnIndices.length * partsOf({ complex }));
-  const sum = { shape, rowStarts, columnIndices, values, complex };
+  const sum = csrOf(pattern, new Float64Array(pattern.columnIndices.length * partsOf({ complex })), complex);
   for (const { factor, A } of checked) addInto(sum, factor, A);
   return wrapResult("combination", sum);
 }

@@ -24,6 +24,11 @@ export interface Csr {
 /** How many numbers make a value. */
 export const partsOf = (A: { readonly complex?: boolean }): number => (A.complex ? 2 : 1);
 
+/** Every matrix is made here, or with the same fields in the same order: one hidden class keeps the loops fast. */
+export function csrOf({ shape, rowStarts, columnIndices }: Pattern, values: Float64Array, complex = false): Csr {
+  return { shape, rowStarts, columnIndices, values, complex };
+}
+
 /** Turns counts, stored one place late, into starts. */
 export function accumulate(starts: Int32Array): void {
   for (let i = 1; i < starts.length; i++) starts[i] += starts[i - 1];
@@ -137,5 +142,5 @@ export function widened(A: Csr): Csr {
   if (A.complex) return A;
   const values = new Float64Array(2 * A.values.length);
   for (let at = 0; at < A.values.length; at++) values[2 * at] = A.values[at];
-  return { ...A, values, complex: true };
+  return csrOf(A, values, true);
 }

@@ -6,6 +6,7 @@ import { addInto, unite } from "./combine.js";
 import {
   ascending,
   type Csr,
+  csrOf,
   diagonalPlaces,
   modulus,
   partsOf,
@@ -152,14 +153,8 @@ function checkedMatrix(A: SparseMatrix, fill: number): Csr {
   return csr;
 }
 
-function copyOnto({ shape, rowStarts, columnIndices }: Pattern, A: Csr): Csr {
-  const F = {
-    shape,
-    rowStarts,
-    columnIndices,
-    values: new Float64Array(columnIndices.length * partsOf(A)),
-    complex: A.complex,
-  };
+function copyOnto(pattern: Pattern, A: Csr): Csr {
+  const F = csrOf(pattern, new Float64Array(pattern.columnIndices.length * partsOf(A)), A.complex);
   addInto(F, { re: 1, im: 0 }, A);
   return F;
 }

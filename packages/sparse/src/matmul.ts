@@ -1,6 +1,6 @@
 import { type FloatArray, InputError, type NdArray, ResourceError } from "@ao/core";
 import { checkRealOrComplexArray, formatShape } from "@ao/core/internal";
-import { type Csr, partsOf, type Pattern, sortRange, widened, withRoom } from "./compressed.js";
+import { type Csr, csrOf, partsOf, type Pattern, sortRange, widened, withRoom } from "./compressed.js";
 import { denseZeros, isSparseMatrix, type SparseMatrix, storageOf, wrapResult } from "./matrix.js";
 
 const MAX_ENTRIES = 2 ** 30;
@@ -53,7 +53,7 @@ export function sparseProduct(A: Csr, B: Csr): Csr {
       }
     }
   }
-  return { ...pattern, values, complex };
+  return csrOf(pattern, values, complex);
 }
 
 function denseProduct(A: Csr, B: NdArray<FloatArray>): NdArray {

@@ -9,7 +9,7 @@ import {
 } from "@ao/core";
 import { checkFinite, checkLength, describe, formatBytes } from "@ao/core/internal";
 import { checkVector } from "./checks.js";
-import { type Csr, diagonalPlaces, partsOf, rowIndicesOf, transposed } from "./compressed.js";
+import { type Csr, csrOf, diagonalPlaces, partsOf, rowIndicesOf, transposed } from "./compressed.js";
 import { multiplyPacked, type PackedRows, packRows } from "./packed-rows.js";
 import { Layout, Resident } from "./resident.js";
 
@@ -104,7 +104,7 @@ class CompressedMatrix implements SparseMatrix {
   withValues(values: ArrayLike<number>, { complex = this.complex }: { complex?: boolean } = {}): SparseMatrix {
     checkLength("values", values, this.entryCount * partsOf({ complex }));
     checkFinite("values", values);
-    return wrap({ ...this.#csr, values: new Float64Array(values), complex });
+    return wrap(csrOf(this.#csr, new Float64Array(values), complex));
   }
 
   toCsr(): Csr {

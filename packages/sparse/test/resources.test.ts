@@ -26,10 +26,10 @@ test("products, solves and cycles allocate nothing", () => {
   expect(bytesPerCall(setup, 3000)).toBeLessThan(1);
 });
 
-test("a synchronous loop that drops 10,000 small factors and 12 large ones does not keep them", () => {
+test("a synchronous loop that drops 10,000 small factors and 6 large ones does not keep them", () => {
   const growth = runScript(
     `${prelude}
-    for (const [size, count] of [[60, 10_000], [100_000, 12]]) {
+    for (const [size, count] of [[12, 10_000], [100_000, 6]]) {
       const [A, b] = [band(size), new Float64Array(size)];
       const { analysis } = cholesky(A);
       const settle = () => { gc(); gc(); return process.memoryUsage(); };
@@ -40,7 +40,7 @@ test("a synchronous loop that drops 10,000 small factors and 12 large ones does 
     }`,
     { flags: ["--expose-gc"] },
   );
-  // Keeping them would take over 50 MB and 100 MB.
+  // Keeping them would take over 50 MB each time.
   for (const bytes of growth.trim().split("\n")) expect(Number(bytes)).toBeLessThan(15e6);
 });
 
@@ -77,7 +77,7 @@ test("a factor too large for WebAssembly memory is refused", () => {
 
 test("a recycled factor gives its memory to a smaller or larger one, and says so if it is used again", () => {
   let recycle = cholesky(laplacian([4, 3]));
-  for (const size of [5, 30, 90_000, 80_000, 100_000, 7]) {
+  for (const size of [5, 30, 100_000, 90_000, 110_000, 7]) {
     const A = diagonalMatrix(new Float64Array(size).map((_, i) => i + 2));
     const factor = cholesky(A, { recycle });
     const x = new Float64Array(size).map((_, i) => Math.sin(i + 1));

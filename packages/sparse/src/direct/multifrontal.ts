@@ -32,6 +32,9 @@ export interface Fronts {
 /** The statuses of assembly/job.ts. */
 const [DONE, NO_PIVOT, FRONT_FULL, STACK_FULL] = [0, 1, 2, 3];
 
+/** The first pool of a very large factor must not be what makes it too large. */
+const MAX_POOL_UNIT = 2 ** 28;
+
 /** Room for delayed pivots, as multiples of the largest front's size, the stack and the factor. */
 interface Allowance {
   front: number;
@@ -84,7 +87,9 @@ function attempt(kernels: Kernels<SparseKernels>, problem: Problem, allowance: A
   const [outcomes, factorBytes] = placeOutcomes(kernels, tree, entryBytes, isLu ? 2 : 1);
   const [diagonal, below] = [0, 1].map(() => exports.reserve(size * entryBytes));
   const poolBytes =
-    Math.ceil(allowance.pool * (factorBytes + 4096) + allowance.stack * plan.handedOver * entryBytes) +
+    Math.ceil(
+      allowance.pool * Math.min(factorBytes + 4096, MAX_POOL_UNIT) + allowance.stack * plan.handedOver * entryBytes,
+    ) +
     16 * plan.subtrees.length;
   const pool = exports.reserve(poolBytes);
   const fronts = exports.reserve(4 * kernels.threads);

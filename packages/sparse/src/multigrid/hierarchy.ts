@@ -1,6 +1,6 @@
 import { NumericalError } from "@ao/core";
 import { addInto } from "../combine.js";
-import { type Csr, diagonalPlaces, transposed } from "../compressed.js";
+import { type Csr, csrOf, diagonalPlaces, transposed } from "../compressed.js";
 import { sparseProduct } from "../matmul.js";
 import type { Graph } from "../ordering/graph.js";
 import { aggregate, strongCouplings } from "./aggregates.js";
@@ -43,7 +43,9 @@ function filtered(A: Csr, strong: Graph, mode: Float64Array): Csr {
   const columnIndices = new Int32Array(strong.starts[mode.length] + mode.length);
   const values = new Float64Array(columnIndices.length);
   for (let i = 0, to = 0; i < mode.length; i++) {
-    let [next, diagonal, weak] = [strong.starts[i], 0, 0];
+    let next = strong.starts[i];
+    let diagonal = 0;
+    let weak = 0;
     for (let at = A.rowStarts[i]; at < A.rowStarts[i + 1]; at++) {
       const j = A.columnIndices[at];
       if (j === i) diagonal = to;
@@ -58,7 +60,7 @@ function filtered(A: Csr, strong: Graph, mode: Float64Array): Csr {
     if (Math.abs(weak) < Math.abs(values[diagonal] * mode[i])) values[diagonal] += weak / mode[i];
     rowStarts[i + 1] = to;
   }
-  return { shape: A.shape, rowStarts, columnIndices, values };
+  return csrOf({ shape: A.shape, rowStarts, columnIndices }, values);
 }
 
 /** (I − ω D⁻¹ A) T, with ω = 4 / (3 radius). */

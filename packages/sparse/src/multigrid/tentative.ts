@@ -81,6 +81,6 @@ export function tentativeProlongator(aggregates: Aggregates, fine: Modes): [Csr,
     }
   }
   const coarseSize = nodeStarts[aggregates.count];
-  const T = { shape: [size, coarseSize], rowStarts, columnIndices, values };
+  const T = csrOf({ shape: [size, coarseSize], rowStarts, columnIndices }, values);
   return [T, { values: R.subarray(0, coarseSize * count), count, nodeStarts }];
 }

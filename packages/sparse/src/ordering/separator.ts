@@ -1,6 +1,6 @@
 // A small set of vertices that cuts a graph in two: found on a coarsened graph, and improved on each finer one by
 // moving vertices as Fiduccia and Mattheyses (1982) do.
-import { Heap } from "../heap.js";
+import type { Heap } from "../heap.js";
 import { coarsen, type WeightedGraph } from "./coarsen.js";
 import type { Graph } from "./graph.js";
 
