@@ -1,4 +1,4 @@
-import { accumulate, type Csr } from "../compressed.js";
+import { accumulate, type Csr, csrOf } from "../compressed.js";
 import type { Aggregates } from "./aggregates.js";
 
 /** What a level must represent exactly, and how its unknowns group into nodes. */
