@@ -1,5 +1,5 @@
 import { applyAdjoint, type Operator } from "./operator.js";
-import { checkOptions } from "./checks.js";
+import { checkOperator, checkOptions } from "./checks.js";
 import { createRandom } from "./random.js";
 import { dot, norm } from "./vectors.js";
 
@@ -10,6 +10,7 @@ const TRIALS = 3;
  * A right adjoint gives rounding error (about 1e-15 in float64), a wrong one about 1.
  */
 export function adjointError(A: Operator, options: { seed?: number } = {}): number {
+  checkOperator("A", A);
   checkOptions(options, ["seed"]);
   const random = createRandom(options.seed ?? 0);
   const [x, adjointY] = [new Float64Array(A.columns), new Float64Array(A.columns)];

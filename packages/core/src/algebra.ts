@@ -1,13 +1,18 @@
 // New operators from old, with no matrix formed. The adjoint of a result throws if a part has none.
-import { checkNumber } from "./checks.js";
+import { checkNumber, checkOperator } from "./checks.js";
 import { InputError } from "./errors.js";
-import { applyAdjoint, checked, type Operator, type OperatorWithAdjoint } from "./operator.js";
+import { applyAdjoint, checked, checkSeparate, type Operator, type OperatorWithAdjoint } from "./operator.js";
 import { addScaled, scaleInPlace } from "./vectors.js";
 
 const sizeText = (A: Operator): string => `${A.rows} x ${A.columns}`;
 
+function checkEach(operators: readonly Operator[]): void {
+  operators.forEach((A, index) => checkOperator(`Argument ${index + 1}`, A));
+}
+
 /** Aᵀ. */
 export function adjoint(A: Operator): OperatorWithAdjoint {
+  checkOperator("A", A);
   return checked({
     rows: A.columns,
     columns: A.rows,
@@ -20,6 +25,7 @@ export function adjoint(A: Operator): OperatorWithAdjoint {
 /** factor · A. */
 export function scale(factor: number, A: Operator): OperatorWithAdjoint {
   checkNumber("factor", factor);
+  checkOperator("A", A);
   return checked({
     rows: A.rows,
     columns: A.columns,
@@ -37,6 +43,7 @@ export function scale(factor: number, A: Operator): OperatorWithAdjoint {
 
 /** A + B + …, all of one size. */
 export function sum(first: Operator, ...others: Operator[]): OperatorWithAdjoint {
+  checkEach([first, ...others]);
   const { rows, columns } = first;
   const misfit = others.find((A) => A.rows !== rows || A.columns !== columns);
   if (misfit) throw new InputError(`Cannot add a ${sizeText(misfit)} operator to a ${sizeText(first)} one.`);
@@ -47,6 +54,7 @@ export function sum(first: Operator, ...others: Operator[]): OperatorWithAdjoint
     columns,
     complex: first.complex && others.every((A) => A.complex),
     apply(x, out) {
+      checkSeparate(x, out);
       first.apply(x, out);
       for (let i = 0; i < others.length; i++) {
         others[i].apply(x, term);
@@ -54,6 +62,7 @@ export function sum(first: Operator, ...others: Operator[]): OperatorWithAdjoint
       }
     },
     applyAdjoint(y, out) {
+      checkSeparate(y, out);
       applyAdjoint(first, y, out);
       for (let i = 0; i < others.length; i++) {
         applyAdjoint(others[i], y, adjointTerm);
@@ -83,5 +92,6 @@ function composePair(A: Operator, B: Operator): OperatorWithAdjoint {
 
 /** The product A B …: as in the formula, the last operator acts first. */
 export function compose(first: Operator, second: Operator, ...others: Operator[]): OperatorWithAdjoint {
+  checkEach([first, second, ...others]);
   return others.reduce<OperatorWithAdjoint>(composePair, composePair(first, second));
 }

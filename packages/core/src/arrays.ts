@@ -7,6 +7,9 @@ export type NumericArray = FloatArray | Int8Array | Uint8Array | Int16Array | Ui
 /** The floating-point type that a computation runs in. */
 export type Precision = "float64" | "float32";
 
+/** The typed array that holds values of a precision. */
+export type ArrayOf<P extends Precision> = P extends "float32" ? Float32Array : Float64Array;
+
 /** A flat, row-major array with its shape. */
 export interface NdArray<T extends NumericArray = Float64Array> {
   /** The elements, last axis fastest. */
@@ -37,6 +40,14 @@ export interface Complex {
   readonly re: number;
   /** The imaginary part. */
   readonly im: number;
+}
+
+/** Eigenvalues of a symmetric or Hermitian problem, with their vectors. */
+export interface Eigenpairs {
+  /** The eigenvalues. */
+  readonly values: Float64Array;
+  /** X, whose column j belongs to `values[j]`. Xᴴ X = I, or Xᴴ B X = I in a generalised problem. */
+  readonly vectors: NdArray;
 }
 
 /** The number of elements in an array of this shape. */

@@ -1,5 +1,6 @@
-import { type NdArray, type NumericArray, type Precision, sizeOf } from "./arrays.js";
+import { type FloatArray, type NdArray, type NumericArray, type Precision, sizeOf } from "./arrays.js";
 import { InputError } from "./errors.js";
+import type { Operator } from "./operator.js";
 
 /** A shape as NumPy users know it: "(3, 4)". */
 export function formatShape(shape: readonly (number | string)[]): string {
@@ -50,6 +51,20 @@ export function checkPositive(name: string, value: number): void {
   throw new InputError(`${name} is ${describe(value)}, expected a positive number.`);
 }
 
+export function checkBoolean(name: string, value: boolean): void {
+  if (typeof value !== "boolean") throw new InputError(`${name} is ${describe(value)}, expected true or false.`);
+}
+
+export function checkFunction(name: string, value: unknown): void {
+  if (typeof value !== "function") throw new InputError(`${name} is ${describe(value)}, expected a function.`);
+}
+
+/** A controller given in place of its signal would never stop anything. */
+export function checkSignal(signal: AbortSignal | undefined): void {
+  if (signal === undefined || typeof signal?.aborted === "boolean") return;
+  throw new InputError(`signal is ${describe(signal)}, expected an AbortSignal.`);
+}
+
 export function checkChoice<T extends string>(name: string, value: T, choices: readonly T[]): void {
   if (choices.includes(value)) return;
   throw new InputError(`${name} is ${describe(value)}, expected one of ${choices.join(", ")}.`);
@@ -57,7 +72,7 @@ export function checkChoice<T extends string>(name: string, value: T, choices: r
 
 /** Refuses a misspelt option, which would otherwise leave its default in force. It allocates nothing. */
 export function checkOptions<T extends object>(options: T, names: readonly (keyof T & string)[]): void {
-  if (typeof options !== "object" || options === null) {
+  if (typeof options !== "object" || options === null || Array.isArray(options) || ArrayBuffer.isView(options)) {
     throw new InputError(`options is ${describe(options)}, expected an object.`);
   }
   for (const name in options) checkChoice("An option's name", name as string, names);
@@ -71,6 +86,37 @@ export function checkFinite(name: string, array: ArrayLike<number>): void {
   for (let i = 0; i < array.length; i++) {
     if (!Number.isFinite(array[i]))
       throw new InputError(`${name} holds ${array[i]} at index ${i}, expected finite values.`);
+  }
+}
+
+export function checkVector(name: string, vector: FloatArray, length: number): void {
+  checkFloatArray(name, vector);
+  checkLength(name, vector, length);
+}
+
+export function checkFiniteVector(name: string, vector: FloatArray, length: number): void {
+  checkVector(name, vector, length);
+  checkFinite(name, vector);
+}
+
+const isCount = (value: number): boolean => Number.isSafeInteger(value) && value >= 0;
+
+/** Checks that a value is an operator, and that it has this size if one is given. It allocates nothing. */
+export function checkOperator(name: string, operator: Operator, rows?: number, columns = rows): void {
+  // Every function has an `apply` too.
+  if (typeof operator?.apply !== "function" || typeof operator === "function") {
+    const hint = "shape" in Object(operator) ? "; fromDense makes one of a matrix" : " with rows, columns and apply";
+    throw new InputError(`${name} is ${describe(operator)}, expected an operator${hint}.`);
+  }
+  if (!isCount(operator.rows) || !isCount(operator.columns)) {
+    checkInteger(`${name}.rows`, operator.rows, 0);
+    checkInteger(`${name}.columns`, operator.columns, 0);
+  }
+  if (operator.complex && (operator.rows % 2 !== 0 || operator.columns % 2 !== 0)) {
+    throw new InputError(`${name} is complex and ${operator.rows} x ${operator.columns}, expected even lengths.`);
+  }
+  if (rows !== undefined && (operator.rows !== rows || operator.columns !== columns)) {
+    throw new InputError(`${name} is ${operator.rows} x ${operator.columns}, expected ${rows} x ${columns}.`);
   }
 }
 
@@ -89,7 +135,7 @@ export function checkRealOrComplexArray(name: string, array: NdArray<NumericArra
     throw new InputError(`${name} has shape ${formatShape(shape)}, expected ${rank} axes.`);
   }
   const size = sizeOf(shape) * (array.complex ? 2 : 1);
-  if (!shape.every((length) => Number.isSafeInteger(length) && length >= 0) || size !== array.data.length) {
+  if (!shape.every(isCount) || size !== array.data.length) {
     const wanted = `${array.complex ? "complex " : ""}shape ${formatShape(shape)}`;
     throw new InputError(`${name} has ${array.data.length} values, which do not fill ${wanted}.`);
   }

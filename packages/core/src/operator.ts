@@ -1,6 +1,7 @@
 import type { FloatArray, NdArray } from "./arrays.js";
-import { checkRealOrComplexArray, checkInteger, checkLength } from "./checks.js";
+import { checkInteger, checkLength, checkOperator, checkRealOrComplexArray, describe } from "./checks.js";
 import { InputError } from "./errors.js";
+import { overlap } from "./vectors.js";
 
 /** A linear map known by its action. Any object of this shape is one. */
 export interface Operator {
@@ -44,6 +45,11 @@ export function checked(operator: OperatorWithAdjoint): OperatorWithAdjoint {
   };
 }
 
+/** For a product that would read what it has already written. */
+export function checkSeparate(input: FloatArray, out: FloatArray): void {
+  if (overlap(input, out)) throw new InputError("out shares memory with the input, expected a separate array.");
+}
+
 /** Overwrites `out` with Aᵀ y, or throws if A has no adjoint. */
 export function applyAdjoint(A: Operator, y: FloatArray, out: FloatArray): void {
   if (!A.applyAdjoint)
@@ -60,6 +66,12 @@ export function identity(size: number): OperatorWithAdjoint {
 
 /** The diagonal matrix with these entries. They are not copied. */
 export function diagonal(entries: ArrayLike<number>): OperatorWithAdjoint {
+  if (typeof entries !== "object" || !Number.isInteger(entries?.length)) {
+    throw new InputError(`entries is ${describe(entries)}, expected a list of numbers.`);
+  }
+  // Arithmetic would take null and "" for zeros.
+  const at = Array.prototype.findIndex.call(entries, (entry) => typeof entry !== "number");
+  if (at >= 0) throw new InputError(`entries holds ${describe(entries[at])} at index ${at}, expected numbers.`);
   const multiply = (x: FloatArray, out: FloatArray): void => {
     for (let i = 0; i < entries.length; i++) out[i] = entries[i] * x[i];
   };
@@ -68,6 +80,7 @@ export function diagonal(entries: ArrayLike<number>): OperatorWithAdjoint {
 
 function fromComplexDense({ data, shape: [rows, columns] }: NdArray<FloatArray>): OperatorWithAdjoint {
   const multiply = (x: FloatArray, out: FloatArray, outStep: number, xStep: number, sign: number): void => {
+    checkSeparate(x, out);
     for (let i = 0; i < out.length; i += 2) {
       let re = 0;
       let im = 0;
@@ -98,6 +111,7 @@ export function fromDense(matrix: NdArray<FloatArray>): OperatorWithAdjoint {
     rows,
     columns,
     apply(x, out) {
+      checkSeparate(x, out);
       for (let i = 0; i < rows; i++) {
         let total = 0;
         for (let j = 0; j < columns; j++) total += data[i * columns + j] * x[j];
@@ -105,6 +119,7 @@ export function fromDense(matrix: NdArray<FloatArray>): OperatorWithAdjoint {
       }
     },
     applyAdjoint(y, out) {
+      checkSeparate(y, out);
       out.fill(0);
       for (let i = 0; i < rows; i++) {
         for (let j = 0; j < columns; j++) out[j] += data[i * columns + j] * y[i];
@@ -115,6 +130,7 @@ export function fromDense(matrix: NdArray<FloatArray>): OperatorWithAdjoint {
 
 /** The matrix of an operator, from one product per column. For checking small cases. */
 export function toDense(A: Operator): NdArray {
+  checkOperator("A", A);
   const parts = A.complex ? 2 : 1;
   const [rows, columns] = [A.rows / parts, A.columns / parts];
   const data = new Float64Array(A.rows * columns);
@@ -131,6 +147,7 @@ export function toDense(A: Operator): NdArray {
 
 /** A real operator made to act on complex vectors, by two products. A complex one is returned as it is. */
 export function toComplex(A: Operator): Operator {
+  checkOperator("A", A);
   if (A.complex) return A;
   const [input, output] = [new Float64Array(A.columns), new Float64Array(A.rows)];
   const multiply = (x: FloatArray, out: FloatArray, isAdjoint: boolean): void => {

@@ -19,3 +19,8 @@ export function addScaled(y: FloatArray, factor: number, x: FloatArray): void {
 export function scaleInPlace(x: FloatArray, factor: number): void {
   for (let i = 0; i < x.length; i++) x[i] *= factor;
 }
+
+export function overlap(x: FloatArray, y: FloatArray): boolean {
+  if (x.buffer !== y.buffer) return false;
+  return x.byteOffset < y.byteOffset + y.byteLength && y.byteOffset < x.byteOffset + x.byteLength;
+}

@@ -1,4 +1,4 @@
-import type { FloatArray, NdArray, NumericArray, OperatorWithAdjoint, Precision } from "@ao/core";
+import type { ArrayOf, FloatArray, NdArray, NumericArray, OperatorWithAdjoint, Precision } from "@ao/core";
 
 /** What does the arithmetic: the WebAssembly SIMD kernels, or the fft.js library. */
 export type FftBackend = "simd" | "fft.js";
@@ -76,9 +76,6 @@ export interface Convolution extends OperatorWithAdjoint {
   /** Whether signals and results are complex. */
   readonly complex: boolean;
 }
-
-/** The array that holds values of a precision. */
-export type ArrayOf<P extends Precision> = P extends "float32" ? Float32Array : Float64Array;
 
 /** A transform of one shape, prepared for repeated use. Arrays are row-major, with complex numbers interleaved. */
 export interface FftPlan<P extends Precision = Precision> {

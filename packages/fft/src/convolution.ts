@@ -1,11 +1,11 @@
 // Convolution as a product of spectra, on a torus just large enough that nothing wraps into the part that is kept.
-import { type FloatArray, InputError, type NdArray, NumericalError, type Precision } from "@ao/core";
-import { checkChoice, checkFinite, describe, formatShape } from "@ao/core/internal";
-import type { ArrayInput, ArrayOf, Convolution, ConvolutionMode, ConvolutionOptions } from "./api.js";
+import { type ArrayOf, type FloatArray, InputError, type NdArray, NumericalError, type Precision } from "@ao/core";
+import { checkBoolean, checkChoice, checkFinite, checkOptions, formatShape } from "@ao/core/internal";
+import type { ArrayInput, Convolution, ConvolutionMode, ConvolutionOptions } from "./api.js";
 import { fitted, partsOf, toNdArray, withShape } from "./arrays.js";
 import { nextFastLength } from "./fast-length.js";
 import { complexLayout, realLayout } from "./layout.js";
-import { checkedShape, checkOptionNames, createTransform } from "./options.js";
+import { checkedShape, createTransform } from "./options.js";
 import { Port } from "./port.js";
 import { BoxCopy, offsetOf, rowMajorStrides } from "./strided.js";
 
@@ -35,7 +35,7 @@ function checkKernelShape(kernel: readonly number[], shape: readonly number[], m
   }
 }
 
-const OPTIONS = ["mode", "complex", "precision", "backend"];
+const OPTIONS = ["mode", "complex", "precision", "backend"] as const;
 
 /**
  * Plans y[i] = Σ kernel[j] x[i − j] for signals of one shape, as an operator. The kernel is copied. It has as many
@@ -46,11 +46,11 @@ export function convolution(
   kernel: ArrayInput,
   options: ConvolutionOptions = {},
 ): Convolution {
-  checkOptionNames(options, OPTIONS);
+  checkOptions(options, OPTIONS);
   const taps = toNdArray("kernel", kernel);
   const { mode = "full", complex = Boolean(taps.complex) } = options;
   checkChoice("mode", mode, ["full", "same", "valid", "circular"]);
-  if (typeof complex !== "boolean") throw new InputError(`complex is ${describe(complex)}, expected true or false.`);
+  checkBoolean("complex", complex);
   const signalShape = checkedShape(shape, 1);
   checkKernelShape(taps.shape, signalShape, mode);
   checkFinite("kernel", taps.data);
@@ -114,7 +114,7 @@ export function convolve<P extends Precision = "float64">(
   kernel: ArrayInput,
   options: ConvolutionOptions<P> = {},
 ): NdArray<ArrayOf<P>> {
-  checkOptionNames(options, OPTIONS);
+  checkOptions(options, OPTIONS);
   const [x, taps] = [toNdArray("signal", signal), toNdArray("kernel", kernel)];
   const { complex = Boolean(x.complex || taps.complex) } = options;
   const plan = convolution(x.shape, taps, { ...options, complex });

@@ -1,7 +1,8 @@
 import type { Precision } from "@ao/core";
+import { checkOptions } from "@ao/core/internal";
 import type { FftOptions, FftPlan } from "./api.js";
 import { complexLayout, realLayout } from "./layout.js";
-import { checkedAxes, checkedNorm, checkedShape, checkOptionNames } from "./options.js";
+import { checkedAxes, checkedNorm, checkedShape } from "./options.js";
 import { Plan, PLAN_OPTIONS } from "./plan.js";
 
 function planFourier<P extends Precision>(
@@ -9,7 +10,7 @@ function planFourier<P extends Precision>(
   shape: number | readonly number[],
   options: FftOptions<P>,
 ): FftPlan<P> {
-  checkOptionNames(options, [...PLAN_OPTIONS, "norm"]);
+  checkOptions(options, [...PLAN_OPTIONS, "norm"]);
   const lengths = checkedShape(shape);
   return new Plan(layOut(lengths, checkedAxes(lengths, options.axes, 1), checkedNorm(options.norm)), options);
 }

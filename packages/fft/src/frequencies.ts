@@ -1,12 +1,12 @@
 // The frequency of each element of a spectrum, and the shift that puts them in rising order.
 import type { NdArray, NumericArray } from "@ao/core";
-import { checkInteger, checkPositive, sizeOf } from "@ao/core/internal";
+import { checkInteger, checkOptions, checkPositive, sizeOf } from "@ao/core/internal";
 import type { ArrayInput, FftOptions } from "./api.js";
 import { isList, partsOf, toNdArray, withShape } from "./arrays.js";
-import { checkedAxes, checkedShape, checkOptionNames } from "./options.js";
+import { checkedAxes, checkedShape } from "./options.js";
 
 /** What a shift returns: the kind of array that it was given, or a Float64Array for a plain list. */
-export type Shifted<T extends ArrayInput> =
+export type FftShiftResult<T extends ArrayInput> =
   T extends NdArray<infer Data> ? NdArray<Data> : T extends NumericArray ? T : Float64Array;
 
 function checkSampling(length: number, spacing: number): void {
@@ -31,8 +31,8 @@ function shift<T extends ArrayInput>(
   input: T,
   options: Pick<FftOptions, "axes">,
   round: (half: number) => number,
-): Shifted<T> {
-  checkOptionNames(options, ["axes"]);
+): FftShiftResult<T> {
+  checkOptions(options, ["axes"]);
   const { data, shape, complex } = toNdArray("array", input);
   // Not `slice`, which does not copy a Buffer.
   const copy = (): NumericArray => data.map((value) => value);
@@ -46,15 +46,15 @@ function shift<T extends ArrayInput>(
     }
     [from, to] = [to, from];
   }
-  return (isList(input) ? from : withShape(from, shape, complex)) as Shifted<T>;
+  return (isList(input) ? from : withShape(from, shape, complex)) as FftShiftResult<T>;
 }
 
 /** A copy with index 0 moved to the middle of each axis, like NumPy's `fftshift`. A plain list is taken as real. */
-export function fftShift<T extends ArrayInput>(array: T, options: Pick<FftOptions, "axes"> = {}): Shifted<T> {
+export function fftShift<T extends ArrayInput>(array: T, options: Pick<FftOptions, "axes"> = {}): FftShiftResult<T> {
   return shift(array, options, Math.floor);
 }
 
 /** Undoes `fftShift`, from which it differs at odd lengths, like NumPy's `ifftshift`. */
-export function ifftShift<T extends ArrayInput>(array: T, options: Pick<FftOptions, "axes"> = {}): Shifted<T> {
+export function ifftShift<T extends ArrayInput>(array: T, options: Pick<FftOptions, "axes"> = {}): FftShiftResult<T> {
   return shift(array, options, Math.ceil);
 }

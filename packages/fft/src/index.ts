@@ -1,6 +1,5 @@
 export type {
   ArrayInput,
-  ArrayOf,
   ComputeOptions,
   Convolution,
   ConvolutionMode,
@@ -18,7 +17,7 @@ export type {
 export { convolution, convolve } from "./convolution.js";
 export { nextFastLength } from "./fast-length.js";
 export { complexFft, realFft } from "./fourier.js";
-export { fftFrequencies, fftShift, ifftShift, rfftFrequencies, type Shifted } from "./frequencies.js";
+export { fftFrequencies, fftShift, ifftShift, rfftFrequencies, type FftShiftResult } from "./frequencies.js";
 export { dct, dst, fft, idct, idst, ifft, irfft, rfft } from "./one-call.js";
 export { cosineTransform, sineTransform } from "./trigonometric.js";
 export { waveletFilter, waveletTransform } from "./wavelet.js";

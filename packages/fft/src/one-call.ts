@@ -1,10 +1,10 @@
 // The transforms as single calls that allocate their result. They keep their latest plans, so repeating one is cheap.
-import { InputError, type NdArray, type NumericArray, type Precision } from "@ao/core";
-import { checkFinite, describe } from "@ao/core/internal";
-import type { ArrayInput, ArrayOf, FftOptions, FftPlan, OneCallOptions, TrigonometricOptions } from "./api.js";
+import { type ArrayOf, InputError, type NdArray, type NumericArray, type Precision } from "@ao/core";
+import { checkFinite, checkOptions, describe } from "@ao/core/internal";
+import type { ArrayInput, FftOptions, FftPlan, OneCallOptions, TrigonometricOptions } from "./api.js";
 import { fitted, isList, toNdArray, withShape } from "./arrays.js";
 import { complexFft, realFft } from "./fourier.js";
-import { checkedAxes, checkedShape, checkOptionNames } from "./options.js";
+import { checkedAxes, checkedShape } from "./options.js";
 import { cosineTransform, sineTransform } from "./trigonometric.js";
 
 const MAX_KEPT_PLANS = 16;
@@ -12,8 +12,8 @@ const MAX_KEPT_PLANS = 16;
 const MAX_KEPT_NUMBERS = 2 ** 24;
 
 /** `tables` is about how many numbers a plan holds for each point of an axis. */
-const FOURIER = { names: ["shape", "axes", "norm", "precision", "backend"], complexSpectrum: true, tables: 4 };
-const TRIGONOMETRIC = { names: [...FOURIER.names, "type"], complexSpectrum: false, tables: 18 };
+const FOURIER = { names: ["shape", "axes", "norm", "precision", "backend"] as const, complexSpectrum: true, tables: 4 };
+const TRIGONOMETRIC = { names: [...FOURIER.names, "type"] as const, complexSpectrum: false, tables: 18 };
 
 const FAMILIES = {
   complex: { ...FOURIER, planner: complexFft, complexSignal: true },
@@ -62,7 +62,7 @@ function transformOnce<P extends Precision>(
 ): NdArray<ArrayOf<P>> {
   const { names, complexSignal, complexSpectrum } = FAMILIES[family];
   const name = inverse ? "spectrum" : "signal";
-  checkOptionNames(options, names);
+  checkOptions(options, names);
   if (inverse && complexSpectrum && isList(input)) {
     // It could be real, or interleaved.
     throw new InputError(`spectrum is ${describe(input)}, expected { data, shape, complex: true }.`);

@@ -12,14 +12,6 @@ const MAX_POINTS = 2 ** 28;
 
 let automaticBackend: FftBackend | undefined;
 
-/** An option that was silently ignored, such as NumPy's `axis`, would give a different transform. */
-export function checkOptionNames(options: object, names: readonly string[]): void {
-  if (typeof options !== "object" || options === null || Array.isArray(options)) {
-    throw new InputError(`options is ${describe(options)}, expected an object with some of ${names.join(", ")}.`);
-  }
-  for (const key of Object.keys(options)) checkChoice("An option's name", key, names);
-}
-
 export function checkedShape(shape: number | readonly number[], minimum = 0): readonly number[] {
   if (typeof shape === "number") checkInteger("The length", shape, 1);
   else if (!Array.isArray(shape) || shape.length === 0) {

@@ -1,11 +1,11 @@
-import { type FloatArray, NumericalError, type Precision } from "@ao/core";
-import type { ArrayOf, FftBackend, FftOptions, FftPlan } from "./api.js";
+import { type ArrayOf, type FloatArray, NumericalError, type Precision } from "@ao/core";
+import type { FftBackend, FftOptions, FftPlan } from "./api.js";
 import type { Layout, Transform } from "./layout.js";
 import { createTransform } from "./options.js";
 import { Port } from "./port.js";
 
 /** The options that every plan has. */
-export const PLAN_OPTIONS = ["axes", "precision", "backend", "signalStrides", "spectrumStrides"];
+export const PLAN_OPTIONS = ["axes", "precision", "backend", "signalStrides", "spectrumStrides"] as const;
 
 /** Copies the input to the back end, transforms it there, and copies it out if it is finite. */
 export class Plan<P extends Precision> implements FftPlan<P> {

@@ -1,8 +1,8 @@
 import { InputError, type Precision, ResourceError } from "@ao/core";
-import { describe } from "@ao/core/internal";
+import { checkOptions, describe } from "@ao/core/internal";
 import type { FftPlan, TrigonometricOptions } from "./api.js";
 import { trigonometricLayout, type TrigonometricStep } from "./layout.js";
-import { checkedAxes, checkedNorm, checkedShape, checkOptionNames } from "./options.js";
+import { checkedAxes, checkedNorm, checkedShape } from "./options.js";
 import { Plan, PLAN_OPTIONS } from "./plan.js";
 
 /** The tables of an axis take up to 144 bytes a point. */
@@ -13,7 +13,7 @@ function planTrigonometric<P extends Precision>(
   shape: number | readonly number[],
   options: TrigonometricOptions<P>,
 ): FftPlan<P> {
-  checkOptionNames(options, [...PLAN_OPTIONS, "norm", "type"]);
+  checkOptions(options, [...PLAN_OPTIONS, "norm", "type"]);
   const { type = 2 } = options;
   if (![1, 2, 3, 4].includes(type)) throw new InputError(`type is ${describe(type)}, expected 1, 2, 3 or 4.`);
   const lengths = checkedShape(shape);

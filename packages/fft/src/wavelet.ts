@@ -1,9 +1,9 @@
 import { InputError, type Precision } from "@ao/core";
-import { checkInteger, describe, formatShape } from "@ao/core/internal";
+import { checkInteger, checkOptions, describe, formatShape } from "@ao/core/internal";
 import type { Wavelet, WaveletOptions, WaveletPlan } from "./api.js";
 import { daubechies } from "./daubechies.js";
 import { waveletLayout } from "./layout.js";
-import { checkedAxes, checkedShape, checkOptionNames } from "./options.js";
+import { checkedAxes, checkedShape } from "./options.js";
 import { Plan, PLAN_OPTIONS } from "./plan.js";
 
 const MAX_ORDER = 38;
@@ -31,7 +31,7 @@ export function waveletTransform<P extends Precision = "float64">(
   wavelet: Wavelet,
   options: WaveletOptions<P> = {},
 ): WaveletPlan<P> {
-  checkOptionNames(options, [...PLAN_OPTIONS, "levels"]);
+  checkOptions(options, [...PLAN_OPTIONS, "levels"]);
   const order = orderOf(wavelet);
   const lengths = checkedShape(shape);
   const axes = checkedAxes(lengths, options.axes, 1);

@@ -1,8 +1,5 @@
 import type { FloatArray, IterationOptions, IterationStats, Operator, Precision } from "@ao/core";
 
-/** The typed array of a precision. */
-export type ArrayOf<P extends Precision> = P extends "float32" ? Float32Array : Float64Array;
-
 /** What a one-call solver returns. */
 export interface Solution<T extends FloatArray = Float64Array> {
   /** The answer, in the precision of b. It meets the tolerance only if `stats.status` is "converged". */

@@ -1,7 +1,7 @@
 // Van der Vorst, "Bi-CGSTAB: a fast and smoothly converging variant of Bi-CG for the solution of nonsymmetric linear
 // systems" (1992). The preconditioner acts on the right, so r stays the residual of the original system.
-import type { FloatArray, IterationOptions, Operator, Precision } from "@ao/core";
-import type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
+import type { ArrayOf, FloatArray, IterationOptions, Operator, Precision } from "@ao/core";
+import type { Solution, Workspace, WorkspaceOptions } from "./api.js";
 import { ComplexBicgstab } from "./complex-bicgstab.js";
 import { LinearSystem } from "./linear-system.js";
 import type { Failure, Method, MethodFactory } from "./method.js";

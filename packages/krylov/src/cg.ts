@@ -1,6 +1,6 @@
 // Hestenes and Stiefel, "Methods of conjugate gradients for solving linear systems" (1952).
-import type { FloatArray, IterationOptions, Operator, Precision } from "@ao/core";
-import type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
+import type { ArrayOf, FloatArray, IterationOptions, Operator, Precision } from "@ao/core";
+import type { Solution, Workspace, WorkspaceOptions } from "./api.js";
 import { LinearSystem } from "./linear-system.js";
 import type { Failure, Method, MethodFactory } from "./method.js";
 import { QuadraticForm } from "./quadratic-form.js";

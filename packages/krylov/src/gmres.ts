@@ -1,11 +1,12 @@
 // Saad and Schultz, "GMRES: a generalized minimal residual algorithm for solving nonsymmetric linear systems" (1986),
 // and Saad, "A flexible inner-outer preconditioned GMRES algorithm" (1993). The preconditioner acts on the right, so
 // the residual that is minimised is that of the original system.
-import type { FloatArray, IterationOptions, Operator, Precision } from "@ao/core";
-import { checkInteger } from "@ao/core/internal";
-import type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
+import type { ArrayOf, FloatArray, IterationOptions, Operator, Precision } from "@ao/core";
+import { checkInteger, checkOptions } from "@ao/core/internal";
+import type { Solution, Workspace, WorkspaceOptions } from "./api.js";
 import { Arnoldi } from "./arnoldi.js";
 import { Basis } from "./basis.js";
+import { ITERATION_OPTIONS } from "./limits.js";
 import { LinearSystem } from "./linear-system.js";
 import type { Failure, Method, MethodFactory } from "./method.js";
 import { ProjectedProblem } from "./projected-problem.js";
@@ -128,9 +129,29 @@ class GeneralisedMinimumResidual implements Method {
   }
 }
 
-function factory(isFlexible: boolean, { restart = DEFAULT_RESTART }: RestartOptions = {}): MethodFactory {
+function factory(isFlexible: boolean, restart = DEFAULT_RESTART): MethodFactory {
   if (restart !== Infinity) checkInteger("restart", restart, 1);
   return (size, precision) => new GeneralisedMinimumResidual(new LinearSystem(size, precision), restart, isFlexible);
+}
+
+function solveWithRestarts<T extends FloatArray>(
+  isFlexible: boolean,
+  A: Operator,
+  b: T,
+  options: IterationOptions & RestartOptions = {},
+): Solution<T> {
+  checkOptions(options, [...ITERATION_OPTIONS, "restart"]);
+  const { restart, ...others } = options;
+  return solveOnce(factory(isFlexible, restart), A, b, others);
+}
+
+function workspaceWithRestarts<P extends Precision>(
+  isFlexible: boolean,
+  size: number,
+  options: WorkspaceOptions<P> & RestartOptions = {},
+): Workspace<ArrayOf<P>> {
+  checkOptions(options, ["precision", "restart"]);
+  return createWorkspace(factory(isFlexible, options.restart), size, { precision: options.precision });
 }
 
 /**
@@ -142,7 +163,7 @@ export function gmres<T extends FloatArray>(
   b: T,
   options?: IterationOptions & RestartOptions,
 ): Solution<T> {
-  return solveOnce(factory(false, options), A, b, options);
+  return solveWithRestarts(false, A, b, options);
 }
 
 /** {@link gmres} for repeated solves with `size` unknowns. */
@@ -150,7 +171,7 @@ export function gmresWorkspace<P extends Precision = "float64">(
   size: number,
   options?: WorkspaceOptions<P> & RestartOptions,
 ): Workspace<ArrayOf<P>> {
-  return createWorkspace(factory(false, options), size, options);
+  return workspaceWithRestarts(false, size, options);
 }
 
 /** Flexible {@link gmres}: for twice the memory, the preconditioner may change at every call, as an inner solve does. */
@@ -159,7 +180,7 @@ export function fgmres<T extends FloatArray>(
   b: T,
   options?: IterationOptions & RestartOptions,
 ): Solution<T> {
-  return solveOnce(factory(true, options), A, b, options);
+  return solveWithRestarts(true, A, b, options);
 }
 
 /** {@link fgmres} for repeated solves with `size` unknowns. */
@@ -167,5 +188,5 @@ export function fgmresWorkspace<P extends Precision = "float64">(
   size: number,
   options?: WorkspaceOptions<P> & RestartOptions,
 ): Workspace<ArrayOf<P>> {
-  return createWorkspace(factory(true, options), size, options);
+  return workspaceWithRestarts(true, size, options);
 }

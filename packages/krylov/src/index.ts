@@ -1,4 +1,4 @@
-export type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
+export type { Solution, Workspace, WorkspaceOptions } from "./api.js";
 export { bicgstab, bicgstabWorkspace } from "./bicgstab.js";
 export { cg, cgWorkspace } from "./cg.js";
 export { minres, minresWorkspace } from "./minres.js";
@@ -11,16 +11,15 @@ export {
 } from "./steihaug.js";
 export { fgmres, fgmresWorkspace, gmres, gmresWorkspace, type RestartOptions } from "./gmres.js";
 export {
-  type Eigenpairs,
   lanczos,
+  type LanczosBasisOptions,
   type LanczosOptions,
-  type LanczosSizes,
+  type LanczosPairs,
   lanczosWorkspace,
   type LanczosWorkspace,
 } from "./lanczos.js";
 export { lsqr, type LsqrOptions, type LsqrStats, lsqrWorkspace, type LsqrWorkspace } from "./lsqr.js";
 export type {
-  Numbers,
   ShiftDiagnostics,
   ShiftedBasisOptions,
   ShiftedOptions,

@@ -1,16 +1,25 @@
 // Wu and Simon, "Thick-restart Lanczos method for large symmetric eigenvalue problems" (2000), with full
 // reorthogonalisation. A Krylov space holds only one vector of each eigenspace, so converged pairs are locked and the
 // search is repeated from a new vector until it finds nothing better.
-import { InputError, type IterationOptions, type IterationStats, type IterationStatus, type Operator } from "@ao/core";
-import { checkChoice, checkInteger } from "@ao/core/internal";
+import {
+  type Eigenpairs,
+  InputError,
+  type IterationOptions,
+  type IterationStats,
+  type IterationStatus,
+  type NdArray,
+  type Operator,
+} from "@ao/core";
+import { checkChoice, checkFiniteVector, checkInteger, checkOperator, checkOptions } from "@ao/core/internal";
 import { Basis } from "./basis.js";
-import { checkIsOperator, checkOperator, checkVector } from "./checks.js";
-import { DEFAULT_ITERATIONS_PER_UNKNOWN, Limits, NO_OPTIONS, Stats } from "./limits.js";
+import { DEFAULT_ITERATIONS_PER_UNKNOWN, Limits, NO_OPTIONS, Stats, STOPPING_OPTIONS } from "./limits.js";
 import type { Failure } from "./method.js";
 import { RitzPairs } from "./ritz-pairs.js";
 import { dotInto, Scalar, unitInto } from "./vectors.js";
 
 const ENDS = ["largest", "smallest"] as const;
+const BASIS_OPTIONS = ["count", "basisSize"] as const;
+const SOLVE_OPTIONS = [...STOPPING_OPTIONS, "start", "which", "B", "inverseB", "seed"] as const;
 const MIN_DEFAULT_ITERATIONS = 1000;
 /** An eigenvalue below this fraction of the largest is judged against that fraction, which rounding allows. */
 const SMALLEST_SCALE = 1e-4;
@@ -20,7 +29,7 @@ const SAFETY = 0.1;
 const HIDDEN_SHARE = 1e-4;
 
 /** What sizes a Lanczos workspace. */
-export interface LanczosSizes {
+export interface LanczosBasisOptions {
   /** How many eigenpairs; 1 by default. */
   count?: number;
   /** The most vectors before a restart: at least `count` + 2, and by default 2 `count` + 30. */
@@ -31,34 +40,33 @@ export interface LanczosSizes {
 export interface LanczosOptions extends Omit<IterationOptions, "preconditioner"> {
   /** The end of the spectrum, with signs counted; "largest" by default. */
   which?: (typeof ENDS)[number];
-  /** A positive definite B, for A x = λ B x. It needs `inverseOfB`. */
+  /** A positive definite B, for A x = λ B x. It needs `inverseB`. */
   B?: Operator;
   /** Applies B⁻¹, to better than the tolerance. */
-  inverseOfB?: Operator;
+  inverseB?: Operator;
   /** For the random vectors; 0 by default. */
   seed?: number;
 }
 
 /** Eigenpairs, from the wanted end inwards. Those that a stopped run did not reach are NaN. */
-export interface Eigenpairs {
-  /** The eigenvalues. */
-  readonly values: Float64Array;
-  /** An eigenvector for each, orthonormal under B. */
-  readonly vectors: readonly Float64Array[];
+export interface LanczosPairs extends Eigenpairs {
   /** Each ‖A x − λ B x‖, in the norm of B⁻¹, over the larger of |λ| and 10⁻⁴ of the largest eigenvalue's modulus. */
   readonly residuals: Float64Array;
 }
 
 /** {@link lanczos} with its vectors kept, so that repeated solves allocate nothing. */
-export interface LanczosWorkspace extends Eigenpairs {
+export interface LanczosWorkspace extends LanczosPairs {
   /** Overwrites the pairs, and the stats that it returns, whose residual is the largest of `residuals`. */
   solve(A: Operator, options?: LanczosOptions): IterationStats;
 }
 
 class ThickRestartLanczos implements LanczosWorkspace {
   readonly values: Float64Array;
-  readonly vectors: Float64Array[];
+  vectors: NdArray;
   readonly residuals: Float64Array;
+  /** `vectors` for either kind of operator, on the same data. */
+  private readonly realVectors: NdArray;
+  private readonly complexVectors: NdArray;
   private readonly length: number;
   private readonly count: number;
   private readonly basisSize: number;
@@ -68,7 +76,7 @@ class ThickRestartLanczos implements LanczosWorkspace {
   private readonly lockedValues: Float64Array;
   private readonly h: Float64Array;
   private readonly scratch: Float64Array;
-  private readonly limits = new Limits("float64");
+  private readonly limits = new Limits("float64", SOLVE_OPTIONS);
   private readonly stats = new Stats();
   private readonly sum = new Scalar();
   private readonly randomState = new Int32Array(1);
@@ -80,7 +88,7 @@ class ThickRestartLanczos implements LanczosWorkspace {
   /** The largest Ritz value's modulus so far. */
   private norm = NaN;
 
-  constructor(length: number, { count = Math.min(length, 1), basisSize = 2 * count + 30 }: LanczosSizes = {}) {
+  constructor(length: number, { count = Math.min(length, 1), basisSize = 2 * count + 30 }: LanczosBasisOptions) {
     checkInteger("size", length, 0);
     checkInteger("count", count, 0);
     checkCount(count, length);
@@ -91,7 +99,9 @@ class ThickRestartLanczos implements LanczosWorkspace {
     this.values = new Float64Array(count);
     this.residuals = new Float64Array(count);
     this.lockedValues = new Float64Array(count);
-    this.vectors = Array.from({ length: count }, () => new Float64Array(length));
+    const data = new Float64Array(length * count);
+    this.vectors = this.realVectors = { data, shape: [length, count] };
+    this.complexVectors = { data, shape: [length / 2, count], complex: true };
     this.V = new Basis(length, this.basisSize + 1 + this.keptCount());
     this.ritz = new RitzPairs(this.basisSize);
     this.h = new Float64Array(2 * this.basisSize + 2);
@@ -99,6 +109,15 @@ class ThickRestartLanczos implements LanczosWorkspace {
   }
 
   solve(A: Operator, options: LanczosOptions = NO_OPTIONS): IterationStats {
+    this.limits.enter();
+    try {
+      return this.run(A, options);
+    } finally {
+      this.limits.leave();
+    }
+  }
+
+  private run(A: Operator, options: LanczosOptions): IterationStats {
     const { stats, limits } = this;
     this.pose(A, options);
     stats.iterations = this.size = this.norm = 0;
@@ -111,15 +130,15 @@ class ThickRestartLanczos implements LanczosWorkspace {
 
   private pose(A: Operator, options: LanczosOptions): void {
     const { length, V } = this;
-    const { B, inverseOfB, start, which = "largest", seed = 0 } = options;
+    const { B, inverseB, start, which = "largest", seed = 0 } = options;
     this.limits.read(options, Math.max(DEFAULT_ITERATIONS_PER_UNKNOWN * length, MIN_DEFAULT_ITERATIONS));
     checkOperator("A", A, length);
-    if (B !== undefined || inverseOfB !== undefined) {
+    if (B !== undefined || inverseB !== undefined) {
       checkOperator("B", B as Operator, length);
-      checkOperator("inverseOfB", inverseOfB as Operator, length);
+      checkOperator("inverseB", inverseB as Operator, length);
       if (!B?.complex !== !A.complex) throw new InputError("Only one of A and B is complex, expected both or neither.");
     }
-    if (start !== undefined) checkVector("start", start, length);
+    if (start !== undefined) checkFiniteVector("start", start, length);
     checkChoice("which", which, ENDS);
     checkInteger("seed", seed, 0);
     this.dimension = A.complex ? length / 2 : length;
@@ -128,6 +147,7 @@ class ThickRestartLanczos implements LanczosWorkspace {
     this.randomState[0] = Math.imul(seed, 0x2545f491);
     V.complex = A.complex === true;
     V.metric = B;
+    this.vectors = V.complex ? this.complexVectors : this.realVectors;
   }
 
   private keptCount(): number {
@@ -160,14 +180,14 @@ class ThickRestartLanczos implements LanczosWorkspace {
     return status;
   }
 
-  private fillBasis(A: Operator, { inverseOfB, signal, callback }: LanczosOptions): IterationStatus | undefined {
+  private fillBasis(A: Operator, { inverseB, signal, callback }: LanczosOptions): IterationStatus | undefined {
     const { V, h, stats, limits } = this;
     while (this.size < Math.min(this.basisSize, this.dimension)) {
       if (stats.iterations === limits.maxIterations) return "max-iterations";
       if (signal?.aborted) return "aborted";
       const j = this.size;
-      A.apply(V.at(j), inverseOfB ? V.image : V.work);
-      inverseOfB?.apply(V.image, V.work);
+      A.apply(V.at(j), inverseB ? V.image : V.work);
+      inverseB?.apply(V.image, V.work);
       V.orthogonalise(j + 1, h, this.scratch);
       if (Number.isNaN(V.norm)) return V.normSquared < 0 ? "indefinite" : "non-finite";
       h[2 * j + 2] = V.norm;
@@ -259,30 +279,40 @@ class ThickRestartLanczos implements LanczosWorkspace {
     this.size = kept;
   }
 
-  private extractPairs(A: Operator, { B, inverseOfB }: LanczosOptions): void {
+  private extractPairs(A: Operator, { B, inverseB }: LanczosOptions): void {
     const { V, h, size, values, residuals, stats, sum } = this;
     const { work, image } = V;
+    // The newest vector is no part of the Ritz vectors, so its room is free.
+    const x = V.at(size);
     stats.residual = 0;
     for (let i = 0; i < this.count; i++) {
-      const x = this.vectors[i];
       if (i >= size) {
-        x.fill(NaN);
+        this.setVector(i, x.fill(NaN));
         values[i] = residuals[i] = stats.residual = NaN;
         continue;
       }
       this.ritz.coefficients(i, size, h);
       V.combine(h, size);
       x.set(work);
+      this.setVector(i, x);
       const value = this.ritz.values[i];
       A.apply(x, work);
       B?.apply(x, image);
       const Bx = B ? image : x;
       for (let j = 0; j < x.length; j++) work[j] -= value * Bx[j];
-      inverseOfB?.apply(work, image);
+      inverseB?.apply(work, image);
       dotInto(sum, work, B ? image : work);
       values[i] = value;
       residuals[i] = sum.value === 0 ? 0 : Math.sqrt(sum.value) / Math.max(Math.abs(value), SMALLEST_SCALE * this.norm);
       stats.residual = Math.max(stats.residual, residuals[i]);
+    }
+  }
+
+  private setVector(column: number, x: Float64Array): void {
+    const { data } = this.vectors;
+    const parts = this.V.complex ? 2 : 1;
+    for (let i = 0; i < x.length; i += parts) {
+      for (let part = 0; part < parts; part++) data[i * this.count + parts * column + part] = x[i + part];
     }
   }
 }
@@ -297,15 +327,18 @@ function checkCount(count: number, dimension: number): void {
  */
 export function lanczos(
   A: Operator,
-  options?: LanczosOptions & LanczosSizes,
-): Eigenpairs & { readonly stats: IterationStats } {
-  checkIsOperator("A", A);
-  const workspace = new ThickRestartLanczos(A.rows, options);
-  const stats = { ...workspace.solve(A, options) };
+  options: LanczosOptions & LanczosBasisOptions = {},
+): LanczosPairs & { readonly stats: IterationStats } {
+  checkOperator("A", A);
+  checkOptions(options, [...BASIS_OPTIONS, ...SOLVE_OPTIONS]);
+  const { count, basisSize, ...others } = options;
+  const workspace = new ThickRestartLanczos(A.rows, { count, basisSize });
+  const stats = { ...workspace.solve(A, others) };
   return { values: workspace.values, vectors: workspace.vectors, residuals: workspace.residuals, stats };
 }
 
 /** {@link lanczos} for repeated solves with vectors of length `size`. */
-export function lanczosWorkspace(size: number, options?: LanczosSizes): LanczosWorkspace {
+export function lanczosWorkspace(size: number, options: LanczosBasisOptions = {}): LanczosWorkspace {
+  checkOptions(options, BASIS_OPTIONS);
   return new ThickRestartLanczos(size, options);
 }

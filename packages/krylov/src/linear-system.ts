@@ -1,8 +1,7 @@
 import { type FloatArray, identity, InputError, type Operator, type Precision } from "@ao/core";
-import { checkFinite, checkFloatArray, checkLength } from "@ao/core/internal";
-import { checkOperator } from "./checks.js";
+import { checkFinite, checkOperator, checkVector, overlap } from "@ao/core/internal";
 import type { Store } from "./store.js";
-import { dotInto, overlap, Scalar, unitInto } from "./vectors.js";
+import { dotInto, Scalar, unitInto } from "./vectors.js";
 
 /** A sum of squares inside this range and its reciprocal has lost nothing to underflow or overflow. */
 const SAFE_SQUARES = 1e200;
@@ -61,8 +60,8 @@ export class LinearSystem {
   pose(A: Operator, b: FloatArray, start: FloatArray | undefined, preconditioner: Operator | undefined): void {
     checkOperator("A", A, this.size);
     if (preconditioner !== undefined) checkOperator("preconditioner", preconditioner, this.size);
-    if (start !== undefined) this.checkVector("start", start);
-    this.checkVector("b", b);
+    if (start !== undefined) this.checkAndSquare("start", start);
+    this.checkAndSquare("b", b);
     if (overlap(b, this.answer))
       throw new InputError("b shares memory with the workspace's x, expected a separate array.");
     this.A = A;
@@ -104,9 +103,8 @@ export class LinearSystem {
   }
 
   /** Leaves the vector's sum of squares in `squares`. */
-  private checkVector(name: string, vector: FloatArray): void {
-    checkFloatArray(name, vector);
-    checkLength(name, vector, this.size);
+  private checkAndSquare(name: string, vector: FloatArray): void {
+    checkVector(name, vector, this.size);
     dotInto(this.squares, vector, vector);
     if (!Number.isFinite(this.squares.value)) checkFinite(name, vector);
   }

@@ -2,6 +2,7 @@
 // problem Ā = [A; λI], b̄ = [b; 0]. Stacking costs one vector more than their treatment of λ, and stays right with a
 // start, a preconditioner or a restart.
 import {
+  type ArrayOf,
   type FloatArray,
   InputError,
   type IterationOptions,
@@ -11,12 +12,12 @@ import {
   type OperatorWithAdjoint,
   type Precision,
 } from "@ao/core";
-import { checkInteger, describe } from "@ao/core/internal";
-import type { ArrayOf, WorkspaceOptions } from "./api.js";
-import { checkIsOperator, checkOperator, checkVector, chosenPrecision, precisionOf } from "./checks.js";
-import { DEFAULT_ITERATIONS_PER_UNKNOWN, Limits, NO_OPTIONS, Stats } from "./limits.js";
+import { checkFiniteVector, checkInteger, checkOperator, describe, overlap } from "@ao/core/internal";
+import type { WorkspaceOptions } from "./api.js";
+import { chosenPrecision, precisionOf } from "./checks.js";
+import { DEFAULT_ITERATIONS_PER_UNKNOWN, ITERATION_OPTIONS, Limits, NO_OPTIONS, Stats } from "./limits.js";
 import type { Failure } from "./method.js";
-import { dotInto, overlap, Scalar, unitInto } from "./vectors.js";
+import { dotInto, Scalar, unitInto } from "./vectors.js";
 
 /** How often the true residuals may contradict the recurrences before that is a breakdown. */
 const MAX_RESTARTS = 3;
@@ -90,11 +91,20 @@ class LeastSquares implements LsqrWorkspace<FloatArray> {
       { length: 6 },
       () => new Type(columns),
     );
-    this.limits = new Limits(precision);
+    this.limits = new Limits(precision, [...ITERATION_OPTIONS, "damping"]);
     this.epsilon = precision === "float32" ? 2 ** -23 : 2 ** -52;
   }
 
   solve(A: Operator, b: FloatArray, options: LsqrOptions = NO_OPTIONS): LsqrStats {
+    this.limits.enter();
+    try {
+      return this.run(A, b, options);
+    } finally {
+      this.limits.leave();
+    }
+  }
+
+  private run(A: Operator, b: FloatArray, options: LsqrOptions): LsqrStats {
     const { stats, x } = this;
     this.check(A, b, options);
     unitInto(this.unit, b);
@@ -119,8 +129,8 @@ class LeastSquares implements LsqrWorkspace<FloatArray> {
     checkOperator("A", A, u.length, x.length);
     if (typeof A.applyAdjoint !== "function") throw new InputError("A has no applyAdjoint, which LSQR needs.");
     if (options.preconditioner !== undefined) checkOperator("preconditioner", options.preconditioner, x.length);
-    if (options.start !== undefined) checkVector("start", options.start, x.length);
-    checkVector("b", b, u.length);
+    if (options.start !== undefined) checkFiniteVector("start", options.start, x.length);
+    checkFiniteVector("b", b, u.length);
     if (overlap(b, x)) throw new InputError("b shares memory with the workspace's x, expected a separate array.");
   }
 
@@ -263,7 +273,7 @@ export function lsqr<T extends FloatArray>(
   b: T,
   options?: LsqrOptions,
 ): { readonly x: T; readonly stats: LsqrStats } {
-  checkIsOperator("A", A);
+  checkOperator("A", A);
   const workspace = lsqrWorkspace(A.rows, A.columns, { precision: precisionOf(b) });
   return { x: workspace.x as T, stats: { ...workspace.solve(A, b, options) } };
 }

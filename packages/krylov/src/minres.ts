@@ -1,7 +1,7 @@
 // Paige and Saunders, "Solution of sparse indefinite systems of linear equations" (1975): the Lanczos process, with
 // Givens rotations that turn its tridiagonal matrix into a triangle R, column (epsilon, delta, gamma) by column.
-import type { FloatArray, IterationOptions, Operator, Precision } from "@ao/core";
-import type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
+import type { ArrayOf, FloatArray, IterationOptions, Operator, Precision } from "@ao/core";
+import type { Solution, Workspace, WorkspaceOptions } from "./api.js";
 import { LinearSystem } from "./linear-system.js";
 import type { Failure, Method, MethodFactory } from "./method.js";
 import { LanczosProcess } from "./lanczos-process.js";

@@ -1,5 +1,6 @@
 // Steihaug, "The conjugate gradient method and trust regions in large scale optimization" (1983).
 import {
+  type ArrayOf,
   type FloatArray,
   InputError,
   type IterationOptions,
@@ -8,20 +9,26 @@ import {
   type Operator,
   type Precision,
 } from "@ao/core";
-import { checkInteger, describe } from "@ao/core/internal";
-import type { ArrayOf, WorkspaceOptions } from "./api.js";
+import { checkChoice, checkInteger, describe } from "@ao/core/internal";
+import type { WorkspaceOptions } from "./api.js";
 import { chosenPrecision, precisionOf } from "./checks.js";
-import { DEFAULT_ITERATIONS_PER_UNKNOWN, Limits, NO_OPTIONS, Stats } from "./limits.js";
+import { DEFAULT_ITERATIONS_PER_UNKNOWN, Limits, NO_OPTIONS, Stats, STOPPING_OPTIONS } from "./limits.js";
 import { LinearSystem } from "./linear-system.js";
 import { dotInto, Scalar } from "./vectors.js";
 
 /** How often the true residual may contradict the recurrence before that is a breakdown. */
 const MAX_RESTARTS = 2;
+const RESIDUAL_KINDS = ["true", "estimate"] as const;
 
 /** The options of {@link steihaug}. There is no `start`: the path must leave from the centre of the region. */
 export interface SteihaugOptions extends Omit<IterationOptions, "start"> {
   /** The largest √(xᵀ P⁻¹ x) allowed, where P is the preconditioner. Infinity, the default, gives truncated CG. */
   radius?: number;
+  /**
+   * "true", the default, recomputes the residual from x at the end. "estimate" saves that product with A and trusts
+   * the recurrence, which rounding or an inexact A can make optimistic.
+   */
+  residuals?: "true" | "estimate";
 }
 
 /**
@@ -75,7 +82,7 @@ class TruncatedConjugateGradients implements SteihaugWorkspace<FloatArray> {
 
   constructor(size: number, precision: Precision) {
     this.system = new LinearSystem(size, precision);
-    this.limits = new Limits(precision);
+    this.limits = new Limits(precision, [...STOPPING_OPTIONS, "preconditioner", "radius", "residuals"]);
     this.x = this.system.x;
     this.p = this.system.newVector();
     this.dualP = this.system.newVector();
@@ -83,15 +90,22 @@ class TruncatedConjugateGradients implements SteihaugWorkspace<FloatArray> {
   }
 
   solve(A: Operator, b: FloatArray, options: SteihaugOptions = NO_OPTIONS): SteihaugStats {
+    this.limits.enter();
+    try {
+      return this.run(A, b, options);
+    } finally {
+      this.limits.leave();
+    }
+  }
+
+  private run(A: Operator, b: FloatArray, options: SteihaugOptions): SteihaugStats {
     const { system, stats, x } = this;
     this.limits.read(options, DEFAULT_ITERATIONS_PER_UNKNOWN * system.size);
     const radius = "radius" in options ? (options.radius ?? Infinity) : Infinity;
     if (!(typeof radius === "number" && radius >= 0)) {
       throw new InputError(`radius is ${describe(options.radius)}, expected a number of at least 0.`);
     }
-    if ((options as IterationOptions).start !== undefined) {
-      throw new InputError("start was given, expected none: Steihaug's path leaves from zero.");
-    }
+    checkChoice("residuals", options.residuals ?? "true", RESIDUAL_KINDS);
     system.pose(A, b, undefined, options.preconditioner);
     this.radius = radius / system.unit;
     this.xx = this.firstRho = 0;
@@ -106,7 +120,7 @@ class TruncatedConjugateGradients implements SteihaugWorkspace<FloatArray> {
     return stats;
   }
 
-  /** Ends with the system's residual true. */
+  /** Ends with the system's residual true, unless the options ask only for its estimate. */
   private iterate(options: SteihaugOptions): IterationStatus {
     const { system, stats, limits } = this;
     stats.residual = system.residual;
@@ -115,6 +129,10 @@ class TruncatedConjugateGradients implements SteihaugWorkspace<FloatArray> {
     for (let restarts = 0; !failure && restarts <= MAX_RESTARTS; restarts++) {
       const status = this.runCycle(options);
       if (stats.iterations === 0) return status ?? "breakdown";
+      if (options.residuals === "estimate") {
+        if (status && status !== "aborted") return status;
+        return stats.residual <= limits.tolerance ? "converged" : (status ?? "breakdown");
+      }
       system.measure();
       failure = this.weighResidual();
       if (!failure && stats.ending === "interior" && stats.residual <= limits.tolerance) return "converged";

@@ -47,8 +47,3 @@ export function grown(array: Float64Array, length: number): Float64Array {
   longer.set(array);
   return longer;
 }
-
-export function overlap(x: FloatArray, y: FloatArray): boolean {
-  if (x.buffer !== y.buffer) return false;
-  return x.byteOffset < y.byteOffset + y.byteLength && y.byteOffset < x.byteOffset + x.byteLength;
-}

@@ -1,9 +1,17 @@
 // What all methods share: checks, stopping, restarts and statistics.
-import type { FloatArray, IterationOptions, IterationStats, IterationStatus, Operator, Precision } from "@ao/core";
+import type {
+  ArrayOf,
+  FloatArray,
+  IterationOptions,
+  IterationStats,
+  IterationStatus,
+  Operator,
+  Precision,
+} from "@ao/core";
 import { checkInteger } from "@ao/core/internal";
-import type { ArrayOf, Solution, Workspace, WorkspaceOptions } from "./api.js";
+import type { Solution, Workspace, WorkspaceOptions } from "./api.js";
 import { chosenPrecision, precisionOf } from "./checks.js";
-import { DEFAULT_ITERATIONS_PER_UNKNOWN, Limits, NO_OPTIONS, Stats } from "./limits.js";
+import { DEFAULT_ITERATIONS_PER_UNKNOWN, ITERATION_OPTIONS, Limits, NO_OPTIONS, Stats } from "./limits.js";
 import type { LinearSystem } from "./linear-system.js";
 import type { Method, MethodFactory } from "./method.js";
 
@@ -30,10 +38,19 @@ class RestartingWorkspace implements Workspace<FloatArray> {
     this.system = this.method.system;
     this.x = this.system.answer;
     this.best = this.system.newVector();
-    this.limits = new Limits(precision);
+    this.limits = new Limits(precision, ITERATION_OPTIONS);
   }
 
   solve(A: Operator, b: FloatArray, options: IterationOptions = NO_OPTIONS): IterationStats {
+    this.limits.enter();
+    try {
+      return this.run(A, b, options);
+    } finally {
+      this.limits.leave();
+    }
+  }
+
+  private run(A: Operator, b: FloatArray, options: IterationOptions): IterationStats {
     const { system, stats } = this;
     this.limits.read(options, DEFAULT_ITERATIONS_PER_UNKNOWN * system.size);
     system.pose(A, b, options.start, options.preconditioner);

@@ -7,6 +7,11 @@ import { randomVector, relativeError } from "../../../tooling/test/helpers.js";
 import { lanczos, lanczosWorkspace } from "../src/index.js";
 import { complexOperatorOf, graded, interleaved, operatorOf, randomMatrix, times, withSpectrum } from "./support.js";
 
+function columnsOf({ data, shape: [, count], complex }) {
+  const parts = complex ? 2 : 1;
+  return Array.from({ length: count }, (_, j) => data.filter((_, at) => Math.floor(at / parts) % count === j));
+}
+
 const rising = (values) => Float64Array.from(values).sort();
 
 test("finds either end of a spectrum with repeats, for an operator or a pencil, at any scale", () => {
@@ -24,19 +29,20 @@ test("finds either end of a spectrum with repeats, for an operator or a pencil, 
     const spectrum = levels.map((level) => (level + 0.25) * scale);
     const root = isPencil ? withSpectrum(graded(size, 10), seed + 1) : Matrix.eye(size);
     const [A, B] = [root.mmul(withSpectrum(spectrum, seed)).mmul(root), root.mmul(root)];
-    const pencil = isPencil && { B: operatorOf(B), inverseOfB: operatorOf(inverse(B)) };
+    const pencil = isPencil && { B: operatorOf(B), inverseB: operatorOf(inverse(B)) };
     const { values, vectors, stats } = lanczos(operatorOf(A), { count, which, seed, basisSize: count + 7, ...pencil });
     const sorted = which === "largest" ? rising(spectrum).reverse() : rising(spectrum);
     expect(stats.status).toBe("converged");
     expect(relativeError(values, sorted.slice(0, count))).toBeLessThan(1e-10);
-    vectors.forEach((x, i) => {
+    const columns = columnsOf(vectors);
+    columns.forEach((x, i) => {
       expect(
         relativeError(
           times(A, x),
           times(B, x).map((value) => value * values[i]),
         ),
       ).toBeLessThan(1e-7);
-      vectors.forEach((y, j) => expect(dot(y, times(B, x))).toBeCloseTo(Number(i === j), 11));
+      columns.forEach((y, j) => expect(dot(y, times(B, x))).toBeCloseTo(Number(i === j), 11));
     });
   });
   fc.assert(property, { seed: 1, numRuns: 60 });
@@ -78,13 +84,22 @@ test.each([3, 20])("a Hermitian matrix of size %i has each eigenvalue once", (si
   const half = interleaved(randomMatrix(size, 1), randomMatrix(size, 2));
   const hermitian = Matrix.add(half, half.transpose());
   const doubled = rising(new EigenvalueDecomposition(hermitian).realEigenvalues);
-  const { values, stats } = lanczos(complexOperatorOf(hermitian), { count: 3, which: "smallest", basisSize: 10 });
+  const { values, vectors, stats } = lanczos(complexOperatorOf(hermitian), {
+    count: 3,
+    which: "smallest",
+    basisSize: 10,
+  });
   expect(stats.status).toBe("converged");
   expect(relativeError(values, [doubled[0], doubled[2], doubled[4]])).toBeLessThan(1e-12);
+  expect(vectors).toMatchObject({ shape: [size, 3], complex: true });
+  columnsOf(vectors).forEach((x, j) => {
+    const quotient = times(hermitian, x).map((value) => value / values[j]);
+    expect(relativeError(quotient, x)).toBeLessThan(1e-7);
+  });
 });
 
 test("edges and failures", () => {
-  expect(lanczos(identity(0))).toMatchObject({ vectors: [], stats: { status: "converged" } });
+  expect(lanczos(identity(0))).toMatchObject({ vectors: { shape: [0, 0] }, stats: { status: "converged" } });
   const A = diagonal(graded(50, 10));
   const workspace = lanczosWorkspace(50, { count: 2 });
   const run = (options) => workspace.solve(A, options);
@@ -92,8 +107,8 @@ test("edges and failures", () => {
   expect(run({ maxIterations: 1 })).toEqual({ status: "max-iterations", iterations: 1, residual: NaN });
   expect(run({ callback: ({ iterations }) => iterations < 5 })).toMatchObject({ status: "aborted", iterations: 5 });
   expect(run({ signal: AbortSignal.abort() }).status).toBe("aborted");
-  expect(run({ B: negative, inverseOfB: negative }).status).toBe("indefinite");
-  expect(run({ B: A, inverseOfB: identity(50) }).status).toBe("breakdown");
+  expect(run({ B: negative, inverseB: negative }).status).toBe("indefinite");
+  expect(run({ B: A, inverseB: identity(50) }).status).toBe("breakdown");
   expect(workspace.solve(operatorOf(randomMatrix(50, 1))).status).not.toBe("converged");
   expect(workspace.solve(diagonal(graded(50, 10).with(3, NaN))).status).toBe("non-finite");
   run();
@@ -102,7 +117,7 @@ test("edges and failures", () => {
     [{ count: 51 }, "count is 51"],
     [{ count: 5, basisSize: 6 }, "basisSize is 6"],
     [{ which: "middle" }, 'which is "middle"'],
-    [{ B: A }, "inverseOfB is undefined"],
+    [{ B: A }, "inverseB is undefined"],
     [{ start: new Float64Array(3) }, "start has length 3"],
   ]) {
     expect(() => lanczos(A, options)).toThrow(InputError);

@@ -91,7 +91,23 @@ test("edges and failures", () => {
   expect(statusOf({ signal: AbortSignal.abort() })).toBe("aborted");
   expect(statusOf({ tolerance: 1e-12 })).toBe("breakdown");
   expect(statusOf()).toBe("converged");
-  for (const options of [{ radius: -1 }, { radius: NaN }, { radius: "1" }, { start: b }]) {
+  for (const options of [{ radius: -1 }, { radius: NaN }, { radius: "1" }, { start: b }, { residuals: "bound" }]) {
     expect(() => statusOf(options)).toThrow(InputError);
   }
 });
+
+test.each([{}, { radius: 1 }, { maxIterations: 4 }, { callback: () => false }])(
+  "trusting the recurrence saves one product and changes no step: %o",
+  (options) => {
+    const [measured, trusted] = ["true", "estimate"].map((residuals) => {
+      let products = 0;
+      const apply = (x, out) => (products++, A.apply(x, out));
+      return { ...steihaug({ ...A, apply }, b, { ...options, residuals }), products };
+    });
+    expect(trusted.x).toEqual(measured.x);
+    expect(trusted.stats.status).toBe(measured.stats.status);
+    expect(trusted.stats.residual).toBeCloseTo(measured.stats.residual, 12);
+    expect(trusted.stats.decrease / measured.stats.decrease).toBeCloseTo(1, 12);
+    expect([trusted.products, measured.products]).toEqual([trusted.stats.iterations, trusted.stats.iterations + 1]);
+  },
+);

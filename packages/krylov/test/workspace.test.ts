@@ -100,7 +100,7 @@ describe.each(["cg", "minres", "bicgstab", "gmres", "fgmres"])("%s", (name) => {
     const start = randomVector(SIZE, 3).map((value) => value * 1e10);
     const estimates = [];
     const callback = ({ residual }) => estimates.push(residual);
-    const { x, stats } = solver(A, b, { start, callback, restart: Infinity });
+    const { x, stats } = solver(A, b, { start, callback, ...(solver.name.endsWith("gmres") && { restart: Infinity }) });
     expect(estimates.findIndex((estimate) => estimate <= 1e-8)).toBeLessThan(stats.iterations - 1);
     expect(stats.status).toBe("converged");
     expect(trueResidual(matrix, x, b)).toBeLessThan(1e-8);

@@ -3,10 +3,7 @@ import { type Arena, fits, tooLarge } from "./arena.js";
 import { Factor, type Factored, factorise, type Factorization } from "./factor.js";
 import { METHODS } from "./kernels.js";
 import { checkEntries, checkSquare, isSingle, matrixOf, partsOf, zeros } from "./matrices.js";
-import { borrowArena, isWorthThreads, resolveThreads, type ThreadOptions } from "./scratch.js";
-
-/** The options of {@link cholesky}. `threads` holds for `solveMatrix` too. */
-export type CholeskyOptions = ThreadOptions;
+import { borrowArena, isWorthThreads, type ThreadOptions, threadsOf } from "./scratch.js";
 
 /** The factorisation A = L Lᴴ. Its results have A's precision. */
 export interface Cholesky<T extends FloatArray = Float64Array> extends Factorization<T> {
@@ -70,10 +67,11 @@ export function notPositiveDefinite(name: string, pivot: number): NumericalError
 /**
  * Factors a symmetric or Hermitian positive definite matrix, of which only the lower triangle is used.
  * Throws a `NumericalError` that names the first pivot that is not positive, counting from 0.
+ * `threads` holds for `solveMatrix` too.
  */
-export function cholesky<T extends FloatArray>(A: NdArray<T>, options: CholeskyOptions = {}): Cholesky<T> {
+export function cholesky<T extends FloatArray>(A: NdArray<T>, options: ThreadOptions = {}): Cholesky<T> {
   checkSquare("A", A);
-  const threads = resolveThreads(options.threads);
+  const threads = threadsOf(options);
   const factored = A.complex ? factorise(METHODS.cholesky, A, threads) : factorReal(A, threads);
   const hasFailed = factored.report < factored.rows;
   // A non-finite real entry always spoils the pivot of its row, so good input is spared this scan.

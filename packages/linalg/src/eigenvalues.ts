@@ -1,6 +1,6 @@
 import { type FloatArray, type NdArray, NumericalError } from "@ao/core";
 import { checkEntries, checkSquare, takeValues } from "./matrices.js";
-import { borrowArenaFor, resolveThreads, type ThreadOptions } from "./scratch.js";
+import { borrowArenaFor, type ThreadOptions, threadsOf } from "./scratch.js";
 
 export function notConverged(name: string): NumericalError {
   return new NumericalError(`The QR iteration for the eigenvalues of ${name} did not converge.`);
@@ -14,7 +14,7 @@ export function eigenvalues(A: NdArray<FloatArray>, options: ThreadOptions = {})
   checkSquare("A", A);
   checkEntries("A", A);
   const [size] = A.shape;
-  const arena = borrowArenaFor("Decomposing", A.shape, 2 * A.data.length, resolveThreads(options.threads));
+  const arena = borrowArenaFor("Decomposing", A.shape, 2 * A.data.length, threadsOf(options));
   const pointer = arena.reserve(2 * size);
   if (!arena.exports.eigenvalues(Boolean(A.complex), arena.push(A.data), size, pointer)) throw notConverged("A");
   const found = takeValues(arena, pointer, 2 * size, "An eigenvalue");

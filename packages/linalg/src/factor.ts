@@ -1,5 +1,5 @@
 import { type FloatArray, type NdArray, NumericalError, type OperatorWithAdjoint } from "@ao/core";
-import { checkFinite, checkFloatArray, checkLength } from "@ao/core/internal";
+import { checkFinite, checkVector } from "@ao/core/internal";
 import { type Arena, fits, tooLarge } from "./arena.js";
 import { type Method, METHODS } from "./kernels.js";
 import { checkRows, isSingle, matrixOf, partsOf, zeros } from "./matrices.js";
@@ -123,10 +123,8 @@ export class Factor<T extends FloatArray = Float64Array> implements Factorizatio
   }
 
   protected solveVector<Out extends FloatArray>(b: FloatArray, out: Out, adjoint: boolean): Out {
-    checkFloatArray("b", b);
-    checkLength("b", b, this.#parts * (adjoint ? this.size : this.rows));
-    checkFloatArray("out", out);
-    checkLength("out", out, this.#parts * (adjoint ? this.rows : this.size));
+    checkVector("b", b, this.#parts * (adjoint ? this.size : this.rows));
+    checkVector("out", out, this.#parts * (adjoint ? this.rows : this.size));
     if (!this.#trySolve(b, out, adjoint)) throw this.#nonFiniteSolution("b", b, out);
     return out;
   }

@@ -1,4 +1,4 @@
-export { type Cholesky, cholesky, type CholeskyOptions } from "./cholesky.js";
+export { type Cholesky, cholesky } from "./cholesky.js";
 export { eigenvalues } from "./eigenvalues.js";
 export type { Factorization } from "./factor.js";
 export { type Ldl, ldl } from "./ldl.js";
@@ -10,11 +10,6 @@ export { randomizedEigen, type RandomizedEigenOptions, type RandomizedOptions, r
 export type { ThreadOptions } from "./scratch.js";
 export { singularValues, type Svd, svd, type SvdOptions } from "./svd.js";
 export { solveSylvester } from "./sylvester.js";
-export {
-  type SymmetricEigen,
-  symmetricEigen,
-  type SymmetricEigenOptions,
-  symmetricEigenvalues,
-} from "./symmetric-eigen.js";
+export { symmetricEigen, type SymmetricEigenOptions, symmetricEigenvalues } from "./symmetric-eigen.js";
 export { transpose } from "./transpose.js";
 export { solveTriangular, type TriangularOptions } from "./triangular.js";

@@ -2,7 +2,7 @@ import type { FloatArray, NdArray } from "@ao/core";
 import { checkCondition, Factor, type Factored, factorise, type Factorization } from "./factor.js";
 import { METHODS } from "./kernels.js";
 import { checkEntries, checkField, checkSquare, matrixOf } from "./matrices.js";
-import { resolveThreads, type ThreadOptions } from "./scratch.js";
+import { type ThreadOptions, threadsOf } from "./scratch.js";
 import { permutationOf, scaleOf, unitLower } from "./stored-parts.js";
 
 /** The factorisation P A Pᵀ = L D Lᵀ. */
@@ -73,7 +73,7 @@ export function ldl(A: NdArray<FloatArray>, options: ThreadOptions = {}): Ldl {
   checkSquare("A", A);
   checkField("A", A, false);
   checkEntries("A", A, "lower");
-  const factored = factorise(METHODS.ldl, A, resolveThreads(options.threads));
+  const factored = factorise(METHODS.ldl, A, threadsOf(options));
   checkCondition(factored.report);
   return new LdlFactor(factored);
 }

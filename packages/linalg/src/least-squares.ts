@@ -1,5 +1,5 @@
 import { type FloatArray, type NdArray, NumericalError } from "@ao/core";
-import { checkFinite, checkFloatArray, checkLength } from "@ao/core/internal";
+import { checkFiniteVector, checkOptions } from "@ao/core/internal";
 import { factorise } from "./factor.js";
 import { METHODS } from "./kernels.js";
 import { matmul } from "./matmul.js";
@@ -59,12 +59,11 @@ export function leastSquares(
   b: FloatArray | NdArray<FloatArray>,
   options: LeastSquaresOptions = {},
 ): LeastSquares<Float64Array | NdArray> {
+  checkOptions(options, ["tolerance", "threads"]);
   checkMatrix("A", A);
   const [rows] = A.shape;
   if (ArrayBuffer.isView(b) || Array.isArray(b)) {
-    checkFloatArray("b", b);
-    checkLength("b", b, partsOf(A) * rows);
-    checkFinite("b", b);
+    checkFiniteVector("b", b as FloatArray, partsOf(A) * rows);
     const { x, rank } = leastSquares(A, matrixOf(b as FloatArray, rows, 1, A.complex), options);
     return { x: x.data, rank };
   }

@@ -2,7 +2,7 @@ import { type Complex, type FloatArray, type NdArray, NumericalError } from "@ao
 import { checkCondition, Factor, type Factored, factorise, type Factorization } from "./factor.js";
 import { METHODS } from "./kernels.js";
 import { checkEntries, checkSquare, matrixOf, partsOf } from "./matrices.js";
-import { resolveThreads, type ThreadOptions } from "./scratch.js";
+import { type ThreadOptions, threadsOf } from "./scratch.js";
 import { permutationOf, scaleOf, unitLower, upperTriangle } from "./stored-parts.js";
 
 /** The factorisation P A = L U. */
@@ -95,7 +95,7 @@ class LuFactor extends Factor implements Lu {
 export function lu(A: NdArray<FloatArray>, options: ThreadOptions = {}): Lu {
   checkSquare("A", A);
   checkEntries("A", A);
-  const factored = factorise(METHODS.lu, A, resolveThreads(options.threads));
+  const factored = factorise(METHODS.lu, A, threadsOf(options));
   if (factored.report < 0) {
     throw new NumericalError("Elimination made the entries of A grow too much to give accurate solutions; use qr.");
   }

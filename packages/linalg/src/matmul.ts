@@ -1,5 +1,5 @@
 import { type FloatArray, InputError, type NdArray } from "@ao/core";
-import { checkNumber, formatShape } from "@ao/core/internal";
+import { checkBoolean, checkNumber, checkOptions, formatShape } from "@ao/core/internal";
 import { fits, tooLarge } from "./arena.js";
 import { checkField, checkMatrix, isSingle, matrixOf, pushMatrix, zeros } from "./matrices.js";
 import { borrowArena, isWorthThreads, resolveThreads, type ThreadOptions } from "./scratch.js";
@@ -22,6 +22,7 @@ export interface MatmulOptions<T extends FloatArray = Float64Array> extends Thre
   out?: NdArray<T>;
 }
 
+const OPTIONS = ["transposeA", "transposeB", "conjugateA", "conjugateB", "alpha", "beta", "out", "threads"] as const;
 const NO_OPTIONS = {};
 
 function checkOutput(out: NdArray<FloatArray>, rows: number, columns: number, complex: boolean): void {
@@ -40,12 +41,17 @@ export function matmul<T extends FloatArray>(
   B: NdArray<T>,
   options: MatmulOptions<T> = NO_OPTIONS,
 ): NdArray<T> {
+  checkOptions(options, OPTIONS);
   const { transposeA = false, transposeB = false, conjugateA = false, conjugateB = false, out } = options;
   // Asking first keeps V8 from allocating to merge a fraction with undefined.
   const alpha = "alpha" in options ? (options.alpha ?? 1) : 1;
   const beta = "beta" in options ? (options.beta ?? 0) : 0;
   checkMatrix("A", A);
   checkMatrix("B", B);
+  checkBoolean("transposeA", transposeA);
+  checkBoolean("transposeB", transposeB);
+  checkBoolean("conjugateA", conjugateA);
+  checkBoolean("conjugateB", conjugateB);
   checkNumber("alpha", alpha);
   checkNumber("beta", beta);
   const threads = resolveThreads(options.threads);

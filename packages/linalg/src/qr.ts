@@ -1,5 +1,5 @@
 import { type FloatArray, InputError, type NdArray, NumericalError } from "@ao/core";
-import { describe } from "@ao/core/internal";
+import { checkBoolean, checkOptions, describe } from "@ao/core/internal";
 import type { Arena } from "./arena.js";
 import { Factor, type Factored, factorise, type Factorization } from "./factor.js";
 import { METHODS } from "./kernels.js";
@@ -113,9 +113,12 @@ export function qr(A: NdArray<FloatArray>, options: QrOptions & { pivoting: true
 /** Factors any matrix, real or complex, by Householder reflections. */
 export function qr(A: NdArray<FloatArray>, options?: QrOptions): Qr;
 export function qr(A: NdArray<FloatArray>, options: QrOptions = {}): Qr {
+  checkOptions(options, ["pivoting", "threads"]);
+  const { pivoting = false } = options;
+  checkBoolean("pivoting", pivoting);
   checkMatrix("A", A);
   checkEntries("A", A);
   const threads = resolveThreads(options.threads);
-  if (options.pivoting) return new PivotedQrFactor(factorise(METHODS.pivotedQr, A, threads));
+  if (pivoting) return new PivotedQrFactor(factorise(METHODS.pivotedQr, A, threads));
   return new QrFactor(factorise(METHODS.qr, A, threads));
 }

@@ -1,18 +1,26 @@
 // Low-rank decompositions of an operator from its products with random vectors (Halko, Martinsson and Tropp 2011).
-import { adjoint, createRandom, InputError, type NdArray, NumericalError, type Operator } from "@ao/core";
-import { checkInteger, describe } from "@ao/core/internal";
+import {
+  adjoint,
+  createRandom,
+  type Eigenpairs,
+  InputError,
+  type NdArray,
+  NumericalError,
+  type Operator,
+} from "@ao/core";
+import { checkInteger, checkOperator, checkOptions } from "@ao/core/internal";
 import { matmul } from "./matmul.js";
 import { matrixOf, partsOf } from "./matrices.js";
 import { qr } from "./qr.js";
 import type { ThreadOptions } from "./scratch.js";
 import { type Svd, svd } from "./svd.js";
-import { type SymmetricEigen, symmetricEigen } from "./symmetric-eigen.js";
+import { symmetricEigen } from "./symmetric-eigen.js";
 import { transpose } from "./transpose.js";
 
-/** The options of {@link randomizedSvd}. It takes 2 (powerIterations + 1) (rank + oversampling) products. */
+/** The options of {@link randomizedSvd}. It takes 2 (powerIterations + 1) (count + oversampling) products. */
 export interface RandomizedOptions extends ThreadOptions {
   /** How many values and vectors to return. */
-  rank: number;
+  count: number;
   /** Extra random vectors, which make the result more accurate; 10 by default. */
   oversampling?: number;
   /** Extra passes through the operator, for a spectrum that falls slowly; 0 by default. */
@@ -21,7 +29,7 @@ export interface RandomizedOptions extends ThreadOptions {
   seed?: number;
 }
 
-/** The options of {@link randomizedEigen}. It takes (powerIterations + 2) (rank + oversampling) products with A. */
+/** The options of {@link randomizedEigen}. It takes (powerIterations + 2) (count + oversampling) products with A. */
 export interface RandomizedEigenOptions extends RandomizedOptions {
   /** Solve A x = λ B x, for a positive definite B. */
   B?: Operator;
@@ -29,39 +37,29 @@ export interface RandomizedEigenOptions extends RandomizedOptions {
   inverseB?: Operator;
 }
 
+const OPTIONS = ["count", "oversampling", "powerIterations", "seed", "threads"] as const;
 /** Operators built on inexact solves are slightly unsymmetric. More than this share of the norm is a mistake. */
 const MAX_ASYMMETRY = 1e-2;
 
-function checkOperator(name: string, operator: Operator): void {
-  if (typeof operator?.apply !== "function" || typeof operator === "function") {
-    throw new InputError(`${name} is ${describe(operator)}, expected an operator; fromDense makes one of a matrix.`);
-  }
-  checkInteger(`${name}.rows`, operator.rows / partsOf(operator), 0);
-  checkInteger(`${name}.columns`, operator.columns / partsOf(operator), 0);
-}
-
 /** Checks that an operator is square, and acts on the vectors that A does. */
 function checkSameSpace(name: string, operator: Operator, A: Operator): void {
-  checkOperator(name, operator);
-  if (operator.rows !== A.rows || operator.columns !== A.rows) {
-    throw new InputError(`${name} is ${operator.rows} x ${operator.columns}, expected ${A.rows} x ${A.rows}.`);
-  }
+  checkOperator(name, operator, A.rows);
   if (partsOf(operator) !== partsOf(A)) throw new InputError(`${name} and A are not both real or both complex.`);
 }
 
 /** Gaussian vectors for A to act on, in the columns of a matrix. */
 function drawProbes(
   A: Operator,
-  { rank, oversampling = 10, powerIterations = 0, seed = 0 }: RandomizedOptions,
+  { count, oversampling = 10, powerIterations = 0, seed = 0 }: RandomizedOptions,
 ): NdArray {
-  checkInteger("rank", rank, 0);
+  checkInteger("count", count, 0);
   checkInteger("oversampling", oversampling, 0);
   checkInteger("powerIterations", powerIterations, 0);
   const fullRank = Math.min(A.rows, A.columns) / partsOf(A);
-  if (rank > fullRank) throw new InputError(`rank is ${rank}, expected at most ${fullRank}, the shorter side of A.`);
-  const count = Math.min(rank + oversampling, fullRank);
-  const data = createRandom(seed).fillNormal(new Float64Array(A.columns * count));
-  return matrixOf(data, A.columns / partsOf(A), count, A.complex);
+  if (count > fullRank) throw new InputError(`count is ${count}, expected at most ${fullRank}, the shorter side of A.`);
+  const probes = Math.min(count + oversampling, fullRank);
+  const data = createRandom(seed).fillNormal(new Float64Array(A.columns * probes));
+  return matrixOf(data, A.columns / partsOf(A), probes, A.complex);
 }
 
 function applyToColumns(name: string, operator: Operator, X: NdArray): NdArray {
@@ -114,19 +112,20 @@ function project(name: string, operator: Operator, Q: NdArray, threads?: number)
 /** The largest singular values of an operator that has an adjoint, with their vectors. */
 export function randomizedSvd(A: Operator, options: RandomizedOptions): Svd {
   checkOperator("A", A);
+  checkOptions(options ?? {}, OPTIONS);
   if (!A.applyAdjoint) throw new InputError("A has no applyAdjoint, which is needed here.");
   const probes = drawProbes(A, options ?? {});
-  const { rank, powerIterations = 0, threads } = options;
+  const { count, powerIterations = 0, threads } = options;
   const reverse = adjoint(A);
   const rangeOf = (operator: Operator, X: NdArray): NdArray => qr(applyToColumns("A", operator, X), { threads }).q();
   let Q = rangeOf(A, probes);
   for (let pass = 0; pass < powerIterations; pass++) Q = rangeOf(A, rangeOf(reverse, Q));
   // A ≈ Q Qᴴ A = Q (Aᴴ Q)ᴴ.
   const small = svd(applyToColumns("A", reverse, Q), { threads });
-  const kept = Array.from({ length: rank }, (_, j) => j);
+  const kept = Array.from({ length: count }, (_, j) => j);
   return {
     U: matmul(Q, selectColumns(small.V, kept), { threads }),
-    values: small.values.slice(0, rank),
+    values: small.values.slice(0, count),
     V: selectColumns(small.U, kept),
   };
 }
@@ -135,10 +134,11 @@ export function randomizedSvd(A: Operator, options: RandomizedOptions): Svd {
  * The eigenvalues of a symmetric or Hermitian operator that are largest in magnitude, in that order, with their vectors.
  * With B, it is the two-pass method of Saibaba, Lee and Kitanidis (2016), which needs no square root of B.
  */
-export function randomizedEigen(A: Operator, options: RandomizedEigenOptions): SymmetricEigen {
-  checkSameSpace("A", A, A);
+export function randomizedEigen(A: Operator, options: RandomizedEigenOptions): Eigenpairs {
+  checkOperator("A", A, A?.rows);
+  checkOptions(options ?? {}, [...OPTIONS, "B", "inverseB"]);
   let Q = drawProbes(A, options ?? {});
-  const { rank, powerIterations = 0, B, inverseB, threads } = options;
+  const { count, powerIterations = 0, B, inverseB, threads } = options;
   if (B !== undefined || inverseB !== undefined) {
     checkSameSpace("B", B as Operator, A);
     checkSameSpace("inverseB", inverseB as Operator, A);
@@ -150,7 +150,7 @@ export function randomizedEigen(A: Operator, options: RandomizedEigenOptions): S
   // Q is orthonormal even where A's rank runs out, so Qᴴ B Q is no worse conditioned than B.
   const small = symmetricEigen(project("A", A, Q, threads), { B: B && project("B", B, Q, threads), threads });
   const order = Array.from(small.values.keys()).sort((i, j) => Math.abs(small.values[j]) - Math.abs(small.values[i]));
-  const kept = order.slice(0, rank);
+  const kept = order.slice(0, count);
   return {
     values: Float64Array.from(kept, (j) => small.values[j]),
     vectors: matmul(Q, selectColumns(small.vectors, kept), { threads }),

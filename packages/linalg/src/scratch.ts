@@ -1,5 +1,5 @@
 // The arenas that calls borrow, one for each thread count, made on first use.
-import { checkInteger } from "@ao/core/internal";
+import { checkInteger, checkOptions } from "@ao/core/internal";
 import { availableThreads } from "@ao/simd";
 import { Arena, fits, tooLarge } from "./arena.js";
 
@@ -22,6 +22,12 @@ export function resolveThreads(threads: number | undefined): number {
   if (threads === undefined) return (defaultThreads ??= availableThreads());
   checkInteger("threads", threads, 1);
   return threads;
+}
+
+/** Checks the options of a function that takes only `threads`, and returns that. */
+export function threadsOf(options: ThreadOptions): number {
+  checkOptions(options, ["threads"]);
+  return resolveThreads(options.threads);
 }
 
 /** Whether a job the size of a product of these dimensions is worth more than one thread. */

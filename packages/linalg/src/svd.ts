@@ -1,6 +1,7 @@
 import type { FloatArray, NdArray } from "@ao/core";
+import { checkBoolean, checkOptions } from "@ao/core/internal";
 import { checkEntries, checkMatrix, matrixOf, partsOf, takeValues } from "./matrices.js";
-import { borrowArenaFor, resolveThreads, type ThreadOptions } from "./scratch.js";
+import { borrowArenaFor, resolveThreads, type ThreadOptions, threadsOf } from "./scratch.js";
 
 /** The options of {@link svd}. */
 export interface SvdOptions extends ThreadOptions {
@@ -23,13 +24,16 @@ const WORKSPACE_SQUARES = 8;
 
 /** The singular value decomposition of any matrix, real or complex. */
 export function svd(A: NdArray<FloatArray>, options: SvdOptions = {}): Svd {
+  checkOptions(options, ["full", "threads"]);
+  const { full = false } = options;
+  checkBoolean("full", full);
   checkMatrix("A", A);
   checkEntries("A", A);
   const [rows, columns] = A.shape;
   const complex = Boolean(A.complex);
   const count = Math.min(rows, columns);
-  const leftCount = options.full ? rows : count;
-  const rightCount = options.full ? columns : count;
+  const leftCount = full ? rows : count;
+  const rightCount = full ? columns : count;
   const leftLength = partsOf(A) * rows * leftCount;
   const rightLength = partsOf(A) * columns * rightCount;
   const length = 2 * (A.data.length + Math.max(leftLength, rightLength)) + WORKSPACE_SQUARES * count ** 2;
@@ -52,7 +56,7 @@ export function singularValues(A: NdArray<FloatArray>, options: ThreadOptions = 
   const [rows, columns] = A.shape;
   const count = Math.min(rows, columns);
   const length = 2 * A.data.length + 3 * count ** 2;
-  const arena = borrowArenaFor("Decomposing", A.shape, length, resolveThreads(options.threads));
+  const arena = borrowArenaFor("Decomposing", A.shape, length, threadsOf(options));
   const values = arena.reserve(count);
   arena.exports.svd(Boolean(A.complex), arena.push(A.data), rows, columns, values, 0, 0, 0, 0);
   return takeValues(arena, values, count, "The norm of A");

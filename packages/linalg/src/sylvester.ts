@@ -2,7 +2,7 @@ import { type FloatArray, InputError, type NdArray, NumericalError } from "@ao/c
 import { formatShape } from "@ao/core/internal";
 import { notConverged } from "./eigenvalues.js";
 import { checkEntries, checkMatrix, checkSquare, matrixOf, partsOf, pushMatrix, takeValues } from "./matrices.js";
-import { borrowArenaFor, resolveThreads, type ThreadOptions } from "./scratch.js";
+import { borrowArenaFor, type ThreadOptions, threadsOf } from "./scratch.js";
 
 const NOT_CONVERGED = 1;
 const SINGULAR = 2;
@@ -30,7 +30,7 @@ export function solveSylvester(
   const complex = Boolean(A.complex || B.complex || C.complex);
   const parts = partsOf({ complex });
   const length = 3 * parts * (rows ** 2 + rows * columns + columns ** 2);
-  const arena = borrowArenaFor("Solving for", C.shape, length, resolveThreads(options.threads));
+  const arena = borrowArenaFor("Solving for", C.shape, length, threadsOf(options));
   const [a, b, c] = [A, B, C].map((matrix) => pushMatrix(arena, matrix, complex));
   const outcome = arena.exports.sylvester(complex, a, b, c, rows, columns);
   if (outcome === NOT_CONVERGED) throw notConverged("A or B");

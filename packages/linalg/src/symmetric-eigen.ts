@@ -1,4 +1,5 @@
-import type { FloatArray, NdArray } from "@ao/core";
+import type { Eigenpairs, FloatArray, NdArray } from "@ao/core";
+import { checkOptions } from "@ao/core/internal";
 import { notPositiveDefinite } from "./cholesky.js";
 import { checkEntries, checkRows, checkSquare, matrixOf, partsOf, pushMatrix, takeValues } from "./matrices.js";
 import { borrowArenaFor, resolveThreads, type ThreadOptions } from "./scratch.js";
@@ -9,16 +10,10 @@ export interface SymmetricEigenOptions extends ThreadOptions {
   B?: NdArray<FloatArray>;
 }
 
-/** Eigenvalues with their vectors. */
-export interface SymmetricEigen {
-  /** The eigenvalues. */
-  readonly values: Float64Array;
-  /** X, whose column j belongs to `values[j]`. Xᴴ X = I, or Xᴴ B X = I in a generalised problem. */
-  readonly vectors: NdArray;
-}
-
 /** With `valuesOnly`, the vectors have no columns. */
-function decompose(A: NdArray<FloatArray>, { B, threads }: SymmetricEigenOptions, valuesOnly: boolean): SymmetricEigen {
+function decompose(A: NdArray<FloatArray>, options: SymmetricEigenOptions, valuesOnly: boolean): Eigenpairs {
+  checkOptions(options, ["B", "threads"]);
+  const { B, threads } = options;
   checkSquare("A", A);
   checkEntries("A", A, "lower");
   const [size] = A.shape;
@@ -44,7 +39,7 @@ function decompose(A: NdArray<FloatArray>, { B, threads }: SymmetricEigenOptions
 }
 
 /** The eigenvalues, ascending, and eigenvectors of a symmetric or Hermitian matrix. Only its lower triangle is used. */
-export function symmetricEigen(A: NdArray<FloatArray>, options: SymmetricEigenOptions = {}): SymmetricEigen {
+export function symmetricEigen(A: NdArray<FloatArray>, options: SymmetricEigenOptions = {}): Eigenpairs {
   return decompose(A, options, false);
 }
 

@@ -1,4 +1,5 @@
 import type { FloatArray, NdArray } from "@ao/core";
+import { checkBoolean, checkOptions } from "@ao/core/internal";
 import { checkMatrix, isSingle, matrixOf, partsOf, zeros } from "./matrices.js";
 
 /** Rows are taken this many at a time, so that both sides of the copy stay in cache. */
@@ -6,11 +7,14 @@ const STRIP_ROWS = 32;
 
 /** A copy of Aᵀ, or of Aᴴ with `conjugate`. */
 export function transpose<T extends FloatArray>(A: NdArray<T>, options: { conjugate?: boolean } = {}): NdArray<T> {
+  checkOptions(options, ["conjugate"]);
+  const { conjugate = false } = options;
+  checkBoolean("conjugate", conjugate);
   checkMatrix("A", A);
   const { data, complex } = A;
   const [rows, columns] = A.shape;
   const parts = partsOf(A);
-  const sign = options.conjugate ? -1 : 1;
+  const sign = conjugate ? -1 : 1;
   const result = zeros(data.length, isSingle(data));
   for (let first = 0; first < rows; first += STRIP_ROWS) {
     const end = Math.min(first + STRIP_ROWS, rows);

@@ -1,5 +1,5 @@
 import { type FloatArray, type NdArray, NumericalError } from "@ao/core";
-import { checkChoice } from "@ao/core/internal";
+import { checkBoolean, checkChoice, checkOptions } from "@ao/core/internal";
 import { checkEntries, checkRows, checkSquare, matrixOf, partsOf, pushMatrix, takeValues } from "./matrices.js";
 import { borrowArenaFor, resolveThreads, type ThreadOptions } from "./scratch.js";
 
@@ -13,8 +13,10 @@ export interface TriangularOptions extends ThreadOptions {
 
 /** A⁻¹ B for a triangular A, with a right-hand side in each column of B. */
 export function solveTriangular(A: NdArray<FloatArray>, B: NdArray<FloatArray>, options: TriangularOptions): NdArray {
+  checkOptions(options ?? {}, ["triangle", "adjoint", "threads"]);
   checkChoice("triangle", options?.triangle, ["lower", "upper"]);
   const { triangle, adjoint = false, threads } = options;
+  checkBoolean("adjoint", adjoint);
   checkSquare("A", A);
   checkRows("B", B, A.shape[0]);
   checkEntries("A", A, triangle);

@@ -20,7 +20,7 @@ describe.each(fields)("complex: $complex", ({ complex }) => {
   test("the SVD of an operator of low rank is exact", () => {
     const spectrum = [9, 4, 1e-3, 1e-7];
     const A = times(orthonormal(47, 4, 1), diagonalOf(spectrum), adjointOf(orthonormal(31, 4, 2)));
-    const { U, values, V } = randomizedSvd(fromDense(A), { rank: 5 });
+    const { U, values, V } = randomizedSvd(fromDense(A), { count: 5 });
     expectClose(values, [...spectrum, 0]);
     [U, V].forEach(expectOrthonormal);
     expectClose(times(U, diagonalOf(values), adjointOf(V)), A);
@@ -33,7 +33,7 @@ describe.each(fields)("complex: $complex", ({ complex }) => {
     const factor = cholesky(B);
     const image = times(factor.lower(), orthonormal(40, 5, 2));
     const A = times(image, diagonalOf(spectrum), adjointOf(image));
-    const { values, vectors } = randomizedEigen(fromDense(A), { rank: 4, B: fromDense(B), inverseB: factor.inverse });
+    const { values, vectors } = randomizedEigen(fromDense(A), { count: 4, B: fromDense(B), inverseB: factor.inverse });
     expectClose(values, spectrum.slice(0, 4));
     expectClose(times(adjointOf(vectors), B, vectors), eye(4, complex));
     expectClose(
@@ -60,7 +60,7 @@ describe.each([
       const apply = (x, out) => (products++, A.apply(x, out));
       const { values } = decompose(
         { ...A, apply, applyAdjoint: apply },
-        { rank: 5, oversampling: 12, powerIterations },
+        { count: 5, oversampling: 12, powerIterations },
       );
       expect(products).toBe(17 * passes(powerIterations));
       return distance(values, spectrum.subarray(0, 5));
@@ -70,27 +70,27 @@ describe.each([
   });
 
   test("the seed decides the result", () => {
-    const [first, again, other] = [5, 5, 6].map((seed) => decompose(A, { rank: 3, seed }).values);
+    const [first, again, other] = [5, 5, 6].map((seed) => decompose(A, { count: 3, seed }).values);
     expect(again).toEqual(first);
     expect(other).not.toEqual(first);
   });
 
   test("sizes 0 and 1 work", () => {
-    expect(decompose(identity(0), { rank: 0 }).values).toHaveLength(0);
-    expectClose(decompose(diagonal([3]), { rank: 1 }).values, [3]);
+    expect(decompose(identity(0), { count: 0 }).values).toHaveLength(0);
+    expectClose(decompose(diagonal([3]), { count: 1 }).values, [3]);
   });
 
   test("each mistake is named", () => {
-    expect(() => decompose(A, { rank: 301 })).toThrow("rank is 301, expected at most 300");
-    expect(() => decompose(A)).toThrow("rank is undefined");
-    expect(() => decompose(eye(3), { rank: 1 })).toThrow("expected an operator");
-    expect(() => decompose(diagonal([1, NaN]), { rank: 1 })).toThrow("A gave NaN");
+    expect(() => decompose(A, { count: 301 })).toThrow("count is 301, expected at most 300");
+    expect(() => decompose(A)).toThrow("count is undefined");
+    expect(() => decompose(eye(3), { count: 1 })).toThrow("expected an operator");
+    expect(() => decompose(diagonal([1, NaN]), { count: 1 })).toThrow("A gave NaN");
   });
 });
 
 test("operators of the wrong kind are refused", () => {
-  expect(() => randomizedSvd({ ...identity(3), applyAdjoint: undefined }, { rank: 1 })).toThrow("no applyAdjoint");
-  expect(() => randomizedEigen(fromDense(gaussian(20, 20, 1)), { rank: 2 })).toThrow("expected a symmetric operator");
-  expect(() => randomizedEigen(fromDense(gaussian(3, 2, 1)), { rank: 1 })).toThrow("A is 3 x 2, expected 3 x 3.");
-  expect(() => randomizedEigen(identity(3), { rank: 1, B: identity(3) })).toThrow("inverseB is undefined");
+  expect(() => randomizedSvd({ ...identity(3), applyAdjoint: undefined }, { count: 1 })).toThrow("no applyAdjoint");
+  expect(() => randomizedEigen(fromDense(gaussian(20, 20, 1)), { count: 2 })).toThrow("expected a symmetric operator");
+  expect(() => randomizedEigen(fromDense(gaussian(3, 2, 1)), { count: 1 })).toThrow("A is 3 x 2, expected 3 x 3.");
+  expect(() => randomizedEigen(identity(3), { count: 1, B: identity(3) })).toThrow("inverseB is undefined");
 });

@@ -23,8 +23,10 @@ export interface Objective {
 /** ⟨u, v⟩ = uᵀ M v: the positive diagonal of M (a lumped mass matrix), or a positive definite M and its inverse. */
 export type InnerProduct = FloatArray | { readonly matrix: Operator; readonly inverse: Operator };
 
-/** Where a minimisation stands, and what it has cost. */
-export interface Tally extends IterationProgress {
+/** How a minimisation ended, and what it cost. */
+export interface MinimumStats extends IterationProgress {
+  /** Why it stopped. `breakdown` means that no step helps: the gradient is wrong, or rounding error hides the rest. */
+  readonly status: IterationStatus;
   /** The gradient's norm, √(gᵀ M⁻¹ g), over `referenceNorm`. */
   readonly residual: number;
   /** What the residual is relative to. Pass it on with x to resume a run. */
@@ -38,19 +40,13 @@ export interface Tally extends IterationProgress {
 }
 
 /** What a callback is told. */
-export interface Progress extends Tally {
+export interface MinimizeProgress extends Omit<MinimumStats, "status"> {
   /** The iterate. Its storage is used again, so copy it to keep it. */
   readonly x: Float64Array;
   /** The objective at x. */
   readonly value: number;
   /** The length of the step that led to x, in the inner product. */
   readonly stepNorm: number;
-}
-
-/** How a minimisation ended. */
-export interface MinimumStats extends Tally {
-  /** Why it stopped. `breakdown` means that no step helps: the gradient is wrong, or rounding error hides the rest. */
-  readonly status: IterationStatus;
 }
 
 /** What a minimiser returns. */
@@ -72,7 +68,7 @@ export interface MinimizeOptions extends Pick<IterationOptions, "maxIterations" 
   /** Measures steps and gradients; Euclidean by default. */
   innerProduct?: InnerProduct;
   /** Called after each iteration. Return `false` to stop. */
-  callback?: (progress: Progress) => unknown;
+  callback?: (progress: MinimizeProgress) => unknown;
 }
 
 /**
@@ -80,4 +76,4 @@ export interface MinimizeOptions extends Pick<IterationOptions, "maxIterations" 
  * objective was last evaluated at `progress.x`. Newton methods also hand it that step's Hessian. Where there is none,
  * the inner product's M⁻¹ serves.
  */
-export type Preconditioner = Operator | ((progress: Progress, hessian?: Operator) => Operator | undefined);
+export type Preconditioner = Operator | ((progress: MinimizeProgress, hessian?: Operator) => Operator | undefined);

@@ -1,7 +1,6 @@
 import { createRandom, type FloatArray, InputError, NumericalError, type Operator, type Random } from "@ao/core";
-import { checkInteger, checkOptions, checkPositive, dot, scaleInPlace } from "@ao/core/internal";
+import { checkFiniteVector, checkInteger, checkOptions, checkPositive, dot, scaleInPlace } from "@ao/core/internal";
 import type { InnerProduct, Objective } from "./api.js";
-import { checkVector } from "./checks.js";
 import { CountedObjective } from "./counted-objective.js";
 import { Metric } from "./metric.js";
 import { TaylorSeries, type TaylorTest } from "./taylor-test.js";
@@ -55,7 +54,7 @@ function chooseDirection(x: Float64Array, given: FloatArray | undefined, random:
     scaleInPlace(direction, (euclideanNorm(x) / Math.sqrt(x.length) || 1) / 10);
     return direction;
   }
-  checkVector("direction", given, x.length);
+  checkFiniteVector("direction", given, x.length);
   if (given.length > 0 && given.every((entry) => entry === 0)) {
     throw new InputError("direction is all zeros, expected a step to check along.");
   }
@@ -94,7 +93,7 @@ export function checkDerivatives(
   const f = new CountedObjective(objective);
   checkOptions(options, ["direction", "seed", "steps", "tolerance", "innerProduct"]);
   const { seed = 0, steps: count = 20, tolerance = 1e-6, innerProduct } = options;
-  checkVector("x", x, f.size);
+  checkFiniteVector("x", x, f.size);
   checkInteger("steps", count, LEAST_STEPS);
   checkPositive("tolerance", tolerance);
   const metric = new Metric(innerProduct, f.size);

@@ -1,7 +1,7 @@
 import { type AoError, InputError, type Operator } from "@ao/core";
-import { checkInteger, describe } from "@ao/core/internal";
+import { checkFunction, checkInteger, checkOperator, describe } from "@ao/core/internal";
 import type { Objective } from "./api.js";
-import { checkFraction, checkFunction, checkOperator, returnedNumber } from "./checks.js";
+import { checkFraction, returnedNumber } from "./checks.js";
 import { isFiniteVector } from "./vectors.js";
 
 export const DEFAULT_NOISE = 1e-10;

@@ -1,8 +1,7 @@
 // A run on a smooth objective, with the line searches that move it.
 import type { Operator } from "@ao/core";
-import { dot, scaleInPlace } from "@ao/core/internal";
+import { checkOperator, dot, scaleInPlace } from "@ao/core/internal";
 import type { MinimizeOptions, Minimum, Objective, Preconditioner } from "./api.js";
-import { checkOperator } from "./checks.js";
 import { changeAlong, type LinePoint, lineSearch, SUFFICIENT_DECREASE, type WolfeOptions } from "./line-search.js";
 import { type Failure, failureOfNorm, Run } from "./run.js";
 import { combine, rootOfDot } from "./vectors.js";

@@ -1,9 +1,9 @@
 // Beck and Teboulle, "A fast iterative shrinkage-thresholding algorithm for linear inverse problems" (2009), with the
 // steps that may grow of Scheinberg, Goldfarb and Bai (2014) and the restarts of O'Donoghue and Candès (2015).
 import { InputError } from "@ao/core";
-import { addScaled, checkOptions, checkPositive, describe, dot, scaleInPlace } from "@ao/core/internal";
+import { addScaled, checkBoolean, checkOptions, checkPositive, describe, dot, scaleInPlace } from "@ao/core/internal";
 import type { InnerProduct, MinimizeOptions, Minimum, Objective } from "./api.js";
-import { checkBoolean, returnedNumber } from "./checks.js";
+import { returnedNumber } from "./checks.js";
 import type { Penalty } from "./penalties.js";
 import { type Failure, failureOfNorm, MINIMIZE_OPTIONS, Run } from "./run.js";
 import { combine, isFiniteVector, largestMagnitude, rootOfDot } from "./vectors.js";

@@ -1,12 +1,11 @@
 export type {
   InnerProduct,
   MinimizeOptions,
+  MinimizeProgress,
   Minimum,
   MinimumStats,
   Objective,
   Preconditioner,
-  Progress,
-  Tally,
 } from "./api.js";
 export { checkDerivatives, type DerivativeCheck, type DerivativeCheckOptions } from "./check-derivatives.js";
 export { fista, type FistaOptions } from "./fista.js";

@@ -1,7 +1,6 @@
 // Liu and Nocedal, "On the limited memory BFGS method for large scale optimization" (1989).
-import { checkOptions, dot } from "@ao/core/internal";
+import { checkBoolean, checkOptions, dot } from "@ao/core/internal";
 import type { MinimizeOptions, Minimum, Objective, Preconditioner } from "./api.js";
-import { checkBoolean } from "./checks.js";
 import { Descent } from "./descent.js";
 import { readWolfeOptions, WOLFE_OPTIONS, type WolfeOptions } from "./line-search.js";
 import { type Failure, failureOfNorm, MINIMIZE_OPTIONS } from "./run.js";

@@ -1,8 +1,8 @@
 // Moré and Thuente (1994), with the approximate Wolfe conditions of Hager and Zhang (2005) where values are too close.
 import { InputError, type IterationProgress, type IterationStatus } from "@ao/core";
-import { checkInteger, checkOptions, checkPositive, describe } from "@ao/core/internal";
+import { checkFunction, checkInteger, checkOptions, checkPositive, checkSignal, describe } from "@ao/core/internal";
 import { Bracket } from "./bracket.js";
-import { checkFraction, checkFunction, checkNonNegative } from "./checks.js";
+import { checkFraction, checkNonNegative } from "./checks.js";
 import { DEFAULT_NOISE } from "./counted-objective.js";
 
 export const SUFFICIENT_DECREASE = 1e-4;
@@ -84,6 +84,7 @@ export function lineSearch(phi: (step: number) => LinePoint, options: LineSearch
   const { tolerance, decrease, maxIterations } = readWolfeOptions(options);
   const { start = 1, maxStep = Infinity, signal } = options;
   checkPositive("start", start);
+  checkSignal(signal);
   if (maxStep !== Infinity) checkPositive("maxStep", maxStep);
   if (options.absoluteNoise !== undefined) checkNonNegative("absoluteNoise", options.absoluteNoise);
   const origin = options.origin ? readPoint("origin", options.origin) : readPoint("phi(0)", phi(0));

@@ -1,7 +1,6 @@
 import { diagonal, type FloatArray, identity, InputError, type Operator } from "@ao/core";
-import { describe } from "@ao/core/internal";
+import { checkFiniteVector, checkOperator, describe } from "@ao/core/internal";
 import type { InnerProduct } from "./api.js";
-import { checkOperator, checkVector } from "./checks.js";
 import { rootOfDot } from "./vectors.js";
 
 export function isDiagonal(innerProduct: InnerProduct): innerProduct is FloatArray {
@@ -21,7 +20,7 @@ export class Metric {
       return;
     }
     if (isDiagonal(innerProduct)) {
-      checkVector("innerProduct", innerProduct, size);
+      checkFiniteVector("innerProduct", innerProduct, size);
       const at = innerProduct.findIndex((weight) => weight <= 0);
       if (at >= 0) {
         throw new InputError(`innerProduct holds ${innerProduct[at]} at index ${at}, expected positive weights.`);

@@ -28,7 +28,9 @@ export abstract class QuadraticModel {
   /** Writes the truncated conjugate gradient step into the run's direction. */
   protected solve(hessian: Operator, options: SteihaugOptions): Failure {
     const { run, solver } = this;
-    const { status, iterations, ending, norm, decrease } = solver.solve(hessian, run.gradient, options);
+    // The search that follows tests the step itself, so its true residual is not worth another product.
+    const stats = solver.solve(hessian, run.gradient, { ...options, residuals: "estimate" });
+    const { status, iterations, ending, norm, decrease } = stats;
     if (status === "aborted" || status === "non-finite") return status;
     // Either shows that the preconditioner is not positive definite.
     if (iterations === 0 || (status === "indefinite" && ending === "interior")) return "indefinite";

@@ -1,8 +1,8 @@
 // What all minimisers share: options, the iterate, stopping and statistics.
 import type { IterationStatus } from "@ao/core";
-import { checkInteger, checkPositive } from "@ao/core/internal";
-import type { MinimizeOptions, Minimum, Objective, Progress, Tally } from "./api.js";
-import { checkFunction, checkNonNegative, checkVector } from "./checks.js";
+import { checkFiniteVector, checkFunction, checkInteger, checkPositive, checkSignal } from "@ao/core/internal";
+import type { MinimizeOptions, MinimizeProgress, Minimum, MinimumStats, Objective } from "./api.js";
+import { checkNonNegative } from "./checks.js";
 import { CountedObjective } from "./counted-objective.js";
 import { Metric } from "./metric.js";
 import { StallWatch } from "./stall-watch.js";
@@ -53,10 +53,11 @@ export abstract class Run {
     this.objective = new CountedObjective(objective);
     checkNonNegative("tolerance", tolerance);
     checkInteger("maxIterations", maxIterations, 0);
-    if (start !== undefined) checkVector("start", start, objective.size);
+    if (start !== undefined) checkFiniteVector("start", start, objective.size);
     // Zero is what a run from a stationary point reports, so it must be possible to pass that on.
     if (referenceNorm !== undefined && referenceNorm !== 0) checkPositive("referenceNorm", referenceNorm);
     if (options.callback !== undefined) checkFunction("callback", options.callback);
+    checkSignal(options.signal);
     this.metric = new Metric(options.innerProduct, objective.size);
     this.tolerance = tolerance;
     this.maxIterations = maxIterations;
@@ -77,7 +78,7 @@ export abstract class Run {
     return new Float64Array(this.objective.size);
   }
 
-  progress(): Progress {
+  progress(): MinimizeProgress {
     return { x: this.x, value: this.value, stepNorm: this.metric.norm(this.lastStep), ...this.tally() };
   }
 
@@ -109,7 +110,7 @@ export abstract class Run {
     return { x: this.x, value: this.value, stats: { status, ...this.tally() } };
   }
 
-  private tally(): Tally {
+  private tally(): Omit<MinimumStats, "status"> {
     const { iterations, residual, referenceNorm = NaN } = this;
     const { values, gradients, hessianProducts } = this.objective;
     return { iterations, residual, referenceNorm, values, gradients, hessianProducts };

@@ -41,10 +41,14 @@ describe.each(Object.entries({ newtonCg, trustRegion }))("%s", (_, minimize) => 
     expect(relativeError(only.x, mixed.x)).toBeLessThan(1e-5);
   });
 
+  test("a step costs one product for each CG iteration, and no other", () => {
+    const { stats } = minimize(quadratic(diagonal([1, 2, 5]), Float64Array.of(1, -2, 3)), { forcing: 1e-10 });
+    expect(stats).toMatchObject({ status: "converged", iterations: 1, hessianProducts: 3 });
+  });
+
   test("the inner iterations can be capped", () => {
     const { stats } = minimize(objective, { innerProduct: mass, maxInnerIterations: 2, forcing: 0, maxIterations: 5 });
-    // Each solve may also check its residual.
-    expect(stats.hessianProducts).toBeLessThanOrEqual(5 * 3);
+    expect(stats.hessianProducts).toBeLessThanOrEqual(5 * 2);
     expect(stats.residual).toBeLessThan(0.1);
   });
 

@@ -1,8 +1,5 @@
 import type { Complex, FloatArray, IterationOptions, IterationStats, NdArray, Operator } from "@ao/core";
 
-/** Real or complex numbers. */
-export type Numbers = ArrayLike<number | Complex>;
-
 /** The systems (K + σ M) x = b, one for each shift σ. */
 export interface ShiftedSystems {
   /** Any square operator. b has its length, and is complex if it is. */
@@ -10,7 +7,7 @@ export interface ShiftedSystems {
   /** The identity by default. It needs `inverse`. */
   readonly M?: Operator;
   /** The values of σ. */
-  readonly shifts: Numbers;
+  readonly shifts: ArrayLike<number | Complex>;
   /**
    * Makes an operator that applies (K + τ M)⁻¹, exactly or by an inner iteration; a complex one if τ is complex. It is
    * called once for each distinct τ, at set-up. Without it the basis is that of K alone.
@@ -24,7 +21,7 @@ export interface ShiftedBasisOptions {
    * The preconditioners' shifts τ, used in this order and then again. A number asks for at most so many of the shifts,
    * evenly spaced in the logarithm of their modulus; by default, as many as span those near the spectrum: about five.
    */
-  taus?: Numbers | number;
+  taus?: ArrayLike<number | Complex> | number;
   /** How many iterations in a row use each τ; 1 by default. Not for {@link mpgmresSh}, which uses all in each. */
   stepsPerTau?: number;
   /** How many iterations one basis serves; no limit by default. After a restart every solution is stored in full. */
@@ -81,16 +78,16 @@ export interface ShiftedSolutions {
   /** The same, written into `out`. */
   solution<T extends FloatArray>(index: number, out: T): T;
   /** Σ wⱼ xⱼ, for the cost of one solution. Complex weights need complex solutions. */
-  sum(weights: Numbers): Float64Array;
+  sum(weights: ArrayLike<number | Complex>): Float64Array;
   /** The same, written into `out`. */
-  sum<T extends FloatArray>(weights: Numbers, out: T): T;
+  sum<T extends FloatArray>(weights: ArrayLike<number | Complex>, out: T): T;
   /** Σ |wⱼ| ‖rⱼ‖ / ‖b‖, which bounds the residual of a sum. */
-  residualOfSum(weights: Numbers): number;
+  residualOfSum(weights: ArrayLike<number | Complex>): number;
   /**
    * Replaces the shifts and solves for the same b, adding to the basis only if it does not suffice. `maxIterations`
    * and the count it returns are of the additions. Not after a restart.
    */
-  reuse(shifts: Numbers, options?: ShiftedOptions): ShiftedStats;
+  reuse(shifts: ArrayLike<number | Complex>, options?: ShiftedOptions): ShiftedStats;
   /** Copies of the basis, `(vectors, unknowns)`, and of the coefficients, `(shifts, vectors)`. Not after a restart. */
   factors(): { readonly basis: NdArray; readonly coefficients: NdArray };
   /** Ritz pairs and bounds for one shift, from the whole basis. Not after a restart. */

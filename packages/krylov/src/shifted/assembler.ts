@@ -1,6 +1,6 @@
 import type { FloatArray } from "@ao/core";
 import type { Basis } from "../basis.js";
-import { unitInto, Scalar } from "../vectors.js";
+import { Scalar, unitInto } from "../vectors.js";
 import type { Pencil } from "./pencil.js";
 import type { Shift } from "./shift.js";
 

@@ -1,5 +1,5 @@
 import type { Complex, IterationStatus } from "@ao/core";
-import { Limits, Stats } from "../limits.js";
+import { Limits, Stats, STOPPING_OPTIONS } from "../limits.js";
 import { grown } from "../vectors.js";
 import type { ShiftedOptions, ShiftStats } from "./api.js";
 import { Assembler } from "./assembler.js";
@@ -17,6 +17,8 @@ const STALLED = 10;
 
 export type ShiftedMethod = "fom" | "gmres" | "mpgmres";
 
+export const SOLVE_OPTIONS = [...STOPPING_OPTIONS, "residuals"] as const;
+
 /** The checked choices that shape the iteration. */
 export interface Plan {
   readonly method: ShiftedMethod;
@@ -32,7 +34,7 @@ class FamilyStats extends Stats {
 export class ShiftedIteration {
   readonly space: SearchSpace;
   readonly assembler: Assembler;
-  readonly limits = new Limits("float64");
+  readonly limits = new Limits("float64", SOLVE_OPTIONS);
   stats = new FamilyStats();
   shifts: Shift[] = [];
   hasRestarted = false;

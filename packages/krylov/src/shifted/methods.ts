@@ -1,20 +1,22 @@
 import type { FloatArray } from "@ao/core";
+import { checkFiniteVector, checkOperator, checkOptions } from "@ao/core/internal";
 import type { ShiftedBasisOptions, ShiftedOptions, ShiftedResult, ShiftedSystems, ShiftedWorkspace } from "./api.js";
-import { checkIsOperator, checkVector } from "../checks.js";
-import type { ShiftedMethod } from "./iteration.js";
-import { ShiftedSolver } from "./workspace.js";
+import { type ShiftedMethod, SOLVE_OPTIONS } from "./iteration.js";
+import { BASIS_OPTIONS, ShiftedSolver } from "./workspace.js";
 
 function solveOnce(
   method: ShiftedMethod,
   systems: ShiftedSystems,
   b: FloatArray,
-  options?: ShiftedBasisOptions & ShiftedOptions,
+  options: ShiftedBasisOptions & ShiftedOptions = {},
 ): ShiftedResult {
   // Before the factorisations, which may take long.
-  checkIsOperator("K", systems?.K);
-  checkVector("b", b, systems.K.rows);
-  const solutions = new ShiftedSolver(method, systems, options);
-  return { solutions, stats: solutions.solve(b, options) };
+  checkOptions(options, [...BASIS_OPTIONS, ...SOLVE_OPTIONS]);
+  checkOperator("K", systems?.K);
+  checkFiniteVector("b", b, systems.K.rows);
+  const { taus, stepsPerTau, restart, ...others } = options;
+  const solutions = new ShiftedSolver(method, systems, { taus, stepsPerTau, restart });
+  return { solutions, stats: solutions.solve(b, others) };
 }
 
 /**

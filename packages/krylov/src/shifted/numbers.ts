@@ -1,9 +1,8 @@
 import { type Complex, InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
-import type { Numbers } from "./api.js";
 
 /** Copies entry i of a list into `out`, checking that it is a finite number, real or complex. */
-export function readNumber(name: string, list: Numbers, i: number, out: Float64Array): void {
+export function readNumber(name: string, list: ArrayLike<number | Complex>, i: number, out: Float64Array): void {
   const entry = list[i];
   if (typeof entry === "number") {
     out[0] = entry;
@@ -16,7 +15,7 @@ export function readNumber(name: string, list: Numbers, i: number, out: Float64A
   throw new InputError(`${name}[${i}] is ${describe(list[i])}, expected a finite number or { re, im }.`);
 }
 
-export function toComplexList(name: string, list: Numbers): Complex[] {
+export function toComplexList(name: string, list: ArrayLike<number | Complex>): Complex[] {
   if (typeof list !== "object" || !Number.isInteger(list?.length)) {
     throw new InputError(`${name} is ${describe(list)}, expected a list of numbers.`);
   }

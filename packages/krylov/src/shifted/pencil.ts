@@ -1,6 +1,5 @@
 import { type Complex, InputError, type Operator, toComplex } from "@ao/core";
-import { checkInteger, describe } from "@ao/core/internal";
-import { checkIsOperator, checkOperator } from "../checks.js";
+import { checkInteger, checkOperator, describe } from "@ao/core/internal";
 import type { ShiftedBasisOptions, ShiftedSystems } from "./api.js";
 import { chooseTaus } from "./choose-taus.js";
 import { toComplexList } from "./numbers.js";
@@ -36,7 +35,6 @@ export class Pencil {
   private promoted: Operators | undefined;
 
   constructor({ K, M, inverse }: ShiftedSystems, shifts: Complex[], { taus }: ShiftedBasisOptions) {
-    checkIsOperator("K", K);
     checkOperator("K", K, K.rows);
     this.size = K.complex ? K.rows / 2 : K.rows;
     if (M !== undefined) this.checkSize("M", M);

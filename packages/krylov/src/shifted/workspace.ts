@@ -1,10 +1,17 @@
-import { type Complex, type FloatArray, InputError, type IterationOptions, type NdArray } from "@ao/core";
-import { checkChoice, checkFloatArray, checkInteger, checkLength, describe } from "@ao/core/internal";
-import { checkVector } from "../checks.js";
+import { type Complex, type FloatArray, InputError, type NdArray } from "@ao/core";
+import {
+  checkChoice,
+  checkFiniteVector,
+  checkInteger,
+  checkLength,
+  checkOperator,
+  checkOptions,
+  checkVector,
+  describe,
+} from "@ao/core/internal";
 import { DEFAULT_ITERATIONS_PER_UNKNOWN, NO_OPTIONS } from "../limits.js";
 import { grown, modulusInto, Scalar } from "../vectors.js";
 import type {
-  Numbers,
   ShiftDiagnostics,
   ShiftedBasisOptions,
   ShiftedOptions,
@@ -20,6 +27,7 @@ import type { Shift } from "./shift.js";
 
 /** Without restarts memory sets the default limit, which is this many basis vectors. */
 const DEFAULT_BASIS_SIZE = 300;
+export const BASIS_OPTIONS = ["taus", "stepsPerTau", "restart"] as const;
 const RESIDUAL_KINDS = ["true", "bound"] as const;
 
 /** The checks of a shifted solver, and the ways to read its answers. */
@@ -34,13 +42,17 @@ export class ShiftedSolver implements ShiftedWorkspace {
   private isSolved = false;
 
   constructor(method: ShiftedMethod, systems: ShiftedSystems, options: ShiftedBasisOptions = {}) {
+    checkOptions(options, BASIS_OPTIONS);
+    checkOperator("K", systems?.K);
+    // A misspelt M would pass for the identity.
+    checkOptions(systems, ["K", "M", "shifts", "inverse"]);
     const { stepsPerTau = 1, restart = Infinity } = options;
     checkInteger("stepsPerTau", stepsPerTau, 1);
     if (method === "mpgmres" && stepsPerTau !== 1) {
       throw new InputError(`stepsPerTau is ${stepsPerTau}, expected 1: MPGMRES-Sh uses every τ in each iteration.`);
     }
     if (restart !== Infinity) checkInteger("restart", restart, 1);
-    const shifts = toComplexList("shifts", systems?.shifts);
+    const shifts = toComplexList("shifts", systems.shifts);
     const pencil = new Pencil(systems, shifts, options);
     this.taus = pencil.taus;
     this.lengthOfB = systems.K.rows;
@@ -59,18 +71,30 @@ export class ShiftedSolver implements ShiftedWorkspace {
   }
 
   solve(b: FloatArray, options: ShiftedOptions = NO_OPTIONS): ShiftedStats {
-    this.readOptions(options);
-    checkVector("b", b, this.lengthOfB);
-    this.iteration.assembler.setB(b);
-    this.iteration.begin();
-    return this.run(options);
+    const { limits } = this.iteration;
+    limits.enter();
+    try {
+      this.readOptions(options);
+      checkFiniteVector("b", b, this.lengthOfB);
+      this.iteration.assembler.setB(b);
+      this.iteration.begin();
+      return this.run(options);
+    } finally {
+      limits.leave();
+    }
   }
 
-  reuse(shifts: Numbers, options: ShiftedOptions = NO_OPTIONS): ShiftedStats {
-    this.checkWholeBasis("reuse");
-    this.readOptions(options);
-    this.iteration.setShifts(toComplexList("shifts", shifts));
-    return this.run(options);
+  reuse(shifts: ArrayLike<number | Complex>, options: ShiftedOptions = NO_OPTIONS): ShiftedStats {
+    const { limits } = this.iteration;
+    limits.enter();
+    try {
+      this.checkWholeBasis("reuse");
+      this.readOptions(options);
+      this.iteration.setShifts(toComplexList("shifts", shifts));
+      return this.run(options);
+    } finally {
+      limits.leave();
+    }
   }
 
   solution(index: number): Float64Array;
@@ -80,9 +104,9 @@ export class ShiftedSolver implements ShiftedWorkspace {
     return this.deliver(out);
   }
 
-  sum(weights: Numbers): Float64Array;
-  sum<T extends FloatArray>(weights: Numbers, out: T): T;
-  sum(weights: Numbers, out?: FloatArray): FloatArray {
+  sum(weights: ArrayLike<number | Complex>): Float64Array;
+  sum<T extends FloatArray>(weights: ArrayLike<number | Complex>, out: T): T;
+  sum(weights: ArrayLike<number | Complex>, out?: FloatArray): FloatArray {
     const { weight } = this;
     const { shifts, assembler, space } = this.iteration;
     this.checkSolved();
@@ -109,7 +133,7 @@ export class ShiftedSolver implements ShiftedWorkspace {
     return this.deliver(out);
   }
 
-  residualOfSum(weights: Numbers): number {
+  residualOfSum(weights: ArrayLike<number | Complex>): number {
     const { shifts } = this.iteration;
     this.checkSolved();
     checkLength("weights", weights as ArrayLike<number>, shifts.length);
@@ -147,12 +171,9 @@ export class ShiftedSolver implements ShiftedWorkspace {
     return diagnose(this.iteration.space, this.shiftAt(index).sigma);
   }
 
-  private readOptions(options: ShiftedOptions & IterationOptions): void {
+  private readOptions(options: ShiftedOptions): void {
     this.iteration.limits.read(options, this.defaultIterations);
     checkChoice("residuals", options.residuals ?? "true", RESIDUAL_KINDS);
-    if (options.start !== undefined || options.preconditioner !== undefined) {
-      throw new InputError("start or preconditioner was given, expected neither: the shifts could not share a basis.");
-    }
   }
 
   private run(options: ShiftedOptions): ShiftedStats {
@@ -166,8 +187,7 @@ export class ShiftedSolver implements ShiftedWorkspace {
   private deliver(out: FloatArray | undefined): FloatArray {
     const { assembler } = this.iteration;
     out ??= new Float64Array(assembler.x.length);
-    checkFloatArray("out", out);
-    checkLength("out", out, assembler.x.length);
+    checkVector("out", out, assembler.x.length);
     assembler.rescale(assembler.x, out);
     return out;
   }
