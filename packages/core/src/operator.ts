@@ -138,7 +138,8 @@ export function toDense(A: Operator): NdArray {
   const column = new Float64Array(A.rows);
   for (let j = 0; j < A.columns; j += parts) {
     unit[j] = 1;
-    A.apply(unit, column);
+    // What the operator leaves unwritten must not pass for zero.
+    A.apply(unit, column.fill(NaN));
     unit[j] = 0;
     for (let i = 0; i < A.rows; i++) data[(i - (i % parts)) * columns + j + (i % parts)] = column[i];
   }

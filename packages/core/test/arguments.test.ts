@@ -51,3 +51,18 @@ test.each([
     A[method](x.subarray(0, 2), x.subarray(2));
   }
 });
+
+test("an operator that returns its product, or adds it to out, does not pass the dot test", () => {
+  const returning = (x) => x.slice();
+  const adding = (x, out) => x.forEach((value, i) => (out[i] += value));
+  for (const apply of [returning, adding]) {
+    expect(adjointError({ ...I, apply, applyAdjoint: apply })).toBeGreaterThan(0.1);
+    expect(toDense({ ...I, apply }).data[0]).toBeNaN();
+  }
+});
+
+test.each([1e-170, 1e170])("a wrong adjoint fails the dot test at scale %d", (factor) => {
+  const A = scale(factor, fromDense(matrix));
+  expect(adjointError(A)).toBeLessThan(1e-14);
+  expect(adjointError({ ...A, applyAdjoint: A.apply })).toBeGreaterThan(0.01);
+});
