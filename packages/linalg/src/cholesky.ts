@@ -1,6 +1,7 @@
 import { type FloatArray, type NdArray, NumericalError } from "@ao/core";
 import { type Arena, fits, tooLarge } from "./arena.js";
-import { Factor, type Factored, factorise, type Factorization } from "./factor.js";
+import { definiteCondition } from "./definite-condition.js";
+import { checkCondition, Factor, type Factored, factorise, type Factorization } from "./factor.js";
 import { METHODS } from "./kernels.js";
 import { checkEntries, checkSquare, isSingle, matrixOf, partsOf, zeros } from "./matrices.js";
 import { borrowArena, isWorthThreads, type ThreadOptions, threadsOf } from "./scratch.js";
@@ -20,9 +21,11 @@ const rowStart = (i: number): number => (i * (i + 1)) / 2;
 class CholeskyFactor<T extends FloatArray> extends Factor<T> implements Cholesky<T> {
   readonly logDeterminant: number = 0;
 
-  constructor(factored: Factored, single: boolean) {
-    super(factored, single);
+  constructor(A: NdArray<FloatArray>, factored: Factored) {
+    super(factored, isSingle(A.data));
     for (let i = 0; i < this.size; i++) this.logDeterminant += 2 * Math.log(factored.values[this.#indexOf(i, i)]);
+    const condition = definiteCondition(A, (x) => this.trySolve(x, x, false));
+    checkCondition(condition, this.givesSingle);
   }
 
   lower(): NdArray<T> {
@@ -66,8 +69,8 @@ export function notPositiveDefinite(name: string, pivot: number): NumericalError
 
 /**
  * Factors a symmetric or Hermitian positive definite matrix, of which only the lower triangle is used.
- * Throws a `NumericalError` that names the first pivot that is not positive, counting from 0.
- * `threads` holds for `solveMatrix` too.
+ * Throws a `NumericalError` that names the first pivot that is not positive, counting from 0, or if A is singular to
+ * working precision. `threads` holds for `solveMatrix` too.
  */
 export function cholesky<T extends FloatArray>(A: NdArray<T>, options: ThreadOptions = {}): Cholesky<T> {
   checkSquare("A", A);
@@ -77,5 +80,5 @@ export function cholesky<T extends FloatArray>(A: NdArray<T>, options: ThreadOpt
   // A non-finite real entry always spoils the pivot of its row, so good input is spared this scan.
   if (hasFailed || A.complex) checkEntries("A", A, "lower");
   if (hasFailed) throw notPositiveDefinite("A", factored.report);
-  return new CholeskyFactor<T>(factored, isSingle(A.data));
+  return new CholeskyFactor<T>(A, factored);
 }

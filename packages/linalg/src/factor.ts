@@ -49,8 +49,8 @@ export function factorise(method: Method, A: NdArray<FloatArray>, threads: numbe
 }
 
 /** Refuses a matrix whose solutions could have no correct digit. */
-export function checkCondition(condition: number): void {
-  if (condition * Number.EPSILON < 1) return;
+export function checkCondition(condition: number, single = false): void {
+  if (condition * (single ? 2 ** -23 : Number.EPSILON) < 1) return;
   const received = Number.isFinite(condition) ? ` to working precision (condition ${condition.toPrecision(2)})` : "";
   throw new NumericalError(`A is singular${received}, expected an invertible matrix; leastSquares takes any.`);
 }
@@ -125,12 +125,12 @@ export class Factor<T extends FloatArray = Float64Array> implements Factorizatio
   protected solveVector<Out extends FloatArray>(b: FloatArray, out: Out, adjoint: boolean): Out {
     checkVector("b", b, this.#parts * (adjoint ? this.size : this.rows));
     checkVector("out", out, this.#parts * (adjoint ? this.rows : this.size));
-    if (!this.#trySolve(b, out, adjoint)) throw this.#nonFiniteSolution("b", b, out);
+    if (!this.trySolve(b, out, adjoint)) throw this.#nonFiniteSolution("b", b, out);
     return out;
   }
 
   /** Returns false, with `out` untouched, if the solution is not finite. */
-  #trySolve(b: FloatArray, out: FloatArray, adjoint: boolean): boolean {
+  protected trySolve(b: FloatArray, out: FloatArray, adjoint: boolean): boolean {
     const arena = this.stored.load();
     const { pointer, vector } = this.stored;
     arena.write(vector, b);
@@ -145,7 +145,7 @@ export class Factor<T extends FloatArray = Float64Array> implements Factorizatio
     const indexOf = (i: number, side: number): number => (i - (i % parts)) * sides + side * parts + (i % parts);
     for (let side = 0; side < sides; side++) {
       for (let i = 0; i < b.length; i++) b[i] = data[indexOf(i, side)];
-      if (!this.#trySolve(b, x, false)) return false;
+      if (!this.trySolve(b, x, false)) return false;
       for (let i = 0; i < x.length; i++) solution[indexOf(i, side)] = x[i];
     }
     return true;

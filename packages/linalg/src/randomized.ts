@@ -38,8 +38,8 @@ export interface RandomizedEigenOptions extends RandomizedOptions {
 }
 
 const OPTIONS = ["count", "oversampling", "powerIterations", "seed", "threads"] as const;
-/** Operators built on inexact solves are slightly unsymmetric. More than this share of the norm is a mistake. */
-const MAX_ASYMMETRY = 1e-2;
+/** Operators built on inexact solves are slightly inconsistent. More than this share of the norm is a mistake. */
+const MAX_MISMATCH = 1e-2;
 
 /** Checks that an operator is square, and acts on the vectors that A does. */
 function checkSameSpace(name: string, operator: Operator, A: Operator): void {
@@ -71,7 +71,8 @@ function applyToColumns(name: string, operator: Operator, X: NdArray): NdArray {
   const [x, out] = [new Float64Array(columns), new Float64Array(rows)];
   for (let j = 0; j < count; j++) {
     x.set(inputs.subarray(j * columns, (j + 1) * columns));
-    operator.apply(x, out);
+    // What the operator leaves unwritten must not pass for zero.
+    operator.apply(x, out.fill(NaN));
     for (let i = 0; i < rows; i++) {
       if (!Number.isFinite(out[i])) throw new NumericalError(`${name} gave ${out[i]}, expected finite values.`);
     }
@@ -91,22 +92,45 @@ function selectColumns(matrix: NdArray, kept: readonly number[]): NdArray {
   return matrixOf(data, rows, kept.length, matrix.complex);
 }
 
+/** Xᴴ Y. */
+const gram = (X: NdArray, Y: NdArray, threads?: number): NdArray =>
+  matmul(X, Y, { transposeA: true, conjugateA: true, threads });
+
+/** Refuses two results that should be equal, and plainly are not. `fault` words the error from their difference. */
+function checkAgreement(first: Float64Array, second: Float64Array, fault: (share: string) => string): void {
+  let [size, mismatch] = [0, 0];
+  for (let i = 0; i < first.length; i++) {
+    size = Math.max(size, Math.abs(first[i]), Math.abs(second[i]));
+    mismatch = Math.max(mismatch, Math.abs(first[i] - second[i]));
+  }
+  if (mismatch > MAX_MISMATCH * size) throw new InputError(fault(`${(100 * (mismatch / size)).toFixed(0)}%`));
+}
+
 /** Qᴴ M Q for an operator M that should be Hermitian, made exactly so. */
 function project(name: string, operator: Operator, Q: NdArray, threads?: number): NdArray {
-  const projection = matmul(Q, applyToColumns(name, operator, Q), { transposeA: true, conjugateA: true, threads });
+  const projection = gram(Q, applyToColumns(name, operator, Q), threads);
   const { data } = projection;
   const mirror = transpose(projection, { conjugate: true }).data;
-  let [size, asymmetry] = [0, 0];
-  for (let i = 0; i < data.length; i++) {
-    size = Math.max(size, Math.abs(data[i]));
-    asymmetry = Math.max(asymmetry, Math.abs(data[i] - mirror[i]));
-    data[i] = data[i] / 2 + mirror[i] / 2;
-  }
-  if (asymmetry > MAX_ASYMMETRY * size) {
-    const share = `${(100 * (asymmetry / size)).toFixed(0)}%`;
-    throw new InputError(`${name} differs from its adjoint by ${share} of its size, expected a symmetric operator.`);
-  }
+  checkAgreement(
+    data,
+    mirror,
+    (share) => `${name} differs from its adjoint by ${share} of its size, expected a symmetric operator.`,
+  );
+  for (let i = 0; i < data.length; i++) data[i] = data[i] / 2 + mirror[i] / 2;
   return projection;
+}
+
+/** B⁻¹ Y. For its first column z, zᴴ B z must be zᴴ y: unlike B z = y, that holds for a loose CG solve too. */
+function solveColumns(B: Operator, inverseB: Operator, Y: NdArray): NdArray {
+  const Z = applyToColumns("inverseB", inverseB, Y);
+  const first = Y.shape[1] > 0 ? [0] : [];
+  const z = selectColumns(Z, first);
+  checkAgreement(
+    gram(z, applyToColumns("B", B, z)).data,
+    gram(z, selectColumns(Y, first)).data,
+    (share) => `inverseB fails to undo B by ${share}, expected B's inverse.`,
+  );
+  return Z;
 }
 
 /** The largest singular values of an operator that has an adjoint, with their vectors. */
@@ -114,14 +138,22 @@ export function randomizedSvd(A: Operator, options: RandomizedOptions): Svd {
   checkOperator("A", A);
   checkOptions(options ?? {}, OPTIONS);
   if (!A.applyAdjoint) throw new InputError("A has no applyAdjoint, which is needed here.");
-  const probes = drawProbes(A, options ?? {});
+  let X = drawProbes(A, options ?? {});
   const { count, powerIterations = 0, threads } = options;
   const reverse = adjoint(A);
   const rangeOf = (operator: Operator, X: NdArray): NdArray => qr(applyToColumns("A", operator, X), { threads }).q();
-  let Q = rangeOf(A, probes);
-  for (let pass = 0; pass < powerIterations; pass++) Q = rangeOf(A, rangeOf(reverse, Q));
+  for (let pass = 0; pass < powerIterations; pass++) X = rangeOf(reverse, rangeOf(A, X));
+  const Y = applyToColumns("A", A, X);
+  const Q = qr(Y, { threads }).q();
+  const Z = applyToColumns("A", reverse, Q);
+  // The dot test, from products that are at hand.
+  checkAgreement(
+    gram(Q, Y, threads).data,
+    gram(Z, X, threads).data,
+    (share) => `A's applyAdjoint is off by ${share} of its size, expected the adjoint of its apply.`,
+  );
   // A ≈ Q Qᴴ A = Q (Aᴴ Q)ᴴ.
-  const small = svd(applyToColumns("A", reverse, Q), { threads });
+  const small = svd(Z, { threads });
   const kept = Array.from({ length: count }, (_, j) => j);
   return {
     U: matmul(Q, selectColumns(small.V, kept), { threads }),
@@ -145,7 +177,7 @@ export function randomizedEigen(A: Operator, options: RandomizedEigenOptions): E
   }
   for (let pass = 0; pass <= powerIterations; pass++) {
     const Y = applyToColumns("A", A, Q);
-    Q = qr(inverseB ? applyToColumns("inverseB", inverseB, Y) : Y, { threads }).q();
+    Q = qr(B && inverseB ? solveColumns(B, inverseB, Y) : Y, { threads }).q();
   }
   // Q is orthonormal even where A's rank runs out, so Qᴴ B Q is no worse conditioned than B.
   const small = symmetricEigen(project("A", A, Q, threads), { B: B && project("B", B, Q, threads), threads });

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { CholeskyDecomposition } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { randomVector, relativeError } from "../../../tooling/test/helpers.js";
-import { cholesky } from "../src/index.js";
+import { cholesky, matmul } from "../src/index.js";
 import { positiveDefinite, precisions, randomMatrix, toOracle } from "./support.js";
 
 describe.each(precisions)("$Type.name", ({ Type, tolerance }) => {
@@ -47,12 +47,16 @@ describe.each(precisions)("$Type.name", ({ Type, tolerance }) => {
   });
 });
 
-test("min(i, j) has a triangle of ones as its factor, at a size of several slabs", () => {
+test("a factor of ones below a constant diagonal is found exactly, at a size of several slabs", () => {
   const size = 4139;
   const data = new Float32Array(size * size);
-  for (let i = 0; i < size; i++) for (let j = 0; j <= i; j++) data[i * size + j] = j + 1;
+  // With ones on the diagonal too, the matrix would be singular to float32's precision.
+  const pivot = 64;
+  for (let i = 0; i < size; i++) for (let j = 0; j <= i; j++) data[i * size + j] = j + (j < i ? pivot : pivot ** 2);
   const factor = cholesky({ data, shape: [size, size] });
-  expect(relativeError(factor.lower().data, data.map(Math.sign))).toBe(0);
+  const lower = data.map(Math.sign);
+  for (let i = 0; i < size; i++) lower[i * (size + 1)] = pivot;
+  expect(relativeError(factor.lower().data, lower)).toBe(0);
   // The last row is also the last column, so it solves to the last unit vector.
   const unit = new Float32Array(size).fill(1, -1);
   expect(relativeError(factor.solve(data.subarray(-size)), unit)).toBe(0);
@@ -134,4 +138,24 @@ test("a matrix that cannot fit is refused", () => {
   const A = { data: new Float64Array(23_200 ** 2), shape: [23_200, 23_200] };
   expect(() => cholesky(A)).toThrow(ResourceError);
   expect(() => cholesky(A)).toThrow("needs 4.31 GB");
+});
+
+test.each([
+  { Type: Float64Array, complex: false },
+  { Type: Float32Array, complex: false },
+  { Type: Float64Array, complex: true },
+])("a singular matrix is refused even if rounding keeps its pivots positive: %o", ({ Type, complex }) => {
+  const messages = [];
+  for (let seed = 0; seed < 40; seed++) {
+    const size = 2 + seed;
+    const root = { data: randomVector(size * (size - 1) * (complex ? 2 : 1), seed), shape: [size, size - 1], complex };
+    const A = matmul(root, root, { transposeB: true, conjugateB: true });
+    try {
+      cholesky({ ...A, data: Type.from(A.data) });
+    } catch (error) {
+      messages.push(error.message);
+    }
+  }
+  expect(messages).toHaveLength(40);
+  expect(messages.join()).toContain("singular to working precision");
 });

@@ -94,3 +94,11 @@ test("operators of the wrong kind are refused", () => {
   expect(() => randomizedEigen(fromDense(gaussian(3, 2, 1)), { count: 1 })).toThrow("A is 3 x 2, expected 3 x 3.");
   expect(() => randomizedEigen(identity(3), { count: 1, B: identity(3) })).toThrow("inverseB is undefined");
 });
+
+test("a wrong adjoint, a wrong inverse and an output that is never written are refused", () => {
+  const A = fromDense(gaussian(20, 20, 1));
+  expect(() => randomizedSvd({ ...A, applyAdjoint: A.apply }, { count: 2 })).toThrow("applyAdjoint is off by");
+  const B = diagonal([1, 2, 4]);
+  expect(() => randomizedEigen(identity(3), { count: 1, B, inverseB: B })).toThrow("inverseB fails to undo B");
+  expect(() => randomizedEigen({ ...B, apply: (x) => x.slice() }, { count: 1 })).toThrow("A gave NaN");
+});
