@@ -130,8 +130,8 @@ class ThickRestartLanczos implements LanczosWorkspace {
 
   private pose(A: Operator, options: LanczosOptions): void {
     const { length, V } = this;
-    const { B, inverseB, start, which = "largest", seed = 0 } = options;
     this.limits.read(options, Math.max(DEFAULT_ITERATIONS_PER_UNKNOWN * length, MIN_DEFAULT_ITERATIONS));
+    const { B, inverseB, start, which = "largest", seed = 0 } = options;
     checkOperator("A", A, length);
     if (B !== undefined || inverseB !== undefined) {
       checkOperator("B", B as Operator, length);
@@ -299,11 +299,20 @@ class ThickRestartLanczos implements LanczosWorkspace {
       A.apply(x, work);
       B?.apply(x, image);
       const Bx = B ? image : x;
-      for (let j = 0; j < x.length; j++) work[j] -= value * Bx[j];
+      // Scaled before it is squared, so that underflow cannot pass for convergence.
+      const scale = Math.max(Math.abs(value), SMALLEST_SCALE * this.norm);
+      let isExact = true;
+      for (let j = 0; j < x.length; j++) {
+        const entry = work[j] - value * Bx[j];
+        work[j] = entry / scale;
+        isExact &&= entry === 0;
+      }
+      values[i] = value;
+      residuals[i] = 0;
+      if (isExact) continue;
       inverseB?.apply(work, image);
       dotInto(sum, work, B ? image : work);
-      values[i] = value;
-      residuals[i] = sum.value === 0 ? 0 : Math.sqrt(sum.value) / Math.max(Math.abs(value), SMALLEST_SCALE * this.norm);
+      residuals[i] = Math.sqrt(sum.value);
       stats.residual = Math.max(stats.residual, residuals[i]);
     }
   }

@@ -188,6 +188,8 @@ class LeastSquares implements LsqrWorkspace<FloatArray> {
     for (let i = 0; i < x.length; i++) lowerU[i] = -damping * x[i] * scale;
     this.dualV.fill(0);
     this.w.fill(0);
+    // An adjoint that leaves its output unwritten must not pass for a gradient of zero.
+    this.adjointProduct.fill(NaN);
     this.alpha = 1;
     const failure = this.extendV(A, preconditioner);
     this.normOfA = Math.max(this.normOfA, this.alpha);
@@ -260,7 +262,10 @@ class LeastSquares implements LsqrWorkspace<FloatArray> {
     if (sum.value > 0) return undefined;
     // A preconditioner that hides a gradient must not pass for convergence.
     dotInto(sum, dualV, dualV);
-    return sum.value > 0 ? "indefinite" : undefined;
+    if (sum.value > 0) return "indefinite";
+    // Nor must one whose squares underflow.
+    for (let i = 0; i < dualV.length; i++) if (dualV[i] !== 0) return "breakdown";
+    return undefined;
   }
 }
 

@@ -205,7 +205,7 @@ class TruncatedConjugateGradients implements SteihaugWorkspace<FloatArray> {
     if (!Number.isFinite(curvature)) return "non-finite";
     let alpha = this.rho / curvature;
     if (curvature <= 0) stats.ending = "negative-curvature";
-    else if (Math.sqrt(xx + alpha * (2 * xp + alpha * pp)) >= radius) stats.ending = "boundary";
+    else if (radius < Infinity && Math.sqrt(xx + alpha * (2 * xp + alpha * pp)) >= radius) stats.ending = "boundary";
 
     if (stats.ending !== "interior" && radius < Infinity) {
       // The positive root of ‖x + α p‖ = radius, in units of the radius and free of cancellation.

@@ -124,3 +124,15 @@ test("edges and failures", () => {
     expect(() => lanczos(A, options)).toThrow(message);
   }
 });
+
+test("values that underflow has spoilt are not called converged", () => {
+  const spectrum = graded(50, 10);
+  const constant = (value) => diagonal(spectrum.map(() => value));
+  for (const [A, options] of [
+    [diagonal(spectrum.map((value) => value * 1e-170)), {}],
+    [diagonal(spectrum), { B: constant(1e170), inverseB: constant(1e-170) }],
+    [diagonal(spectrum), { B: constant(1), inverseB: constant(0) }],
+  ]) {
+    expect(lanczos(A, options).stats.status).toBe("breakdown");
+  }
+});

@@ -134,3 +134,10 @@ test("edges and failures", () => {
     expect(call).toThrow(message);
   }
 });
+
+test("a gradient that underflows, or is never written, is not convergence", () => {
+  const b = Float64Array.of(1, 1);
+  expect(lsqr(diagonal([1e-170, 3e-170]), b).stats.status).toBe("breakdown");
+  const returning = { ...diagonal([1, 3]), applyAdjoint: (y) => Float64Array.of(y[0], 3 * y[1]) };
+  expect(lsqr(returning, b).stats.status).toBe("non-finite");
+});

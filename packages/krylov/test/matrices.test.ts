@@ -49,10 +49,10 @@ test.for([
   ["young1c", "bicgstab", {}],
   ["ash219", "lsqr", {}],
   ["lp_e226", "lsqr", {}],
-])("%s by %s", ([name, method, { isScaled, tolerance = 1e-8, restart }], context) => {
+])("%s by %s", ([name, method, { isScaled, tolerance = 1e-8, ...others }], context) => {
   const A = load(context, name);
   const b = product(A, randomVector(A.columns, 1));
-  const { x, stats } = krylov[method](A, b, { tolerance, restart, preconditioner: isScaled && diagonal(A.jacobi) });
+  const { x, stats } = krylov[method](A, b, { tolerance, ...others, preconditioner: isScaled && diagonal(A.jacobi) });
   expect(stats.status).toBe("converged");
   expect(relativeError(product(A, x), b)).toBeLessThan(tolerance);
 });

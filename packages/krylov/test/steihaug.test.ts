@@ -111,3 +111,14 @@ test.each([{}, { radius: 1 }, { maxIterations: 4 }, { callback: () => false }])(
     expect([trusted.products, measured.products]).toEqual([trusted.stats.iterations, trusted.stats.iterations + 1]);
   },
 );
+
+test("a step whose norm overflows has not met an infinite boundary", () => {
+  const { x, stats } = steihaug(diagonal([1e-170, 4e-170]), Float64Array.of(1, 1));
+  expect(stats).toMatchObject({ status: "converged", ending: "interior" });
+  expect(
+    relativeError(
+      x.map((value) => value * 1e-170),
+      [1, 0.25],
+    ),
+  ).toBeLessThan(1e-14);
+});
