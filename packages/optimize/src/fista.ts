@@ -105,7 +105,12 @@ class Fista extends Run {
     const smoothNorm = metric.dualNorm(this.gradientAtY);
     if (failureOfNorm(smoothNorm)) return failureOfNorm(smoothNorm);
     if (Number.isNaN(this.step)) this.step = smoothNorm > 0 ? 1 / smoothNorm : 1;
-    const length = this.propose();
+    let length = this.propose();
+    // With no gradient to size it by, the step may be too short to move x at all, which would pass for convergence.
+    while (smoothNorm === 0 && length === 0 && this.backtracking && this.step < LONGEST_PULL) {
+      this.step *= FIRST_GROWTH;
+      length = this.propose();
+    }
     if (failureOfNorm(length)) return failureOfNorm(length);
     this.gradientNorm = length / this.step;
     // The start may minimise f and yet be far from minimising f + h.

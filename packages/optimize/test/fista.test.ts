@@ -178,3 +178,10 @@ test.each([
 ])("bad input %# is refused", (call, message) => {
   expect(call).toThrow(new InputError(message));
 });
+
+test.each([1e-20, 1e-100])("a start that minimises f alone is left, at scale %d too", (size) => {
+  const objective = quadratic(diagonal([size]), Float64Array.of(2 * size));
+  const { x, stats } = fista(objective, l1Norm(size / 2), { start: Float64Array.of(2) });
+  expect(stats.status).toBe("converged");
+  expect(x[0]).toBeCloseTo(1.5, 6);
+});
