@@ -28,7 +28,7 @@ function main([folder, name, ...args]: string[]): number {
     return 2;
   }
   // Always asked for, since turbo knows what is stale and returns at once if nothing is.
-  npm(["run", "build"]);
+  npm(["run", "build:code"]);
   const loader = import.meta.resolve("tsx");
   const { status, signal } = spawnSync(process.execPath, ["--import", loader, script, ...args], { stdio: "inherit" });
   return signal ? 128 + constants.signals[signal] : (status ?? 1);

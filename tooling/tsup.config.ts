@@ -1,17 +1,14 @@
-// The build of every package, run from the package's folder.
+// The build of every package, run from the package's folder: once for the code, and with --dts-only for the types.
 import { existsSync } from "node:fs";
 import { defineConfig } from "tsup";
 
-const isCommand = existsSync("bin");
-
-export default defineConfig({
+export default defineConfig(({ dts }) => ({
   entry: ["src/index.ts", "src/internal.ts"].filter((file) => existsSync(file)),
-  format: isCommand ? ["esm"] : ["esm", "cjs"],
-  // `npm run typecheck` checks the source once, for all packages.
-  dts: !isCommand && { compilerOptions: { noCheck: true } },
+  format: existsSync("bin") ? ["esm"] : ["esm", "cjs"],
   // Both entries must share one copy of each class, in CommonJS too.
   splitting: true,
-  clean: true,
+  // Each run clears only its own files.
+  clean: dts ? true : ["!**/*.d.{ts,cts}"],
   target: "es2022",
   removeNodeProtocol: false,
-});
+}));

@@ -4,7 +4,7 @@ import { runTool } from "./support.js";
 
 const project = (build) =>
   temporaryFolder({
-    "package.json": { type: "module", scripts: { build } },
+    "package.json": { type: "module", scripts: { "build:code": build } },
     "build.js": 'import { writeFileSync } from "node:fs"; writeFileSync("built.js", "export const status = 3;");',
     "examples/echo/index.ts": `
       import { status } from "../../built.js";
