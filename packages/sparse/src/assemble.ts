@@ -1,6 +1,6 @@
 import { InputError, type NdArray, type NumericArray, type Triplets } from "@ao/core";
 import { checkFinite, checkLength, checkRealOrComplexArray, describe } from "@ao/core/internal";
-import { checkShape, toIndices } from "./checks.js";
+import { checkShape, flagOf, toIndices } from "./checks.js";
 import {
   accumulate,
   ascending,
@@ -57,7 +57,8 @@ export function assembler(places: Pick<Triplets, "shape" | "rowIndices" | "colum
   checkLength("columnIndices", columns, rows.length);
   const [pattern, targets] = compress(places.shape, rows, columns);
   return {
-    assemble(terms, { complex = false } = {}) {
+    assemble(terms, options = {}) {
+      const complex = flagOf(options, "complex", false);
       const parts = partsOf({ complex });
       checkLength("values", terms, targets.length * parts);
       checkFinite("values", terms);
@@ -101,15 +102,17 @@ export function sparseMatrix(source: Triplets | Csr | NdArray<NumericArray>): Sp
   if (typeof source !== "object" || source === null) {
     throw new InputError(`The matrix is ${describe(source)}, expected triplets, compressed rows or { data, shape }.`);
   }
+  // These would pass for a dense array if they had an entry for each place.
+  if ("indptr" in source || "row" in source) {
+    throw new InputError("The matrix has SciPy's names, expected rowStarts or rowIndices, columnIndices and values.");
+  }
   const triplets = "data" in source ? tripletsOfDense(source) : "rowStarts" in source ? tripletsOfCsr(source) : source;
-  return assembler(triplets).assemble(triplets.values, { complex: triplets.complex });
+  return assembler(triplets).assemble(triplets.values, { complex: Boolean(triplets.complex) });
 }
 
 /** The square matrix with these entries on its diagonal. */
-export function diagonalMatrix(
-  entries: ArrayLike<number>,
-  { complex = false }: { complex?: boolean } = {},
-): SparseMatrix {
+export function diagonalMatrix(entries: ArrayLike<number>, options: { complex?: boolean } = {}): SparseMatrix {
+  const complex = flagOf(options, "complex", false);
   if (entries?.length === undefined)
     throw new InputError(`entries is ${describe(entries)}, expected a list of numbers.`);
   const size = Math.ceil(entries.length / partsOf({ complex }));

@@ -1,5 +1,5 @@
-import { type FloatArray, InputError } from "@ao/core";
-import { checkFloatArray, checkInteger, checkLength, describe, formatShape } from "@ao/core/internal";
+import { InputError } from "@ao/core";
+import { checkBoolean, checkInteger, checkOptions, describe, formatShape } from "@ao/core/internal";
 import type { Pattern } from "./compressed.js";
 
 /** Indices are 32-bit integers. */
@@ -36,7 +36,14 @@ export function checkSquare({ shape }: Pattern): void {
   if (shape[0] !== shape[1]) throw new InputError(`A has shape ${formatShape(shape)}, expected a square matrix.`);
 }
 
-export function checkVector(name: string, vector: FloatArray, length: number): void {
-  checkFloatArray(name, vector);
-  checkLength(name, vector, length);
+/** The value of a call's only option, which is true or false. */
+export function flagOf<Name extends string>(
+  options: Partial<Record<Name, boolean>>,
+  name: Name,
+  fallback: boolean,
+): boolean {
+  checkOptions(options, [name]);
+  const flag = options[name] ?? fallback;
+  checkBoolean(name, flag);
+  return flag;
 }

@@ -1,6 +1,6 @@
 // Incomplete factorisations by level of fill (Saad, 2003, section 10.3), in the matrix's own order.
 import { type FloatArray, NumericalError, type OperatorWithAdjoint } from "@ao/core";
-import { checkInteger } from "@ao/core/internal";
+import { checkInteger, checkOptions } from "@ao/core/internal";
 import { checkSquare } from "./checks.js";
 import { addInto, unite } from "./combine.js";
 import {
@@ -146,11 +146,13 @@ function substitution(L: Csr, U: Csr): (x: FloatArray, out: FloatArray) => void 
   };
 }
 
-function checkedMatrix(A: SparseMatrix, fill: number): Csr {
+function checkedInput(A: SparseMatrix, options: IncompleteOptions): [csr: Csr, fill: number] {
+  checkOptions(options, ["fill"]);
+  const { fill = 0 } = options;
   const csr = storageOf("A", A);
   checkSquare(csr);
   checkInteger("fill", fill, 0);
-  return csr;
+  return [csr, fill];
 }
 
 function copyOnto(pattern: Pattern, A: Csr): Csr {
@@ -165,9 +167,9 @@ function copyOnto(pattern: Pattern, A: Csr): Csr {
  */
 export function incompleteCholesky(
   A: SparseMatrix,
-  { fill = 0 }: IncompleteOptions = {},
+  options: IncompleteOptions = {},
 ): OperatorWithAdjoint & { readonly shift: number } {
-  const csr = checkedMatrix(A, fill);
+  const [csr, fill] = checkedInput(A, options);
   checkDefiniteForm(csr);
   const pattern = filledPattern(unite(csr, transposed(csr)), fill);
   const diagonal = diagonalPlaces(pattern);
@@ -183,8 +185,8 @@ export function incompleteCholesky(
 }
 
 /** A preconditioner for a square A. It does not pivot, and throws a `NumericalError` if it meets a zero pivot. */
-export function incompleteLu(A: SparseMatrix, { fill = 0 }: IncompleteOptions = {}): OperatorWithAdjoint {
-  const csr = checkedMatrix(A, fill);
+export function incompleteLu(A: SparseMatrix, options: IncompleteOptions = {}): OperatorWithAdjoint {
+  const [csr, fill] = checkedInput(A, options);
   const F = copyOnto(filledPattern(csr, fill), csr);
   const diagonal = diagonalPlaces(F);
   const row = eliminate(F, diagonal, false);

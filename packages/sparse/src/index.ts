@@ -2,8 +2,8 @@ export { type Assembler, assembler, diagonalMatrix, sparseMatrix } from "./assem
 export { blockMatrix, submatrix } from "./blocks.js";
 export { combine } from "./combine.js";
 export type { Csr } from "./compressed.js";
-export { analyse, type Analysis, type Ordering } from "./direct/analysis.js";
-export type { Cholesky, Factorization, FactorOptions, Ldl, Lu } from "./direct/api.js";
+export { analyze, type Analysis, type Ordering } from "./direct/analysis.js";
+export type { Cholesky, Factorization, FactorizationOptions, Ldl, Lu } from "./direct/api.js";
 export { cholesky, ldl, lu } from "./direct/factorizations.js";
 export { incompleteCholesky, incompleteLu, type IncompleteOptions } from "./incomplete.js";
 export { matmul } from "./matmul.js";

@@ -7,8 +7,8 @@ import {
   ResourceError,
   type Triplets,
 } from "@ao/core";
-import { checkFinite, checkLength, describe, formatBytes } from "@ao/core/internal";
-import { checkVector } from "./checks.js";
+import { checkFinite, checkLength, checkVector, describe, formatBytes } from "@ao/core/internal";
+import { flagOf } from "./checks.js";
 import { type Csr, csrOf, diagonalPlaces, partsOf, rowIndicesOf, transposed } from "./compressed.js";
 import { multiplyPacked, type PackedRows, packRows } from "./packed-rows.js";
 import { Layout, Resident } from "./resident.js";
@@ -98,10 +98,11 @@ class CompressedMatrix implements SparseMatrix {
   }
 
   transpose(options: { conjugate?: boolean } = {}): SparseMatrix {
-    return wrap(transposed(this.#csr, options.conjugate));
+    return wrap(transposed(this.#csr, flagOf(options, "conjugate", false)));
   }
 
-  withValues(values: ArrayLike<number>, { complex = this.complex }: { complex?: boolean } = {}): SparseMatrix {
+  withValues(values: ArrayLike<number>, options: { complex?: boolean } = {}): SparseMatrix {
+    const complex = flagOf(options, "complex", this.complex);
     checkLength("values", values, this.entryCount * partsOf({ complex }));
     checkFinite("values", values);
     return wrap(csrOf(this.#csr, new Float64Array(values), complex));

@@ -1,5 +1,5 @@
 import type { FloatArray, OperatorWithAdjoint } from "@ao/core";
-import { checkVector } from "./checks.js";
+import { checkVector } from "@ao/core/internal";
 
 type Action = (x: FloatArray, out: FloatArray) => void;
 

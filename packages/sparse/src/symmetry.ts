@@ -4,12 +4,27 @@ import { type Csr, diagonalPlaces, modulus, partsOf } from "./compressed.js";
 /** Far above the rounding of an assembly or a triple product, on a matrix scaled to entries of about 1. */
 const TOLERANCE = 1e-11;
 
-/** The row and column of an entry that differs from its mirror image once A is scaled on both sides, if there is one. */
-function findAsymmetry(A: Csr, scales: Float64Array, hermitian: boolean): [number, number] | undefined {
+interface Asymmetry {
+  /** The row and column of an entry that differs from its mirror image once A is scaled on both sides. */
+  readonly flaw?: [number, number];
+  /**
+   * Whether a gap is negligible beside the larger of its two rows only, as where a row was replaced by a penalty.
+   * One triangle then gives a good preconditioner, but not the solution.
+   */
+  readonly isLopsided?: boolean;
+}
+
+function findAsymmetry(A: Csr, scales: Float64Array, hermitian: boolean): Asymmetry {
   const { rowStarts, columnIndices, values, complex } = A;
   const sign = hermitian ? -1 : 1;
   // Each row's first entry whose mirror image has not been met.
   const cursors = rowStarts.slice();
+  let isLopsided = false;
+  const isFlaw = (gap: number, i: number, j: number): boolean => {
+    const larger = Math.max(scales[i], scales[j]);
+    isLopsided ||= gap * larger * larger > TOLERANCE;
+    return gap * scales[i] * scales[j] > TOLERANCE;
+  };
   for (let i = 0; i < scales.length; i++) {
     for (let at = cursors[i]; at < rowStarts[i + 1]; at++) {
       const j = columnIndices[at];
@@ -17,7 +32,7 @@ function findAsymmetry(A: Csr, scales: Float64Array, hermitian: boolean): [numbe
       if (j > i) {
         for (; cursors[j] < rowStarts[j + 1] && columnIndices[cursors[j]] < i; cursors[j]++) {
           const k = columnIndices[cursors[j]];
-          if (modulus(A, cursors[j]) * scales[j] * scales[k] > TOLERANCE) return [j, k];
+          if (isFlaw(modulus(A, cursors[j]), j, k)) return { flaw: [j, k] };
         }
         if (cursors[j] < rowStarts[j + 1] && columnIndices[cursors[j]] === i) mirror = cursors[j]++;
       }
@@ -27,10 +42,10 @@ function findAsymmetry(A: Csr, scales: Float64Array, hermitian: boolean): [numbe
       else
         gap =
           Math.abs(values[2 * at] - values[2 * mirror]) + Math.abs(values[2 * at + 1] - sign * values[2 * mirror + 1]);
-      if (gap * scales[i] * scales[j] > TOLERANCE) return [i, j];
+      if (gap > 0 && isFlaw(gap, i, j)) return { flaw: [i, j] };
     }
   }
-  return undefined;
+  return { isLopsided };
 }
 
 function asymmetryError([i, j]: [number, number], expected: string): InputError {
@@ -39,20 +54,22 @@ function asymmetryError([i, j]: [number, number], expected: string): InputError 
   return new InputError(`${flaw}, expected a ${expected} matrix with both triangles stored.`);
 }
 
-/** Checks that A is symmetric or Hermitian, and returns whether it is Hermitian, as a real symmetric matrix is. */
-export function checkEitherSymmetry(A: Csr, scales: Float64Array): boolean {
-  const flaw = findAsymmetry(A, scales, false);
+/** Checks that A is symmetric or Hermitian. A real symmetric matrix counts as Hermitian. */
+export function checkEitherSymmetry(A: Csr, scales: Float64Array): { hermitian: boolean; isLopsided?: boolean } {
+  const { flaw, isLopsided } = findAsymmetry(A, scales, false);
   if (!flaw) {
     // Tiny imaginary parts pass as either kind. Symmetric keeps them, as a complex-step derivative needs.
-    for (let at = 1; A.complex && at < A.values.length; at += 2) if (A.values[at] !== 0) return false;
-    return true;
+    for (let at = 1; A.complex && at < A.values.length; at += 2)
+      if (A.values[at] !== 0) return { hermitian: false, isLopsided };
+    return { hermitian: true, isLopsided };
   }
-  if (A.complex && !findAsymmetry(A, scales, true)) return true;
+  const conjugated: Asymmetry = A.complex ? findAsymmetry(A, scales, true) : { flaw };
+  if (!conjugated.flaw) return { hermitian: true, isLopsided: conjugated.isLopsided };
   throw asymmetryError(flaw, A.complex ? "symmetric or Hermitian" : "symmetric");
 }
 
-/** Checks that A is symmetric (Hermitian, if complex) with a positive diagonal. Returns 1 / √diagonal. */
-export function checkDefiniteForm(A: Csr): Float64Array {
+/** Checks that A is symmetric (Hermitian, if complex) with a positive diagonal. The scales are 1 / √diagonal. */
+export function checkDefiniteForm(A: Csr): { scales: Float64Array; isLopsided?: boolean } {
   const places = diagonalPlaces(A);
   const scales = new Float64Array(places.length);
   for (let i = 0; i < places.length; i++) {
@@ -61,7 +78,7 @@ export function checkDefiniteForm(A: Csr): Float64Array {
       throw new NumericalError(`Entry (${i}, ${i}) of A is ${entry}, expected a positive definite matrix.`);
     scales[i] = 1 / Math.sqrt(entry);
   }
-  const flaw = findAsymmetry(A, scales, true);
+  const { flaw, isLopsided } = findAsymmetry(A, scales, true);
   if (flaw) throw asymmetryError(flaw, A.complex ? "Hermitian" : "symmetric");
-  return scales;
+  return { scales, isLopsided };
 }

@@ -1,6 +1,6 @@
 import { adjoint, adjointError, compose, createRandom, InputError, NumericalError } from "@ao/core";
 import * as dense from "@ao/linalg";
-import { analyse, cholesky, combine, diagonalMatrix, ldl, lu, matmul, sparseMatrix, submatrix } from "@ao/sparse";
+import { analyze, cholesky, combine, diagonalMatrix, ldl, lu, matmul, sparseMatrix, submatrix } from "@ao/sparse";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { randomVector, relativeError } from "../../../tooling/test/helpers.js";
@@ -68,7 +68,7 @@ describe("against dense factorisations", () => {
       const B = randomMatrix(given.size, given.size, given.perRow, given.seed, given.complex);
       const A = combine([1, B], [0.4, reversal(given.size)]);
       expectDenseAnswers(lu, A, given);
-      expectDenseAnswers((A, { ordering, refine }) => lu(A, { analysis: analyse(A, { ordering }), refine }), A, given);
+      expectDenseAnswers((A, { ordering, refine }) => lu(A, { analysis: analyze(A, { ordering }), refine }), A, given);
     });
     fc.assert(property, settings(60));
   });
@@ -113,7 +113,7 @@ test("a grid's determinant is the product of its known eigenvalues, with every o
     );
   }
   // One analysis, for real and complex shifts.
-  const analysis = analyse(A);
+  const analysis = analyze(A);
   const b = randomVector(2 * nx * ny, 1);
   for (const shift of [-0.7, -3.9999]) {
     const { inertia } = ldl(combine([1, A], [shift, identity(nx * ny)]), { analysis });
@@ -312,8 +312,8 @@ describe("refusals", () => {
       "2 of its rows",
     ],
     [() => lu(real([[1, 2]])), InputError, "expected a square matrix"],
-    [() => lu(grid, { analysis: analyse(laplacian([2, 3])) }), InputError, "another pattern"],
-    [() => lu(grid, { analysis: {} }), InputError, "the result of analyse"],
+    [() => lu(grid, { analysis: analyze(laplacian([2, 3])) }), InputError, "another pattern"],
+    [() => lu(grid, { analysis: {} }), InputError, "the result of analyze"],
     [() => lu(grid, { ordering: [0, 1, 2, 3, 4, 4] }), InputError, "holds 4 twice"],
     [() => lu(grid, { ordering: "amd" }), InputError, "expected one of"],
     [() => lu(grid, { threads: 0 }), InputError, "threads is 0"],

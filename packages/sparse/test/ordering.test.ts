@@ -1,4 +1,4 @@
-import { analyse, cholesky, combine, diagonalMatrix, sparseMatrix } from "@ao/sparse";
+import { analyze, cholesky, combine, diagonalMatrix, sparseMatrix } from "@ao/sparse";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { randomVector } from "../../../tooling/test/helpers.js";
@@ -11,7 +11,7 @@ test("the count of L's entries is that of eliminating the graph by hand", () => 
     const later = Array.from({ length: size }, (_, j) => new Set([j]));
     rowIndices.forEach((i, t) => later[Math.min(i, columnIndices[t])].add(Math.max(i, columnIndices[t])));
     later.forEach((column, j) => column.forEach((i) => column.forEach((k) => j < k && k < i && later[k].add(i))));
-    expect(analyse(A, { ordering: "natural" }).factorEntries).toBe(later.reduce((sum, { size }) => sum + size, 0));
+    expect(analyze(A, { ordering: "natural" }).factorEntries).toBe(later.reduce((sum, { size }) => sum + size, 0));
   });
   fc.assert(property, settings(60));
 });
@@ -25,7 +25,7 @@ test("a tree is ordered with no fill, even with a dense row", () => {
       columnIndices: rowIndices.map(parent),
       values: rowIndices,
     });
-    expect(analyse(tree).factorEntries).toBe(1999);
+    expect(analyze(tree).factorEntries).toBe(1999);
   }
 });
 
@@ -33,8 +33,8 @@ test("both orderings come near SuperLU's best on a square, and dissection wins o
   const [square, cube] = [laplacian([64, 64]), laplacian([20, 20, 20])];
   const [greedy, dissected] = ["minimum-degree", "nested-dissection"].map((ordering) => {
     // SciPy 1.10's splu, with MMD_AT_PLUS_A in symmetric mode, gives this many entries in L.
-    expect(analyse(square, { ordering }).factorEntries).toBeLessThan(1.15 * 63266);
-    return analyse(cube, { ordering }).flops;
+    expect(analyze(square, { ordering }).factorEntries).toBeLessThan(1.15 * 63266);
+    return analyze(cube, { ordering }).flops;
   });
   expect(dissected).toBeLessThan(greedy);
 });

@@ -1,5 +1,5 @@
 import { ResourceError } from "@ao/core";
-import { analyse, cholesky, diagonalMatrix, multigrid, sparseMatrix } from "@ao/sparse";
+import { analyze, cholesky, diagonalMatrix, multigrid, sparseMatrix } from "@ao/sparse";
 import { expect, test } from "vitest";
 import { bytesPerCall, randomVector, relativeError, runScript } from "../../../tooling/test/helpers.js";
 import { laplacian, product } from "./support.js";
@@ -70,7 +70,7 @@ test("a factor too large for WebAssembly memory is refused", () => {
     columnIndices: [...leaves, ...hubs, ...leaves],
     values,
   });
-  const analysis = analyse(star, { ordering: "natural" });
+  const analysis = analyze(star, { ordering: "natural" });
   expect(analysis.factorEntries).toBe((size * (size + 1)) / 2);
   expect(() => cholesky(star, { analysis })).toThrow(ResourceError);
 });
@@ -83,6 +83,11 @@ test("a recycled factor gives its memory to a smaller or larger one, and says so
     const x = new Float64Array(size).map((_, i) => Math.sin(i + 1));
     expect(relativeError(factor.solve(product(A, x)), x)).toBeLessThan(1e-15);
     expect(() => recycle.solve(new Float64Array(recycle.size))).toThrow("was recycled");
+    const stale = new Float64Array(recycle.size);
+    for (const operator of [recycle.inverse, recycle.root, recycle.inverseRoot]) {
+      for (const adjoint of [false, true]) expect(() => product(operator, stale, adjoint)).toThrow("was recycled");
+    }
+    expect(() => recycle.solveMatrix({ data: stale, shape: [stale.length, 1] })).toThrow("was recycled");
     recycle = factor;
   }
   expect(() => cholesky(laplacian([2]), { recycle: {} })).toThrow("recycle is an object");

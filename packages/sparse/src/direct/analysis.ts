@@ -1,5 +1,5 @@
 import { InputError } from "@ao/core";
-import { checkChoice, checkLength, describe } from "@ao/core/internal";
+import { checkChoice, checkLength, checkOptions, describe } from "@ao/core/internal";
 import { selectRows } from "../blocks.js";
 import { checkSquare, toIndices } from "../checks.js";
 import { ascending, type Csr, invert, type Pattern, pick, samePattern } from "../compressed.js";
@@ -64,7 +64,7 @@ function orderColumns(graph: Graph, ordering: Ordering): EliminationTree {
 }
 
 /** With `matchedRows`, the analysis is of the matrix that has those rows in turn, and serves only LU. */
-export function analyseRows(A: Csr, ordering: Ordering = "auto", matchedRows?: Int32Array): Analysis {
+export function analyzeRows(A: Csr, ordering: Ordering = "auto", matchedRows?: Int32Array): Analysis {
   const graph = graphOf(matchedRows ? selectRows(A, matchedRows) : A);
   const columns = orderColumns(graph, ordering);
   const tree = assemblyTree(graph, columns);
@@ -81,21 +81,23 @@ export function analyseRows(A: Csr, ordering: Ordering = "auto", matchedRows?: I
 }
 
 /** Orders a square matrix's unknowns to reduce fill, and finds the structure of its factor. It reads only A's pattern. */
-export function analyse(A: SparseMatrix, options: { ordering?: Ordering } = {}): Analysis {
+export function analyze(A: SparseMatrix, options: { ordering?: Ordering } = {}): Analysis {
+  checkOptions(options, ["ordering"]);
   const csr = storageOf("A", A);
   checkSquare(csr);
-  return analyseRows(csr, options.ordering);
+  return analyzeRows(csr, options.ordering);
 }
 
 /** Checks that an analysis is of A's pattern. */
 export function structureOf(analysis: Analysis, A: Pattern): Structure {
   const structure = (analysis as { [STRUCTURE]?: Structure } | null)?.[STRUCTURE];
-  if (!structure) throw new InputError(`analysis is ${describe(analysis)}, expected the result of analyse.`);
+  if (!structure) throw new InputError(`analysis is ${describe(analysis)}, expected the result of analyze.`);
   if (!samePattern(structure.pattern, A)) {
     const [theirs, ours] = [structure.pattern, A].map(
       (B) => `${B.shape[0]} rows and ${B.columnIndices.length} entries`,
     );
-    throw new InputError(`analysis is of another pattern (${theirs}), expected that of A (${ours}).`);
+    const found = theirs === ours ? `${theirs}, in other places` : theirs;
+    throw new InputError(`analysis is of another pattern (${found}), expected that of A (${ours}).`);
   }
   return structure;
 }

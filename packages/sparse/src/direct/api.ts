@@ -1,9 +1,9 @@
-import type { FloatArray, NdArray, OperatorWithAdjoint } from "@ao/core";
+import type { Complex, FloatArray, NdArray, OperatorWithAdjoint } from "@ao/core";
 import type { Analysis, Ordering } from "./analysis.js";
 
 /** The options of every factorisation. */
-export interface FactorOptions {
-  /** From `analyse`, or from an earlier factor of a matrix with the same pattern. */
+export interface FactorizationOptions {
+  /** From `analyze`, or from an earlier factor of a matrix with the same pattern. */
   analysis?: Analysis;
   /** How to order the unknowns if there is no `analysis`; "auto" by default. */
   ordering?: Ordering;
@@ -49,6 +49,8 @@ export interface Ldl extends Factorization {
 
 /** The factorisation of any nonsingular matrix. */
 export interface Lu extends Factorization {
+  /** det A / |det A|. For a real matrix, `re` is 1 or −1. */
+  readonly determinantSign: Complex;
   /** A⁻ᵀ b (A⁻ᴴ b if A is complex), in a new array. */
   solveAdjoint(b: FloatArray): Float64Array;
   /** The same, written to `out`, which may be b. */

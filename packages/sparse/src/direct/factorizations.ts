@@ -1,5 +1,5 @@
 import { InputError, NumericalError, type Operator } from "@ao/core";
-import { checkInteger, describe } from "@ao/core/internal";
+import { checkBoolean, checkInteger, checkOptions, describe } from "@ao/core/internal";
 import { availableThreads } from "@ao/simd";
 import { checkSquare } from "../checks.js";
 import { type Csr, partsOf } from "../compressed.js";
@@ -7,13 +7,13 @@ import { type SparseMatrix, storageOf } from "../matrix.js";
 import { hasSymmetricPattern } from "../ordering/graph.js";
 import { squareOperator } from "../square-operator.js";
 import { checkDefiniteForm, checkEitherSymmetry } from "../symmetry.js";
-import { analyseRows, structureOf } from "./analysis.js";
-import type { Cholesky, FactorOptions, Ldl, Lu } from "./api.js";
-import { findScaling } from "./matching.js";
+import { analyzeRows, structureOf } from "./analysis.js";
+import type { Cholesky, FactorizationOptions, Ldl, Lu } from "./api.js";
+import { findScaling, type Scaling, shrinkDenseRows } from "./matching.js";
 import { factorFronts, type Problem } from "./multifrontal.js";
-import { probe } from "./probe.js";
+import { canRefine, probe } from "./probe.js";
 import { Refinement, SMALL_ERROR } from "./refinement.js";
-import { createSolver } from "./solver.js";
+import { createSolver, type Solver } from "./solver.js";
 import { StoredFactor } from "./stored-factor.js";
 
 /** A few milliseconds of work. Less does not repay starting or waking a worker. */
@@ -24,10 +24,12 @@ const POOR_ERROR = 10 * SMALL_ERROR;
 /** What is behind each factorisation, by its `inverse`, for `recycle`. */
 const storedFactors = new WeakMap<Operator, StoredFactor>();
 
-function checkedMatrix(A: SparseMatrix, options: FactorOptions): Csr {
+function checkedMatrix(A: SparseMatrix, options: FactorizationOptions): Csr {
+  checkOptions(options, ["analysis", "ordering", "threads", "refine", "recycle"]);
   const csr = storageOf("A", A);
   checkSquare(csr);
   if (options.threads !== undefined) checkInteger("threads", options.threads, 1);
+  if (options.refine !== undefined) checkBoolean("refine", options.refine);
   if (options.analysis !== undefined && options.ordering !== undefined) {
     throw new InputError("Both analysis and ordering are given, expected one: an analysis has its own ordering.");
   }
@@ -37,15 +39,19 @@ function checkedMatrix(A: SparseMatrix, options: FactorOptions): Csr {
   return csr;
 }
 
-function factorise(given: Omit<Problem, "structure">, options: FactorOptions): [Lu, StoredFactor] {
+function factorise(
+  given: Omit<Problem, "structure">,
+  options: FactorizationOptions,
+  mustRefine = false,
+): [Solver, StoredFactor] {
   const { A, method, scaling } = given;
   // Moving the matched entries to the diagonal spares LU delayed pivots, but would spoil a symmetric pattern.
   const matchedRows =
     method === "lu" && scaling.matchedRows && !hasSymmetricPattern(A) ? scaling.matchedRows : undefined;
-  const analysis = options.analysis ?? analyseRows(A, options.ordering, matchedRows);
+  const analysis = options.analysis ?? analyzeRows(A, options.ordering, matchedRows);
   const structure = structureOf(analysis, A);
   if (method !== "lu" && structure.rowOrder !== structure.tree.order) {
-    throw new InputError("analysis is of an LU factorisation that exchanged rows, expected the result of analyse.");
+    throw new InputError("analysis is of an LU factorisation that exchanged rows, expected the result of analyze.");
   }
   const problem = { ...given, structure };
   const isLarge = analysis.flops * partsOf(A) ** 2 >= MIN_PARALLEL_FLOPS;
@@ -57,7 +63,12 @@ function factorise(given: Omit<Problem, "structure">, options: FactorOptions): [
   const refinement = new Refinement(A, factor);
   const backwardError = probe(factor, refinement, problem);
   if (backwardError === undefined) throw new NumericalError(`A is singular to working precision, ${expected}.`);
-  const refine = options.refine ?? (scaling.matchedRows !== undefined || backwardError > POOR_ERROR);
+  if (backwardError > POOR_ERROR && !canRefine(refinement, problem)) {
+    throw new NumericalError(
+      "Elimination made the entries of A grow too much to give accurate solutions; try another ordering.",
+    );
+  }
+  const refine = mustRefine || (options.refine ?? (scaling.matchedRows !== undefined || backwardError > POOR_ERROR));
   const solver = createSolver(factor, analysis, refine ? refinement : undefined);
   storedFactors.set(solver.inverse, factor);
   return [solver, factor];
@@ -67,11 +78,11 @@ function factorise(given: Omit<Problem, "structure">, options: FactorOptions): [
  * Factors a symmetric (or Hermitian) positive definite matrix. Throws an `InputError` if it is not symmetric, and a
  * `NumericalError` if it is indefinite or singular to working precision.
  */
-export function cholesky(A: SparseMatrix, options: FactorOptions = {}): Cholesky {
+export function cholesky(A: SparseMatrix, options: FactorizationOptions = {}): Cholesky {
   const csr = checkedMatrix(A, options);
-  const scales = checkDefiniteForm(csr);
+  const { scales, isLopsided } = checkDefiniteForm(csr);
   const scaling = { rowScales: scales, columnScales: scales };
-  const [solver, factor] = factorise({ A: csr, method: "cholesky", hermitian: true, scaling }, options);
+  const [solver, factor] = factorise({ A: csr, method: "cholesky", hermitian: true, scaling }, options, isLopsided);
   return { ...solver, root: rootOf(factor, false), inverseRoot: rootOf(factor, true) };
 }
 
@@ -84,21 +95,34 @@ function rootOf(factor: StoredFactor, inverse: boolean): Cholesky["root"] {
   );
 }
 
+function symmetricScaling(A: Csr): Scaling {
+  try {
+    return findScaling(A, true);
+  } catch (error) {
+    // One triangle of a saddle-point system is singular, but what is wrong with it is that the other is missing.
+    const largest = A.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    checkEitherSymmetry(A, new Float64Array(A.shape[0]).fill(1 / Math.sqrt(largest)));
+    throw error;
+  }
+}
+
 /**
  * Factors a real symmetric, complex symmetric or Hermitian matrix that may be indefinite, as a saddle-point system is.
  * Throws an `InputError` if it is none of these, and a `NumericalError` if it is singular to working precision.
  */
-export function ldl(A: SparseMatrix, options: FactorOptions = {}): Ldl {
+export function ldl(A: SparseMatrix, options: FactorizationOptions = {}): Ldl {
   const csr = checkedMatrix(A, options);
-  const scaling = findScaling(csr, true);
-  const hermitian = checkEitherSymmetry(csr, scaling.rowScales);
-  const [solver, factor] = factorise({ A: csr, method: "ldl", hermitian, scaling }, options);
+  const scaling = symmetricScaling(csr);
+  const { hermitian, isLopsided } = checkEitherSymmetry(csr, scaling.rowScales);
+  const [solver, factor] = factorise({ A: csr, method: "ldl", hermitian, scaling }, options, isLopsided);
   const inertia = hermitian ? { positive: factor.size - factor.negatives, negative: factor.negatives } : undefined;
   return { ...solver, inertia };
 }
 
 /** Factors any square matrix. Throws a `NumericalError` if it is singular to working precision. */
-export function lu(A: SparseMatrix, options: FactorOptions = {}): Lu {
+export function lu(A: SparseMatrix, options: FactorizationOptions = {}): Lu {
   const csr = checkedMatrix(A, options);
-  return factorise({ A: csr, method: "lu", hermitian: false, scaling: findScaling(csr, false) }, options)[0];
+  const scaling = shrinkDenseRows(csr, findScaling(csr, false));
+  const [solver, factor] = factorise({ A: csr, method: "lu", hermitian: false, scaling }, options);
+  return { ...solver, determinantSign: factor.determinantSign };
 }

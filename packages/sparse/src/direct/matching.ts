@@ -1,8 +1,9 @@
 // The matching of rows to columns with the largest product of moduli, by shortest augmenting paths (Duff and Koster,
 // 2001). Its dual variables scale the matched entries to 1 and all others to at most 1, whatever A's units were.
 import { NumericalError } from "@ao/core";
-import { type Csr, diagonalPlaces, modulus } from "../compressed.js";
+import { ascending, type Csr, diagonalPlaces, modulus } from "../compressed.js";
 import { Heap } from "../heap.js";
+import { findHubs } from "../hubs.js";
 
 /** A's rows and columns are multiplied by these before it is factored. */
 export interface Scaling {
@@ -145,4 +146,13 @@ export function findScaling(A: Csr, symmetric: boolean): Scaling {
   const shift = Math.round(rowDuals.reduce((sum, dual, i) => sum + dual - columnDuals[i], 0) / (2 * rowDuals.length));
   const rowScales = rowDuals.map((dual) => powerOfTwo(dual - shift));
   return { rowScales, columnScales: columnDuals.map((dual) => powerOfTwo(dual + shift)), matchedRows };
+}
+
+/** A dense row sums what is eliminated, and would outgrow every pivot of LU and delay it. So it starts that much smaller. */
+export function shrinkDenseRows(A: Csr, scaling: Scaling): Scaling {
+  const hubs = findHubs(A, ascending(A.rowStarts.length));
+  if (!hubs.includes(1)) return scaling;
+  const shrunk = (scale: number, i: number): number =>
+    hubs[i] ? scale / powerOfTwo(Math.log2(A.rowStarts[i + 1] - A.rowStarts[i])) : scale;
+  return { ...scaling, rowScales: scaling.rowScales.map(shrunk) };
 }

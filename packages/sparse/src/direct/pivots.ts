@@ -14,6 +14,8 @@ export class Pivots {
   logDeterminant = 0;
   /** How many eigenvalues are negative, if D is real or Hermitian. */
   negatives = 0;
+  /** The argument of det D, if D is complex and diagonal. */
+  angle = 0;
 
   /** `labels` are the pivots' rows, in the order of elimination. */
   constructor(
@@ -44,6 +46,7 @@ export class Pivots {
     inverses[p * parts] = diagonal[at] / size / size;
     if (parts === 2) inverses[2 * p + 1] = -diagonal[at + 1] / size / size;
     this.logDeterminant += Math.log(size);
+    if (parts === 2) this.angle = (this.angle + Math.atan2(diagonal[at + 1], diagonal[at])) % (2 * Math.PI);
     if (diagonal[at] < 0) this.negatives++;
   }
 

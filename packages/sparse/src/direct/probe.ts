@@ -12,6 +12,8 @@ const SUSPECT_GROWTH = 1e8;
 const SINGULAR_GROWTH = 0.1 / Number.EPSILON;
 /** A solution must have about one correct digit. */
 const MAX_CORRECTION = 0.1;
+/** The largest backward error of a refined solve with a usable factor. */
+const MAX_REFINED_ERROR = 1e-12;
 
 /** Divides a vector's unknowns by one set of scales, and returns the norm of that. */
 function unscale(x: Float64Array, scales: Float64Array, parts: number): number {
@@ -59,4 +61,14 @@ export function probe(
   const growth = unscale(x, columnScales, parts);
   if (!(growth < SINGULAR_GROWTH) || !factor.solve(refinement.residual, x, false)) return undefined;
   return unscale(x, columnScales, parts) < MAX_CORRECTION * growth ? backwardError : undefined;
+}
+
+/** Whether refinement mends a factor whose trial solve was poor. It does not if elimination made the entries huge. */
+export function canRefine(refinement: Refinement, { A, scaling }: Problem): boolean {
+  const b = noise(A.shape[0] * partsOf(A));
+  const x = new Float64Array(b.length);
+  unscale(b, scaling.rowScales, partsOf(A));
+  if (!refinement.solve(b, x, false)) return false;
+  refinement.measure(A, b, x);
+  return refinement.error <= MAX_REFINED_ERROR;
 }

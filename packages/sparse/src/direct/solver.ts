@@ -1,7 +1,6 @@
 // The checked solves that every factorisation offers.
 import { type FloatArray, InputError, type NdArray, NumericalError } from "@ao/core";
-import { checkFinite, checkRealOrComplexArray, formatShape } from "@ao/core/internal";
-import { checkVector } from "../checks.js";
+import { checkFinite, checkRealOrComplexArray, checkVector, formatShape } from "@ao/core/internal";
 import { partsOf } from "../compressed.js";
 import { squareOperator } from "../square-operator.js";
 import type { Analysis } from "./analysis.js";
@@ -15,7 +14,9 @@ function nonFiniteSolution(name: string, values: FloatArray): NumericalError {
   return new NumericalError(`The solution for ${name} is too large for float64.`);
 }
 
-export function createSolver(factor: StoredFactor, analysis: Analysis, refinement?: Refinement): Lu {
+export type Solver = Omit<Lu, "determinantSign">;
+
+export function createSolver(factor: StoredFactor, analysis: Analysis, refinement?: Refinement): Solver {
   const { size, parts, logDeterminant } = factor;
   const length = size * parts;
   const trySolve = (b: FloatArray, out: FloatArray, adjoint: boolean): boolean =>

@@ -1,6 +1,6 @@
 // P R A C Q = L D U, with permutations P and Q, diagonal scalings R and C, unit triangles and a block diagonal D.
 // For the symmetric methods U is Lᵀ or Lᴴ.
-import { type FloatArray, InputError } from "@ao/core";
+import { type Complex, type FloatArray, InputError } from "@ao/core";
 import { partsOf, pick } from "../compressed.js";
 import type { SparseKernels } from "../kernels.js";
 import { Layout, Resident } from "../resident.js";
@@ -30,12 +30,27 @@ function sumOfLogs(values: Float64Array): number {
   return sum;
 }
 
+/** How many exchanges sort a permutation. */
+function exchangeCount(order: Int32Array): number {
+  const rest = order.slice();
+  let count = 0;
+  for (let i = 0; i < rest.length; i++) {
+    for (let j = rest[i]; j !== i; j = rest[i], count++) {
+      rest[i] = rest[j];
+      rest[j] = j;
+    }
+  }
+  return count;
+}
+
 export class StoredFactor {
   readonly size: number;
   readonly parts: number;
   /** ln |det A|. */
   readonly logDeterminant: number;
   readonly negatives: number;
+  /** det A / |det A|, for LU. */
+  readonly determinantSign: Complex;
   private readonly hermitian: boolean;
   /** Undefined once another factor has taken it. */
   private memory?: Resident;
@@ -56,8 +71,10 @@ export class StoredFactor {
     const layout = new Layout();
     const triangles = (method === "lu" ? [0, 1] : [0]).map((side) => new Triangle(fronts, side, parts, layout));
     const pivots = new Pivots(fronts, triangles[0].labels, parts, hermitian);
+    let exchanges = 0;
     const sides = triangles.map(({ labels, offset }, side) => {
       const order = pick(side === 0 ? structure.rowOrder : structure.tree.order, labels);
+      if (method === "lu") exchanges += exchangeCount(order);
       const scales = scalesInOrder(side === 0 ? scaling.rowScales : scaling.columnScales, order);
       return { triangle: offset, order: layout.add(order), scales: layout.add(scales) };
     });
@@ -68,6 +85,8 @@ export class StoredFactor {
     this.pairs = layout.add(Int32Array.from(pivots.pairs));
     this.couplings = layout.add(Float64Array.from(pivots.couplings));
     this.negatives = pivots.negatives;
+    const sign = (exchanges + (parts === 1 ? pivots.negatives : 0)) % 2 === 0 ? 1 : -1;
+    this.determinantSign = { re: sign * Math.cos(pivots.angle), im: parts === 1 ? 0 : sign * Math.sin(pivots.angle) };
     const rowLogs = sumOfLogs(scaling.rowScales);
     const columnLogs = scaling.columnScales === scaling.rowScales ? rowLogs : sumOfLogs(scaling.columnScales);
     this.logDeterminant = pivots.logDeterminant - rowLogs - columnLogs;

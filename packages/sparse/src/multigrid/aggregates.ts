@@ -17,6 +17,7 @@ export function strongCouplings(
   inverseDiagonal: Float64Array,
   nodeStarts: Int32Array,
   strength: number,
+  hubs: Uint8Array,
 ): Graph {
   const { rowStarts, columnIndices, values } = A;
   const count = nodeStarts.length - 1;
@@ -34,7 +35,7 @@ export function strongCouplings(
       for (let at = rowStarts[i]; at < rowStarts[i + 1]; at++) {
         const other = nodeOf[columnIndices[at]];
         const square = values[at] * inverseDiagonal[i] * (values[at] * inverseDiagonal[columnIndices[at]]);
-        if (other === node || square < 1e-30) continue;
+        if (other === node || hubs[node] || hubs[other] || square < 1e-30) continue;
         if (squares[other] === 0) neighbours[end++] = other;
         largest = Math.max(largest, (squares[other] += square));
       }
@@ -50,13 +51,14 @@ export function strongCouplings(
   return { starts, neighbours };
 }
 
-export function aggregate({ starts, neighbours }: Graph): Aggregates {
+/** A hub is an aggregate of its own. */
+export function aggregate({ starts, neighbours }: Graph, hubs: Uint8Array): Aggregates {
   const size = starts.length - 1;
   const seeded = new Int32Array(size).fill(-1);
   let count = 0;
   // A node whose neighbours are all free starts an aggregate with them.
   for (let node = 0; node < size; node++) {
-    let isFree = seeded[node] < 0 && starts[node + 1] > starts[node];
+    let isFree = seeded[node] < 0 && (starts[node + 1] > starts[node] || hubs[node] === 1);
     for (let at = starts[node]; isFree && at < starts[node + 1]; at++) isFree = seeded[neighbours[at]] < 0;
     if (!isFree) continue;
     for (let at = starts[node]; at < starts[node + 1]; at++) seeded[neighbours[at]] = count;

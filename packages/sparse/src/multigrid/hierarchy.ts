@@ -1,6 +1,7 @@
 import { NumericalError } from "@ao/core";
 import { addInto } from "../combine.js";
 import { type Csr, csrOf, diagonalPlaces, transposed } from "../compressed.js";
+import { findHubs } from "../hubs.js";
 import { sparseProduct } from "../matmul.js";
 import type { Graph } from "../ordering/graph.js";
 import { aggregate, strongCouplings } from "./aggregates.js";
@@ -63,6 +64,25 @@ function filtered(A: Csr, strong: Graph, mode: Float64Array): Csr {
   return csrOf({ shape: A.shape, rowStarts, columnIndices }, values);
 }
 
+/** A with only a zero on the diagonal in the rows of its hubs: smoothing those would make the next level dense. */
+function withoutHubs(A: Csr, hubs: Uint8Array, nodeStarts: Int32Array): Csr {
+  if (!hubs.includes(1)) return A;
+  const rowStarts = new Int32Array(A.rowStarts.length);
+  const columnIndices = new Int32Array(A.columnIndices.length);
+  const values = new Float64Array(A.values.length);
+  let to = 0;
+  for (let node = 0, i = 0; i < A.shape[0]; i++) {
+    while (nodeStarts[node + 1] <= i) node++;
+    if (hubs[node]) columnIndices[to++] = i;
+    for (let at = A.rowStarts[i]; !hubs[node] && at < A.rowStarts[i + 1]; at++) {
+      columnIndices[to] = A.columnIndices[at];
+      values[to++] = A.values[at];
+    }
+    rowStarts[i + 1] = to;
+  }
+  return csrOf({ shape: A.shape, rowStarts, columnIndices: columnIndices.slice(0, to) }, values.slice(0, to));
+}
+
 /** (I − ω D⁻¹ A) T, with ω = 4 / (3 radius). */
 function smoothProlongator(A: Csr, T: Csr, inverseDiagonal: Float64Array, radius: number): Csr {
   const P = sparseProduct(A, T);
@@ -79,15 +99,17 @@ export function buildHierarchy(A: Csr, modes: Modes, strength: number, coarseSiz
   const levels: Level[] = [];
   while (A.shape[0] > coarseSize) {
     const inverseDiagonal = invertDiagonal(A);
-    const strong = strongCouplings(A, inverseDiagonal, modes.nodeStarts, strength);
-    const [T, coarseModes] = tentativeProlongator(aggregate(strong), modes);
+    const hubs = findHubs(A, modes.nodeStarts);
+    const strong = strongCouplings(A, inverseDiagonal, modes.nodeStarts, strength, hubs);
+    const [T, coarseModes] = tentativeProlongator(aggregate(strong, hubs), modes);
     if (T.shape[1] > MAX_COARSE_SHARE * A.shape[0]) break;
     const radius = spectralRadius(A, inverseDiagonal);
     const isScalar =
       modes.count === 1 &&
       modes.nodeStarts.length === A.rowStarts.length &&
       modes.nodeStarts.every((start, i) => start === i);
-    const prolongator = smoothProlongator(isScalar ? filtered(A, strong, modes.values) : A, T, inverseDiagonal, radius);
+    const smoother = withoutHubs(isScalar ? filtered(A, strong, modes.values) : A, hubs, modes.nodeStarts);
+    const prolongator = smoothProlongator(smoother, T, inverseDiagonal, radius);
     const restrictor = transposed(prolongator);
     levels.push({ A, inverseDiagonal, radius, prolongator, restrictor });
     A = sparseProduct(restrictor, sparseProduct(A, prolongator));

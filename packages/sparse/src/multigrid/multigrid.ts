@@ -1,5 +1,5 @@
 import { type FloatArray, InputError, type NdArray, type OperatorWithAdjoint } from "@ao/core";
-import { checkArray, checkFinite, checkInteger, describe, formatShape } from "@ao/core/internal";
+import { checkArray, checkFinite, checkInteger, checkOptions, describe, formatShape } from "@ao/core/internal";
 import { checkSquare } from "../checks.js";
 import { ascending } from "../compressed.js";
 import { combine } from "../combine.js";
@@ -52,6 +52,7 @@ function finestModes(size: number, { blockSize = 1, nearNullSpace }: MultigridOp
 
 /** A smoothed-aggregation preconditioner for a real, symmetric, positive definite matrix. */
 export function multigrid(A: SparseMatrix, options: MultigridOptions = {}): Multigrid {
+  checkOptions(options, ["blockSize", "nearNullSpace", "strength", "coarseSize"]);
   const csr = storageOf("A", A);
   const { strength = 0.25, coarseSize = 500 } = options;
   checkSquare(csr);
