@@ -184,3 +184,16 @@ describe("ao convert", () => {
     await expectFailure(folder, "info a.npz", 2, "a.npz is truncated: it ends at byte 300");
   });
 });
+
+test("a CSV table with text is listed and converted by column, with a warning of words among numbers", async () => {
+  const folder = temporaryFolder({ "a.csv": "well,head (m),pH\nB1,1.5,7\nB2,NA,n.d.\nB3,-2,6\n" });
+  const warning = '"pH" is text, since it has "n.d." among its numbers.';
+  const { stdout, stderr } = await ao(folder, "info a.csv");
+  expect(stdout).toMatch(/well +\(3\) +text +"B1".*\n +head \(m\) +\(3\) +float64 +-2 to 1.5 +1 /);
+  expect(stderr).toContain(warning);
+  expect((await succeed(folder, "convert a.csv a.npz")).warnings).toEqual([warning]);
+  const [well, head] = variablesIn(folder, "a.npz");
+  expect([well.readAll(), head.name, valuesOf(head)]).toEqual([["B1", "B2", "B3"], "head (m)", [1.5, NaN, -2]]);
+  await succeed(folder, ["convert", "a.csv", "head.csv", "--variable", "head (m)"]);
+  expect(readFileSync(join(folder, "head.csv"), "utf8")).toBe("1.5\nnan\n-2\n");
+});

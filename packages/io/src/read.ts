@@ -1,5 +1,5 @@
 import { type FloatArray, InputError, type NdArray, type Triplets } from "@ao/core";
-import { checkChoice, checkFloatArray, checkLength, describe, sizeOf } from "@ao/core/internal";
+import { checkChoice, checkFloatArray, checkLength, checkOptions, describe, sizeOf } from "@ao/core/internal";
 import { chooseNumbers, distinctNames } from "./choose.js";
 import { GZIP_SIGNATURE, gunzipSource } from "./compression/gunzip.js";
 import { plainMember } from "./compression/members.js";
@@ -12,6 +12,7 @@ import {
   toDenseContent,
   UNNAMED_VARIABLE,
 } from "./content.js";
+import { columnContents } from "./csv/columns.js";
 import { openCsv } from "./csv/read.js";
 import { fitsContents, openFits } from "./fits/read.js";
 import { detectFormat, FORMATS } from "./format.js";
@@ -36,6 +37,8 @@ import type {
 } from "./types.js";
 
 const UNNAMED = "The input";
+const OPEN_OPTIONS = ["name", "format"] as const;
+const READ_OPTIONS = [...OPEN_OPTIONS, "variable", "hdu"] as const;
 
 interface Input {
   readonly source: ByteSource;
@@ -48,13 +51,24 @@ function contentOf(array: StoredArray): ArrayContent {
   return { kind: "array", name: UNNAMED_VARIABLE, shape, dtype, complex, header, open: () => array };
 }
 
+/** One array if all is numbers, and else the columns of a table. */
+function csvContents(source: ByteSource, name: string): Content[] {
+  try {
+    return [contentOf(openCsv(source, name))];
+  } catch (error) {
+    const columns = error instanceof InputError && columnContents(source, name);
+    if (columns) return columns;
+    throw error;
+  }
+}
+
 const LISTERS: Record<ArrayFormat, (source: ByteSource, name: string) => Content[]> = {
   npy: (source, name) => [npyContent(plainMember(source), name, UNNAMED_VARIABLE)],
   npz: npzContents,
   mat: matContents,
   mtx: (source, name) => [mtxContent(source, name)],
   fits: fitsContents,
-  csv: (source, name) => [contentOf(openCsv(source, name))],
+  csv: csvContents,
 };
 
 /** What a file holds. A name that comes again gets a number, so that each variable can be chosen. */
@@ -119,11 +133,14 @@ function choose(input: Input, { variable, hdu }: ReadOptions): ArrayContent | Sp
   if (variable !== undefined && hdu !== undefined)
     throw new InputError("Both variable and hdu are given, expected one.");
   if (format === "fits" && variable === undefined) return contentOf(openFits(source, name, hdu));
+  // Where one array is expected, a word is a mistake to be named by its line.
+  if (format === "csv" && variable === undefined) return contentOf(openCsv(source, name));
   return chooseNumbers(contentsOf(input), name, variable);
 }
 
 /** Lists what a file holds. The values are read, and their checksums checked, on demand. */
 export function openVariables(source: ByteSource | Uint8Array, options: OpenOptions = {}): VariableFile {
+  checkOptions(options, OPEN_OPTIONS);
   const input = identify(ArrayBuffer.isView(source) ? memorySource(options.name ?? UNNAMED, source) : source, options);
   const variables = contentsOf(input).map((content): Variable => {
     if (content.kind !== "array") return content;
@@ -132,7 +149,10 @@ export function openVariables(source: ByteSource | Uint8Array, options: OpenOpti
       kind,
       name,
       ...readerOf(content, input.name),
-      chunks: (options) => chunksOf(content, options?.exact),
+      chunks(options = {}) {
+        checkOptions(options, ["exact"]);
+        return chunksOf(content, options.exact);
+      },
     };
   });
   return { format: input.format, variables };
@@ -140,6 +160,7 @@ export function openVariables(source: ByteSource | Uint8Array, options: OpenOpti
 
 /** Opens one array of a file, to read whole or slice by slice. A malformed or truncated one is refused here. */
 export function openArray(source: ByteSource, options: ReadOptions = {}): ArrayFile {
+  checkOptions(options, READ_OPTIONS);
   const input = identify(source, options);
   const chosen = choose(input, options);
   const content = chosen.kind === "sparse" ? toDenseContent(chosen, input.name) : chosen;
@@ -149,11 +170,13 @@ export function openArray(source: ByteSource, options: ReadOptions = {}): ArrayF
 
 /** One array in the bytes of a file, as float64. A sparse matrix is filled in with zeros. */
 export function decodeArray(bytes: Uint8Array | ArrayBuffer, options: ReadOptions = {}): NdArray {
+  checkOptions(options, READ_OPTIONS);
   return openArray(memorySource(options.name ?? UNNAMED, bytes), options).readAll();
 }
 
 /** One sparse matrix in the bytes of a file. A dense matrix gives its nonzero entries. */
 export function decodeSparse(bytes: Uint8Array | ArrayBuffer, options: ReadOptions = {}): Triplets {
+  checkOptions(options, READ_OPTIONS);
   const input = identify(memorySource(options.name ?? UNNAMED, bytes), options);
   const chosen = choose(input, options);
   return chosen.kind === "sparse" ? chosen.readAll() : nonzeroEntries(chosen, input.name);

@@ -27,7 +27,7 @@ export interface OpenOptions {
 
 /** How to open a file, and which of its variables to read. */
 export interface ReadOptions extends OpenOptions {
-  /** The variable's name. It can be left out where only one holds numbers. */
+  /** The variable's name, or that of a column in a CSV table with text. It can be left out where only one holds numbers. */
   variable?: string;
   /** The FITS HDU, by index from 0 or by EXTNAME. By default, the first with an image. */
   hdu?: number | string;
@@ -45,7 +45,7 @@ export interface Slices {
 
 /** An array in a file, not loaded. Its source must stay open while it is read. */
 export interface ArrayReader {
-  /** The length of each axis, as NumPy and astropy give it. CSV always has two: lines, then columns. */
+  /** The length of each axis, as NumPy and astropy give it. A CSV file of numbers always has two: lines, then columns. */
   readonly shape: readonly number[];
   /** The stored type; float64 for CSV. Values are converted as they are read. */
   readonly dtype: Dtype;

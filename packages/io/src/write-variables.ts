@@ -1,5 +1,5 @@
 import { InputError, type NdArray, type NumericArray, type Triplets } from "@ao/core";
-import { checkLength, checkRealOrComplexArray, describe, formatShape, sizeOf } from "@ao/core/internal";
+import { checkLength, checkOptions, checkRealOrComplexArray, describe, formatShape, sizeOf } from "@ao/core/internal";
 import { listNames } from "./choose.js";
 import { chunksOf, toDenseContent, toExactFloat, UNNAMED_VARIABLE } from "./content.js";
 import { dtypeOfArray } from "./elements.js";
@@ -106,6 +106,7 @@ function jobFor(target: Target, label: string, source: Source): Job {
 
 /** `writeVariables` in steps, for a caller with something to do between them. Each gives how many numbers it wrote. */
 export function* writingSteps(sink: Sink, variables: Variables, options: FileOptions): Iterable<number> {
+  checkOptions(options, ["format", "compress"]);
   const target = targetOf(options);
   if (typeof variables !== "object" || variables === null || Array.isArray(variables)) {
     throw new InputError(`variables is ${describe(variables)}, expected an object or a Map of names and values.`);

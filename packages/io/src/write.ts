@@ -1,5 +1,12 @@
 import { InputError, type NdArray, type NumericArray } from "@ao/core";
-import { checkChoice, checkFloatArray, checkRealOrComplexArray, formatShape, sizeOf } from "@ao/core/internal";
+import {
+  checkChoice,
+  checkFloatArray,
+  checkOptions,
+  checkRealOrComplexArray,
+  formatShape,
+  sizeOf,
+} from "@ao/core/internal";
 import { UNNAMED_VARIABLE } from "./content.js";
 import { DTYPES, dtypeOfArray } from "./elements.js";
 import { checkValues, collect, type Encoder, type Sink, writeWhole } from "./encoder.js";
@@ -7,6 +14,7 @@ import { createContainer, planFor, targetOf } from "./targets.js";
 import type { ArrayWriter, EncodeOptions, WriterOptions } from "./types.js";
 
 const LABEL = "The array";
+const ENCODE_OPTIONS = ["format", "compress", "dtype", "header"] as const;
 
 /** The encoder of a whole file of one array. */
 function createEncoder(sink: Sink, options: WriterOptions): Encoder {
@@ -36,6 +44,7 @@ function createEncoder(sink: Sink, options: WriterOptions): Encoder {
 
 /** Writes an array as a stream. `sink` gets the file's bytes in order, in chunks that are its to keep. */
 export function createArrayWriter(sink: (bytes: Uint8Array) => void, options: WriterOptions): ArrayWriter {
+  checkOptions(options, [...ENCODE_OPTIONS, "shape", "complex"]);
   const encoder = createEncoder(sink, options);
   const size = sizeOf(options.shape) * (options.complex ? 2 : 1);
   const shapeText = `${options.complex ? "complex " : ""}shape ${formatShape(options.shape)}`;
@@ -60,8 +69,9 @@ export function createArrayWriter(sink: (bytes: Uint8Array) => void, options: Wr
 
 /** The bytes of a file that holds this array. */
 export function encodeArray(array: NdArray<NumericArray>, options: EncodeOptions): Uint8Array {
+  checkOptions(options, ENCODE_OPTIONS);
   checkRealOrComplexArray("array", array);
   const { data, shape, complex } = array;
-  const dtype = options?.dtype ?? dtypeOfArray(data) ?? "float64";
+  const dtype = options.dtype ?? dtypeOfArray(data) ?? "float64";
   return collect((sink) => writeWhole(createEncoder(sink, { ...options, dtype, shape, complex }), data));
 }

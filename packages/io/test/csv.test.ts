@@ -1,4 +1,4 @@
-import { decodeArray, encodeArray } from "@ao/io";
+import { decodeArray, encodeArray, openVariables } from "@ao/io";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { utf8 } from "./support.js";
@@ -95,4 +95,57 @@ test("counts lines rightly wherever a CRLF meets the end of the buffer", () => {
 test("writes one line per index of the first axis", () => {
   const array = { data: Float64Array.of(0.1, -0, NaN, Infinity, -Infinity, 1e-7), shape: [2, 1, 3] };
   expect(new TextDecoder().decode(encodeArray(array, { format: "csv" }))).toBe("0.1,-0,nan\ninf,-inf,1e-7\n");
+});
+
+function columnsOf(content) {
+  const { variables } = openVariables(typeof content === "string" ? utf8(content) : content, { name: "a.csv" });
+  const valuesOf = (v) => (v.kind === "text" ? v.readAll() : Array.from(v.chunks(), (chunk) => [...chunk]).flat());
+  return Object.fromEntries(variables.map((variable) => [variable.name, valuesOf(variable)]));
+}
+
+test.each([
+  "well,x,h\nBö,1.5,NA\n#2,-2,3\nNA,,4\n",
+  '\ufeff"well","x","h"\r\n"Bö","1.5",NA\r\n"#2",-2,3\r\nNA,,4\r\n\x1a',
+  "sep=;\nSite 7;;\n;;\nwell;x;h\nBö;1,5;\n#2;-2;3\nNA;;4\n;;\n",
+  "Wells\n# by hand\nwell\tx\th\nBö\t1,5\t\n#2\t\u22122\t3\n# a\tb\tc\nNA\t\t4\n",
+  "well, x, h,\n Bö , 1.5, ,\n#2, -2, 3,\n\nNA, , 4,\n",
+  ' well  x   h\n "Bö" 1.5  NA\n#2 -2 3 \nNA nan 4',
+])("reads the columns of %j in UTF-8 and UTF-16", (text) => {
+  for (const content of [text, Buffer.from(`\ufeff${text.replace("\ufeff", "")}`, "utf16le")]) {
+    expect(columnsOf(content)).toEqual({ well: ["Bö", "#2", "NA"], x: [1.5, -2, NaN], h: [NaN, 3, 4] });
+  }
+});
+
+test("quoted text comes back as it was, and every column with values gets a name", () => {
+  const cell = fc.string({ unit: fc.constantFrom(...'a1,;|\t\n "#é') }).map((text) => `${text}w${text}`);
+  const property = fc.property(fc.array(cell, { minLength: 1 }), (cells) => {
+    const rows = cells.map((text, i) => `${i},"${text.replaceAll('"', '""')}",${-i - 1},\n`);
+    const numbers = cells.map((_, i) => i);
+    expect(columnsOf(`,a,a,\n${rows.join("")}`)).toEqual({
+      column1: numbers,
+      a: cells,
+      a_2: numbers.map((i) => -i - 1),
+    });
+  });
+  fc.assert(property, { seed: 4, numRuns: 200 });
+});
+
+test("a table gives a column as an array, and numbers alone are still one array", () => {
+  expect(decodeArray(utf8("a,b\nu,1\nv,2"), { variable: "b" })).toEqual({ data: Float64Array.of(1, 2), shape: [2] });
+  expect(columnsOf("a,b\n1,2\n3,4")).toEqual({ data: [1, 2, 3, 4] });
+});
+
+test.each([
+  ["x,y\n1,2\n3,oops\n5,6\n", 'line 3, column 2: found "oops", expected a number'],
+  ["a,1\nb,2\n", 'line 1, column 1: found "a"'],
+  ["some words\nof prose\n", "expected a number"],
+  ["w,x\na,1\nb,2,3\n", "a.csv, line 3: found 3 cells, expected 2 as on line 1."],
+  ["w,x\na\nb,2\n", "line 2: found 1 cell, expected 2"],
+  ['w,x\na,1\n"b,2\nc,3\n', "line 3: a quote is not closed"],
+  ["w;x;y\na;1.5;2\nb;1;2,5\n", "line 3: found numbers with points and with commas"],
+  ['w,x\na,"1,234"\n', "line 2: the commas in the numbers could mark decimals or thousands"],
+  ["w,t\na,1700000000000000001\n", "line 2: float64 would round"],
+  [Buffer.from("w,x\nBö,1\n", "latin1"), "line 2: the text is not valid UTF-8"],
+])("refuses the table %j", (content, message) => {
+  expect(() => columnsOf(content)).toThrow(message);
 });

@@ -35,6 +35,10 @@ export function notesOn(format: ArrayFormat, chosen: readonly Variable[], target
     byChange,
     ([change, all]) => `In ${target.label}, ${listNames(all)} ${all.length > 1 ? "are" : "is"} ${change}.`,
   );
+  // A table's columns have one axis, and keep their headings as names.
+  if (format === "csv" && chosen.some((variable) => "shape" in variable && variable.shape.length === 1)) {
+    return [...notes, "Any title and comments are not copied."];
+  }
   const keepsWords = format !== "fits" || target.kinds.includes("empty");
   return UNREAD[format] && keepsWords ? [...notes, `${UNREAD[format]} are not copied.`] : notes;
 }

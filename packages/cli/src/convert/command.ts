@@ -23,7 +23,7 @@ export function addConvert(program: Command): void {
       if (path !== "") return path;
       throw new InputError("OUT is empty, expected a name.");
     })
-    .option("--variable <NAME>", "copy only this variable, struct or HDU; may be repeated", append)
+    .option("--variable <NAME>", "copy only this variable, column, struct or HDU; may be repeated", append)
     .option("--exclude <NAME>", "leave this one out; may be repeated", append)
     .option("--name <NAME>", "the name of a single variable in OUT")
     .option("--compress", "compress the variables of an npz or MAT file")

@@ -2,6 +2,7 @@ import { InputError } from "@ao/core";
 import { formatBytes } from "@ao/core/internal";
 import { type FileOptions, formatOf, openVariables, type Variable } from "@ao/io";
 import { RoundingError, TARGETS, writingSteps } from "@ao/io/internal";
+import { mixedColumnWarnings } from "../files/columns.js";
 import { openSource } from "../files/input.js";
 import { checkOutput, writeTogether } from "../files/output.js";
 import type { GlobalOptions } from "../options.js";
@@ -75,6 +76,7 @@ export async function convert(inputPath: string, outputPath: string, options: Co
 
   const notes = notesOn(format, selection.chosen, target);
   const warnings = warningsOn(selection, names, target, options.name !== undefined);
+  if (format === "csv") warnings.push(...mixedColumnWarnings(selection.chosen));
   for (const note of notes) tell(`note: ${note}`);
   for (const warning of warnings) tell(`warning: ${warning}`);
   if (options.json)

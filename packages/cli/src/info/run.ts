@@ -1,9 +1,10 @@
 import { describe, formatShape } from "@ao/core/internal";
 import { type Dtype, type Header, openVariables, type Variable } from "@ao/io";
 import { sortedByRow, TARGETS } from "@ao/io/internal";
+import { mixedColumnWarnings } from "../files/columns.js";
 import { openSource } from "../files/input.js";
 import type { GlobalOptions } from "../options.js";
-import { printable, printJson, printLines, showProgress } from "../terminal.js";
+import { printable, printJson, printLines, showProgress, tell } from "../terminal.js";
 import { counted, grouped, table, typeName } from "../wording.js";
 import { type Statistics, statisticsOf } from "./statistics.js";
 
@@ -62,6 +63,7 @@ function cellsOf(entry: Entry): string[] {
 export function info(path: string, options: GlobalOptions): void {
   const { format, variables } = openVariables(openSource(path), { name: path });
   const entries = variables.map((variable) => entryOf(variable, path, format === "fits"));
+  if (format === "csv") for (const warning of mixedColumnWarnings(variables)) tell(`warning: ${warning}`);
   if (options.json) return printJson({ file: path, format, variables: entries });
   const rows = entries.map((entry) => cellsOf(entry).map(printable));
   printLines([

@@ -106,3 +106,8 @@ test.each([
 test.each(["", "0", "0x10", "1e999", "deg", "1,5mas"])("the unit %j is refused", (text) => {
   expect(() => parseSlopeUnit(text)).toThrow(/^--slope-unit is/);
 });
+
+test("a word in a file of slopes is named by its line, even if the file could be a table", () => {
+  const path = join(temporaryFolder({ "a.csv": "x,y\n1,2\n3,lost\n" }), "a.csv");
+  expect(() => openSlopes([path], geometryWith(1, [[[1]]]), {})).toThrow('line 3, column 2: found "lost"');
+});

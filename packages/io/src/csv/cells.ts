@@ -1,15 +1,30 @@
 import type { FloatArray } from "@ao/core";
-import { parseDecimal } from "../decimal.js";
+import { type NumberStyle, parseDecimal } from "../decimal.js";
 import { type Lines, textOf, type Units } from "../lines.js";
 
 /** What separates cells. A space stands for any run of spaces and tabs. */
 export type Delimiter = "," | ";" | "\t" | "|" | " ";
 
-const [TAB, SPACE, QUOTE, HASH, PERCENT, COMMA] = Array.from('\t "#%,', (c) => c.charCodeAt(0));
+const [TAB, SPACE, QUOTE, HASH, PERCENT, COMMA, MINUS] = Array.from('\t "#%,-', (c) => c.charCodeAt(0));
 const END_OF_FILE_MARK = 26;
 const MISSING = /^(|NA|#?N\/A)$/i;
 /** A spreadsheet's error values, which begin as comments do. */
 const SPREADSHEET_ERROR = /^#(N\/A|DIV\/0!|NAME\?|(NULL|NUM|REF|VALUE)!|#+(,|;|\t)[-\d#])/;
+
+const MINUS_SIGN = 0x2212;
+let codes = new Uint16Array(64);
+
+/** Stores a cell's number, or NaN if it is missing, in `out[index]`. Returns false if it is neither. */
+export function parseCell(cell: string, style: NumberStyle, out: FloatArray, index: number): boolean {
+  const text = cell.trim();
+  if (MISSING.test(text)) {
+    out[index] = NaN;
+    return true;
+  }
+  if (codes.length < text.length) codes = new Uint16Array(2 * text.length);
+  for (let i = 0; i < text.length; i++) codes[i] = text.charCodeAt(i) === MINUS_SIGN ? MINUS : text.charCodeAt(i);
+  return parseDecimal(codes, 0, text.length, true, style, out, index) === text.length;
+}
 
 /** Reads the cells of a line as numbers. */
 export class Cells {
@@ -98,12 +113,7 @@ export class Cells {
       .replace(/^"(.*)"$/, "$1")
       .trim();
     this.wasEmpty = text === "";
-    if (MISSING.test(text)) {
-      out[index] = NaN;
-      return true;
-    }
-    const plain = new TextEncoder().encode(text.replaceAll("\u2212", "-"));
-    if (parseDecimal(plain, 0, plain.length, true, this, out, index) === plain.length) return true;
+    if (parseCell(text, this, out, index)) return true;
     this.failure = text;
     return false;
   }

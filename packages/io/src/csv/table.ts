@@ -1,7 +1,7 @@
 // The one pass over a CSV file at open, which checks every cell and finds the shape.
 import { InputError } from "@ao/core";
 import type { ByteSource } from "../types.js";
-import { Cells } from "./cells.js";
+import { Cells, type Delimiter } from "./cells.js";
 import { COMMA, POINT } from "../decimal.js";
 import { detectDialect, type Dialect, textError } from "./dialect.js";
 import { Lines } from "../lines.js";
@@ -18,7 +18,26 @@ export interface Table extends Dialect {
 
 const MOST_BOOKMARKS = 4096;
 
-const cellCount = (count: number): string => (count === 1 ? "1 cell" : `${count} cells`);
+export const cellCount = (count: number): string => (count === 1 ? "1 cell" : `${count} cells`);
+
+/** Refuses numbers whose commas are unclear, given each set of decimal marks and the line on which it was first met. */
+export function checkDecimalMarks(name: string, delimiter: Delimiter, met: [marks: number, line: number][]): void {
+  let [all, firstCommaLine] = [0, 0];
+  for (const [marks, line] of met.sort((a, b) => a[1] - b[1])) {
+    all |= marks;
+    if (all & COMMA) firstCommaLine ||= line;
+    if (all & COMMA && all & POINT) {
+      throw new InputError(
+        `${name}, line ${line}: found numbers with points and with commas, expected one decimal mark throughout.`,
+      );
+    }
+  }
+  if (all === COMMA && delimiter !== ";") {
+    throw new InputError(
+      `${name}, line ${firstCommaLine}: the commas in the numbers could mark decimals or thousands; save without them.`,
+    );
+  }
+}
 
 export function scanTable(source: ByteSource, name: string): Table {
   const dialect = detectDialect(source, name);
@@ -30,7 +49,7 @@ export function scanTable(source: ByteSource, name: string): Table {
   let spacing = 1;
   let rows = 0;
   let width = 0;
-  let firstCommaLine = 0;
+  const markLines = new Map<number, number>();
   let isLastColumnEmpty = true;
 
   while (lines.number < firstLine - 1 && lines.advance());
@@ -54,19 +73,9 @@ export function scanTable(source: ByteSource, name: string): Table {
       throw lineError(lines.number, `found ${cellCount(count)}, expected ${width} as on line ${firstLine}`);
     }
     isLastColumnEmpty &&= cells.wasEmpty;
-    if (cells.marks & COMMA) {
-      firstCommaLine ||= lines.number;
-      if (cells.marks & POINT) {
-        throw lineError(
-          lines.number,
-          "found numbers with points and with commas, expected one decimal mark throughout",
-        );
-      }
-    }
+    if (!markLines.has(cells.marks)) markLines.set(cells.marks, lines.number);
   }
-  if (cells.marks === COMMA && delimiter !== ";") {
-    throw lineError(firstCommaLine, "the commas in the numbers could mark decimals or thousands; save without them");
-  }
+  checkDecimalMarks(name, delimiter, [...markLines]);
 
   // A delimiter at the end of every line closes the last cell, unless the header names a column after it.
   const names = header?.names ?? [];
