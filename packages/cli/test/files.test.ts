@@ -197,3 +197,8 @@ test("a CSV table with text is listed and converted by column, with a warning of
   await succeed(folder, ["convert", "a.csv", "head.csv", "--variable", "head (m)"]);
   expect(readFileSync(join(folder, "head.csv"), "utf8")).toBe("1.5\nnan\n-2\n");
 });
+
+test("a dot in a column's name makes no struct in MAT", async () => {
+  const folder = temporaryFolder({ "a.csv": "use,dist,dist.m\nAh,0.5,50\n" });
+  expect((await succeed(folder, "convert a.csv a.mat")).variables).toEqual(["use", "dist", "dist_m"]);
+});

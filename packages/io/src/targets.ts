@@ -7,7 +7,7 @@ import { widthOf } from "./elements.js";
 import type { ArrayPlan, Container, Sink } from "./encoder.js";
 import { fitsContainer } from "./fits/write.js";
 import { FORMATS } from "./format.js";
-import { matName } from "./mat/paths.js";
+import { matName, plainMatName } from "./mat/paths.js";
 import { matContainer } from "./mat/write.js";
 import { mtxContainer } from "./mtx/write.js";
 import { npyContainer } from "./npy/write.js";
@@ -23,6 +23,8 @@ export interface Target {
   readonly compresses?: boolean;
   /** For a format of several variables: the name itself if it can be stored, and else the nearest that can. */
   readonly nameFor?: (name: string) => string;
+  /** Where a name like a.b makes a struct: the nearest name that does not. */
+  readonly plainNameFor?: (name: string) => string;
   /** The type itself if the format has it, and else one that holds all its values. */
   dtypeFor(dtype: Dtype, complex: boolean, isSparse: boolean): Dtype;
   shapeFor?(shape: readonly number[]): readonly number[];
@@ -52,6 +54,7 @@ export const TARGETS: Record<ArrayFormat, Target> = {
     holdsComplex: true,
     compresses: true,
     nameFor: matName,
+    plainNameFor: plainMatName,
     dtypeFor: (dtype, _, isSparse) => (isSparse && dtype !== "bool" ? "float64" : withoutHalf(dtype)),
     shapeFor: (shape) => (shape.length < 2 ? [1, sizeOf(shape)] : shape),
     create: matContainer,

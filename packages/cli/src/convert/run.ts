@@ -52,7 +52,9 @@ export async function convert(inputPath: string, outputPath: string, options: Co
   const output = checkOutput(outputPath, [inputPath]);
   const { format, variables } = openVariables(source, { name: inputPath });
   const selection = select(inputPath, variables, target, options);
-  const names = namesIn(target, selection.chosen, options.name);
+  // A dot in a column's name, as R writes them, does not mean a struct.
+  const nameFor = (format === "csv" && target.plainNameFor) || target.nameFor;
+  const names = namesIn({ ...target, nameFor }, selection.chosen, options.name);
   const copies = new Map(
     selection.chosen.map((variable, k) => [names[k], withRounding(variable, options.round ?? false)]),
   );

@@ -26,14 +26,17 @@ const SUBSCRIPTS = String.raw`[1-9]\d*(?:,[1-9]\d*)*`;
 const STEP = String.raw`\{(${SUBSCRIPTS})\}|(?:\((${SUBSCRIPTS})\))?\.(${NAME})`;
 const PATH = new RegExp(`^${NAME}(?:${STEP})*$`);
 
+/** The nearest name of a variable that is no part of a struct or a cell array. */
+export function plainMatName(name: string): string {
+  return name
+    .replace(/\W/g, "_")
+    .replace(/^(?![A-Za-z])/, "x")
+    .slice(0, LONGEST_NAME);
+}
+
 /** The name itself if MATLAB can take it, and else the nearest that it can. */
 export function matName(name: string): string {
-  return PATH.test(name)
-    ? name
-    : name
-        .replace(/\W/g, "_")
-        .replace(/^(?![A-Za-z])/, "x")
-        .slice(0, LONGEST_NAME);
+  return PATH.test(name) ? name : plainMatName(name);
 }
 
 export function parsePath(path: string): { root: string; steps: Step[] } {
