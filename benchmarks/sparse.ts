@@ -3,7 +3,7 @@
 import { createRandom } from "@ao/core";
 import { cg } from "@ao/krylov";
 import { availableThreads } from "@ao/simd";
-import { analyse, cholesky, ldl, lu, multigrid, sparseMatrix } from "@ao/sparse";
+import { analyze, cholesky, ldl, lu, multigrid, sparseMatrix } from "@ao/sparse";
 import { laplacian } from "./support/laplacian.js";
 import { runPeer } from "./support/python.js";
 import { timeCalls } from "./support/timing.js";
@@ -47,7 +47,7 @@ for (const [name, factorize] of Object.entries({ cholesky, ldl, lu })) {
   for (const threads of new Set([1, availableThreads()])) {
     direct.push(
       besideSplu(
-        `analyse, ${name}, solve`,
+        `analyze, ${name}, solve`,
         threads,
         best(() => factorize(A, { threads }).solve(b)),
         "total",
@@ -120,9 +120,9 @@ console.table(
   Object.entries(grids).flatMap(([grid, K]) =>
     (["minimum-degree", "nested-dissection"] as const).map((ordering) => {
       const start = performance.now();
-      const analysis = analyse(K, { ordering });
+      const analysis = analyze(K, { ordering });
       const times = {
-        "analyse ms": round(performance.now() - start),
+        "analyze ms": round(performance.now() - start),
         "cholesky ms": round(best(() => cholesky(K, { analysis }), 1)),
       };
       return { grid, ordering, "entries of L": analysis.factorEntries, GFLOP: round(analysis.flops / 1e9), ...times };
