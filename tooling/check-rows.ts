@@ -12,10 +12,10 @@ const ROWS = [
   ["simd", "io"],
   ["fft", "linalg"],
   ["krylov", "sparse"],
-  ["toeplitz", "optimize"],
+  ["toeplitz", "optimize", "fem"],
   ["priors"],
-  ["optics"],
-  ["tomography"],
+  ["optics", "inverse"],
+  ["tomography", "models"],
   ["toolkit"],
   ["cli"],
 ];

@@ -1,8 +1,11 @@
 export * as core from "@ao/core";
+export * as fem from "@ao/fem";
 export * as fft from "@ao/fft";
+export * as inverse from "@ao/inverse";
 export * as io from "@ao/io";
 export * as krylov from "@ao/krylov";
 export * as linalg from "@ao/linalg";
+export * as models from "@ao/models";
 export * as optics from "@ao/optics";
 export * as optimize from "@ao/optimize";
 export * as priors from "@ao/priors";

@@ -1,0 +1,21 @@
+import type { Operator, OperatorWithAdjoint, Random } from "@ao/core";
+
+/** A Gaussian distribution of a field's values at the nodes of a mesh or a grid. Any object of this shape is one. */
+export interface Prior {
+  /** The number of values. */
+  readonly size: number;
+  /** Their mean. */
+  readonly mean: Float64Array;
+  /** Q, the symmetric covariance matrix of the values. */
+  readonly covariance: OperatorWithAdjoint;
+  /** Q⁻¹, where it can be applied. */
+  readonly precision?: OperatorWithAdjoint;
+  /** S with S Sᵀ = Q, which turns white noise into deviations from the mean. It may have more columns than rows. */
+  readonly root?: OperatorWithAdjoint;
+  /** The mass matrix, which gives the L² inner product of two fields. Without it, the inner product is Euclidean. */
+  readonly mass?: Operator;
+  /** Draws a field, from a seed or from a stream. */
+  sample(random: number | Random, out?: Float64Array): Float64Array;
+  /** The diagonal of Q. */
+  variance(): Float64Array;
+}
