@@ -1,4 +1,4 @@
-import { scaleLinear } from "d3-scale";
+import { scaleLinear, scaleLog } from "d3-scale";
 import type { Panel } from "./figure.js";
 import { stroke, text, textWidth } from "./svg.js";
 
@@ -6,6 +6,7 @@ export interface Axis {
   /** The quantity and its unit. */
   readonly label: string;
   readonly range: readonly [low: number, high: number];
+  readonly log?: boolean;
 }
 
 export interface Axes {
@@ -19,21 +20,60 @@ export interface Axes {
 /** From a value to its place in the box. */
 export type Scale = (value: number) => number;
 
+interface Tick {
+  readonly value: number;
+  readonly label: string;
+}
+
 const TICKS = 6;
 const TICK_LENGTH = 3.5;
 const TICK_SIZE = 9;
 const LABEL_GAP = 10;
+const MOST_DECADES = 8;
 
-function ticksOf({ range }: Axis): { value: number; label: string }[] {
+const scaleOf = ({ range, log }: Axis, from: number, to: number): Scale =>
+  log ? scaleLog(range, [from, to]) : scaleLinear(range, [from, to]);
+
+const superscript = (power: number): string =>
+  String(power).replace(/./g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"["0123456789-".indexOf(digit)]);
+
+/** Powers of ten: thinned where there are many, and with 2 and 5 between them where there are few. */
+function logTicks([low, high]: Axis["range"]): Tick[] {
+  const decades = Math.log10(high / low);
+  const step = Math.ceil(decades / MOST_DECADES);
+  const isPlain = low >= 1e-3 && high < 1e4;
+  const ticks: Tick[] = [];
+  for (let power = step * Math.floor(Math.log10(low) / step); 10 ** power <= 2 * high; power += step) {
+    for (const digit of decades < 2 ? [1, 2, 5] : [1]) {
+      const value = Number(`${digit}e${power}`);
+      const label = isPlain ? String(value) : `${digit > 1 ? `${digit}·` : ""}10${superscript(power)}`;
+      if (value >= low && value <= high) ticks.push({ value, label });
+    }
+  }
+  return ticks;
+}
+
+function ticksOf({ range, log }: Axis, count = TICKS): Tick[] {
+  const powers = log ? logTicks(range) : [];
+  if (powers.length >= 2) return powers;
   const scale = scaleLinear().domain(range);
   const largest = Math.max(...range.map(Math.abs));
-  const format = scale.tickFormat(TICKS, largest >= 1e6 || largest < 1e-3 ? "~e" : "f");
-  return scale.ticks(TICKS).map((value) => ({ value, label: value === 0 ? "0" : format(value) }));
+  const format = scale.tickFormat(count, largest >= 1e6 || largest < 1e-3 ? "~e" : "f");
+  return scale.ticks(count).map((value) => ({ value, label: value === 0 ? "0" : format(value) }));
+}
+
+/** As many ticks as have room for their labels side by side. */
+function horizontalTicks(axis: Axis, width: number): Tick[] {
+  for (let count = TICKS; ; count--) {
+    const ticks = ticksOf(axis, count);
+    const needed = ticks.reduce((total, { label }) => total + textWidth(label, TICK_SIZE) + TICK_LENGTH, 0);
+    if (needed <= width || count === 2) return ticks;
+  }
 }
 
 /** An axis that grows upwards along the line x = 0, with its labels on one side, and the room that they take. */
 export function verticalAxis(axis: Axis, height: number, side: "left" | "right"): { svg: string; room: number } {
-  const scale = scaleLinear(axis.range, [height, 0]);
+  const scale = scaleOf(axis, height, 0);
   const ticks = ticksOf(axis);
   const [sign, anchor] = side === "left" ? ([-1, "end"] as const) : ([1, "start"] as const);
   const start = TICK_LENGTH + 2;
@@ -48,13 +88,13 @@ export function verticalAxis(axis: Axis, height: number, side: "left" | "right")
 
 export const border = (width: number, height: number): string => stroke(`M0 0h${width}v${height}H0z`);
 
-/** Linear axes with y upwards, around whatever `draw` puts between them. */
+/** Axes with y upwards, around whatever `draw` puts between them. */
 export function axesPanel({ title, x, y, width, height }: Axes, draw: (x: Scale, y: Scale) => string): Panel {
-  const across = scaleLinear(x.range, [0, width]);
-  const ticks = ticksOf(x);
+  const across = scaleOf(x, 0, width);
+  const ticks = horizontalTicks(x, width);
   const left = verticalAxis(y, height, "left");
   const svg = [
-    draw(across, scaleLinear(y.range, [height, 0])),
+    draw(across, scaleOf(y, height, 0)),
     border(width, height),
     left.svg,
     stroke(ticks.map(({ value }) => `M${across(value)} ${height}v${TICK_LENGTH}`).join("")),

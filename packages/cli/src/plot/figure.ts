@@ -1,5 +1,6 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
+import { join } from "node:path";
 import { initWasm, Resvg } from "@resvg/resvg-wasm";
 import { element, moved, text, textWidth } from "./svg.js";
 
@@ -23,8 +24,9 @@ const PADDING = 10;
 const HEADING = 44;
 const TITLE_SIZE = 12;
 const SUBTITLE_SIZE = 9;
-/** Relative to the bundle in dist. */
-const FONT = new URL("../fonts/DejaVuSans.ttf", import.meta.url);
+const require = createRequire(import.meta.url);
+/** Found through the package's own name, which serves this source file as well as its bundle. */
+const FONT = join(require.resolve("@ao/cli/bin"), "../../fonts/DejaVuSans.ttf");
 
 function figureSvg({ title, subtitle, rows }: Figure): string {
   const placed: string[] = [];
@@ -55,7 +57,7 @@ let rendererLoaded: Promise<void> | undefined;
 
 /** The bytes of a PNG file. The only font used is the package's own. */
 export async function renderFigure(figure: Figure): Promise<Uint8Array> {
-  rendererLoaded ??= initWasm(readFile(createRequire(import.meta.url).resolve("@resvg/resvg-wasm/index_bg.wasm")));
+  rendererLoaded ??= initWasm(readFile(require.resolve("@resvg/resvg-wasm/index_bg.wasm")));
   const [font] = await Promise.all([readFile(FONT), rendererLoaded]);
   const renderer = new Resvg(figureSvg(figure), {
     background: "white",

@@ -20,6 +20,9 @@ export const moved = (x: number, y: number, ...content: string[]): string =>
 export const stroke = (path: string, attributes: Attributes = {}): string =>
   element("path", { d: path, fill: "none", stroke: INK, "stroke-width": LINE_WIDTH, ...attributes });
 
+export const disc = (x: number, y: number, radius: number, attributes: Attributes): string =>
+  element("circle", { cx: x, cy: y, r: radius, ...attributes });
+
 export interface TextStyle {
   size?: number;
   anchor?: "start" | "middle" | "end";

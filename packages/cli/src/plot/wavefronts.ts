@@ -25,7 +25,10 @@ function toMap({ size, valid }: Grid, wavefront: FloatArray): NdArray {
 /** Maps on one colour scale, and its bar. */
 function panelsOf(corners: Grid, wavefronts: readonly Named[]): { maps: Panel[]; bar: Panel } {
   const values = wavefronts.map(({ wavefront }) => toMap(corners, wavefront));
-  const scale = signedScale("Optical path (nm)", values);
+  const scale = signedScale(
+    "Optical path (nm)",
+    values.map(({ data }) => data),
+  );
   // Each cell is centred on its corner.
   const half = (corners.size * corners.pitch) / 2;
   const [x, y] = ["x (m)", "y (m)"].map((label) => ({ label, range: [-half, half] as const }));
