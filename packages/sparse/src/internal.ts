@@ -1,0 +1,3 @@
+// Shared by the @ao packages. Not public: any release may change it.
+export { accumulate, ascending, csrOf, type Pattern, samePattern, sortRange, withRoom } from "./compressed.js";
+export { isSparseMatrix, storageOf, wrap, wrapResult } from "./matrix.js";
