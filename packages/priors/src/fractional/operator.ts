@@ -1,0 +1,152 @@
+import { type FloatArray, InputError, type Operator } from "@ao/core";
+import { addScaled, checkChoice, checkFiniteVector, checkLength, checkOptions, describe } from "@ao/core/internal";
+import type { Cholesky } from "@ao/sparse";
+import type {
+  EllipticMatrices,
+  FractionalOperator,
+  FractionalOptions,
+  FractionalSolutions,
+  FractionalSolveOptions,
+} from "./api.js";
+import { Pencil, SOLVE_OPTIONS } from "./pencil.js";
+import { ShiftedSum } from "./shifted-sum.js";
+
+/** Each unit costs a solve, and long before this the powers of any but unit eigenvalues leave float64. */
+const MAX_EXPONENT = 1000;
+const MPGMRES_OPTIONS = ["taus", "formulation", "maxIterations"] as const;
+
+export function checkExponent(name: string, exponent: number): void {
+  if (typeof exponent === "number" && exponent > 0 && exponent <= MAX_EXPONENT) return;
+  throw new InputError(`${name} is ${describe(exponent)}, expected a number above 0 and at most ${MAX_EXPONENT}.`);
+}
+
+/** Overwrites `load` with (M K⁻¹)^count load, and `field` with the last of the solutions. */
+function solveRepeatedly(pencil: Pencil, count: number, load: Float64Array, field: Float64Array): void {
+  for (let step = 0; step < count; step++) {
+    pencil.stiffnessInverse().apply(load, field);
+    pencil.M.apply(field, load);
+  }
+}
+
+/** A fractional operator with the factors that it holds. */
+export interface FractionalParts {
+  readonly operator: FractionalOperator;
+  /** Of K + σ M for each shift, if the method is "direct" with Cholesky. */
+  readonly factors: Cholesky[];
+  /** Of K, if α ≥ 1 and Cholesky is used. */
+  readonly stiffnessFactor: Cholesky | undefined;
+}
+
+export function createFractional(
+  matrices: EllipticMatrices,
+  exponent: number,
+  options: FractionalOptions = {},
+): FractionalParts {
+  checkOptions(options, [...SOLVE_OPTIONS, "method"]);
+  checkExponent("exponent", exponent);
+  const iterativeOption = MPGMRES_OPTIONS.find((name) => options[name] !== undefined);
+  const { method = options.sinc || iterativeOption ? "mpgmres" : "direct" } = options;
+  checkChoice("method", method, ["direct", "mpgmres"]);
+  if (method === "direct" && iterativeOption) {
+    throw new InputError(`${iterativeOption} is given with the method "direct", expected it only with "mpgmres".`);
+  }
+  const pencil = new Pencil(matrices, options);
+  const { size } = pencil;
+  const whole = Math.floor(exponent);
+  const inverseK = whole > 0 ? pencil.stiffnessInverse() : undefined;
+  const rule = pencil.rule(exponent - whole);
+  const { shifts, weights } = rule;
+  const iterative = method === "mpgmres" && shifts.length > 0 ? new ShiftedSum(pencil, rule) : undefined;
+  const inverses = iterative ? [] : Array.from(shifts, (shift) => pencil.invert(1, shift));
+  const [load, field, term] = [0, 1, 2].map(() => new Float64Array(size));
+
+  const apply = (x: FloatArray, out: FloatArray): void => {
+    checkLength("x", x, size);
+    checkLength("out", out, size);
+    load.set(x);
+    solveRepeatedly(pencil, whole, load, field);
+    if (iterative) {
+      iterative.solve(load);
+      iterative.sum(field);
+    } else if (inverses.length > 0) field.fill(0);
+    for (let j = 0; j < inverses.length; j++) {
+      inverses[j].apply(load, term);
+      addScaled(field, weights[j], term);
+    }
+    out.set(field);
+  };
+  const factorOf = (inverse: Operator | undefined): Cholesky | undefined => inverse && pencil.factors.get(inverse);
+  return {
+    operator: {
+      rows: size,
+      columns: size,
+      apply,
+      applyAdjoint: apply,
+      exponent,
+      shifts: shifts.slice(),
+      weights: weights.slice(),
+      spectrum: [...pencil.bounds],
+      analysis: pencil.analysis,
+      stats: iterative?.stats,
+    },
+    factors: inverses.flatMap((inverse) => factorOf(inverse) ?? []),
+    stiffnessFactor: factorOf(inverseK),
+  };
+}
+
+/**
+ * The operator from a load f to the field (M⁻¹K)^(−α) M⁻¹ f, for any α > 0. It is symmetric, and is the covariance
+ * matrix of a Whittle-Matérn field. For a right-hand side given by its values at the nodes, f is M times them.
+ */
+export function fractionalOperator(
+  matrices: EllipticMatrices,
+  exponent: number,
+  options?: FractionalOptions,
+): FractionalOperator {
+  return createFractional(matrices, exponent, options).operator;
+}
+
+/**
+ * The fields (M⁻¹K)^(−α) M⁻¹ f for one load and several α, by MPGMRES-Sh. Exponents with the same whole part share one
+ * basis, so many cost little more than one. It throws a `NumericalError` if it does not converge.
+ */
+export function solveFractional(
+  matrices: EllipticMatrices,
+  load: FloatArray,
+  exponents: ArrayLike<number>,
+  options: FractionalSolveOptions = {},
+): FractionalSolutions {
+  checkOptions(options, SOLVE_OPTIONS);
+  if (typeof exponents !== "object" || exponents?.length === undefined) {
+    throw new InputError(`exponents is ${describe(exponents)}, expected a list of numbers.`);
+  }
+  const list = Array.from(exponents);
+  list.forEach((exponent, i) => checkExponent(`exponents[${i}]`, exponent));
+  const pencil = new Pencil(matrices, options);
+  checkFiniteVector("load", load, pencil.size);
+  const [source, field] = [Float64Array.from(load), new Float64Array(pencil.size)];
+  const solutions = list.map(() => new Float64Array(pencil.size));
+  const stats = { status: "converged" as const, iterations: 0, residual: 0 };
+  const wholeParts = [...new Set(list.map(Math.floor))].sort((a, b) => a - b);
+  if (wholeParts.some((whole) => whole > 0)) pencil.stiffnessInverse();
+  let shifted: ShiftedSum | undefined;
+  wholeParts.forEach((whole, w) => {
+    solveRepeatedly(pencil, whole - (wholeParts[w - 1] ?? 0), source, field);
+    let hasBasis = false;
+    for (const [i, exponent] of list.entries()) {
+      if (exponent === whole) solutions[i].set(field);
+      if (exponent === whole || Math.floor(exponent) !== whole) continue;
+      const rule = pencil.rule(exponent - whole);
+      const isRuleSet = !shifted;
+      shifted ??= new ShiftedSum(pencil, rule);
+      if (!hasBasis) shifted.solve(source);
+      if (!isRuleSet) shifted.reuse(rule);
+      shifted.sum(solutions[i]);
+      hasBasis = true;
+    }
+    if (!hasBasis || !shifted) return;
+    stats.iterations += shifted.stats.iterations;
+    stats.residual = Math.max(stats.residual, shifted.stats.residual);
+  });
+  return { solutions, stats };
+}
