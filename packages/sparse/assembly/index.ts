@@ -9,6 +9,7 @@ import { sweepDown, sweepUp, Triangle } from "./sweeps";
 import { applyPivots, permute } from "./unknowns";
 
 export * from "../../simd/assembly/exports";
+export { invertSelected } from "./selected-inverse";
 export { addVectors, smooth } from "./smoothing";
 
 export function multiply(parts: i32, rows: i32, stream: usize, values: usize, x: usize, out: usize): void {

@@ -25,6 +25,8 @@ export interface SparseKernels {
   newFront(parts: number, job: number, capacity: number, stackBytes: number, parallel: boolean): number;
   /** Runs a factorisation, and returns its status. */
   factor(parts: number, job: number, topFront: number): number;
+  /** Finds entries of the inverse from a real Cholesky factor. */
+  invertSelected(job: number): void;
   /** x = L⁻¹ x, or as a product x = Lᵀ x. */
   down(parts: number, L: number, x: number, isProduct: boolean): void;
   /** x = L⁻ᵀ x, or as a product x = L x. */

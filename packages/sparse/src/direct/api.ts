@@ -1,4 +1,5 @@
 import type { Complex, FloatArray, NdArray, OperatorWithAdjoint } from "@ao/core";
+import type { SparseMatrix } from "../matrix.js";
 import type { Analysis, Ordering } from "./analysis.js";
 
 /** The options of every factorisation. */
@@ -39,6 +40,10 @@ export interface Cholesky extends Factorization {
   readonly root: OperatorWithAdjoint;
   /** G⁻ᴴ. It turns white noise into a sample with covariance A⁻¹. */
   readonly inverseRoot: OperatorWithAdjoint;
+  /** The diagonal of A⁻¹, for a real A. It takes about as long as the factorisation. */
+  inverseDiagonal(): Float64Array;
+  /** The entries of A⁻¹ at the places where A has entries, for a real A, at much the same cost. */
+  selectedInverse(): SparseMatrix;
 }
 
 /** The factorisation of a symmetric or Hermitian matrix, with pivots of one or two rows. */

@@ -7,12 +7,13 @@ import { type SparseMatrix, storageOf } from "../matrix.js";
 import { hasSymmetricPattern } from "../ordering/graph.js";
 import { squareOperator } from "../square-operator.js";
 import { checkDefiniteForm, checkEitherSymmetry } from "../symmetry.js";
-import { analyzeRows, structureOf } from "./analysis.js";
-import type { Cholesky, FactorizationOptions, Ldl, Lu } from "./api.js";
+import { analyzeRows, type Structure, structureOf } from "./analysis.js";
+import type { Cholesky, Factorization, FactorizationOptions, Ldl, Lu } from "./api.js";
 import { findScaling, type Scaling, shrinkDenseRows } from "./matching.js";
 import { factorFronts, type Problem } from "./multifrontal.js";
 import { canRefine, probe } from "./probe.js";
 import { Refinement, SMALL_ERROR } from "./refinement.js";
+import { inverseDiagonal, selectedInverse } from "./selected-inverse.js";
 import { createSolver, type Solver } from "./solver.js";
 import { StoredFactor } from "./stored-factor.js";
 
@@ -83,7 +84,17 @@ export function cholesky(A: SparseMatrix, options: FactorizationOptions = {}): C
   const { scales, isLopsided } = checkDefiniteForm(csr);
   const scaling = { rowScales: scales, columnScales: scales };
   const [solver, factor] = factorise({ A: csr, method: "cholesky", hermitian: true, scaling }, options, isLopsided);
-  return { ...solver, root: rootOf(factor, false), inverseRoot: rootOf(factor, true) };
+  return { ...solver, ...choleskyExtras(factor, structureOf(solver.analysis, csr)) };
+}
+
+/** In a function of its own, so that the closures do not keep A's values alive. */
+function choleskyExtras(factor: StoredFactor, structure: Structure): Omit<Cholesky, keyof Factorization> {
+  return {
+    root: rootOf(factor, false),
+    inverseRoot: rootOf(factor, true),
+    inverseDiagonal: () => inverseDiagonal(factor, structure),
+    selectedInverse: () => selectedInverse(factor, structure),
+  };
 }
 
 function rootOf(factor: StoredFactor, inverse: boolean): Cholesky["root"] {

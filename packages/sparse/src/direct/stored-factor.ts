@@ -183,6 +183,16 @@ export class StoredFactor {
     resident.read(this.inner, out);
   }
 
+  /** Windows on a real factor's L without its diagonal, D⁻¹ and R, in the order of elimination. */
+  contents(): { values: Float64Array; inversePivots: Float64Array; scales: Float64Array } {
+    const { resident, size, lower } = this;
+    return {
+      values: Triangle.valuesAt(resident, lower.triangle),
+      inversePivots: resident.view(Float64Array, this.inverses, size),
+      scales: resident.view(Float64Array, lower.scales, size),
+    };
+  }
+
   private get resident(): Resident {
     if (!this.memory) throw new InputError("This factor was recycled into another, and can no longer be used.");
     return this.memory;

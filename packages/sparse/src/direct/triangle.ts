@@ -48,6 +48,12 @@ export class Triangle {
     );
   }
 
+  /** A window on the values of the triangle that was written at `offset`. */
+  static valuesAt(resident: Resident, offset: number): Float64Array {
+    const [start, end] = resident.view(Uint32Array, offset, HEADER_FIELDS).subarray(-2);
+    return resident.view(Float64Array, offset + start, (end - start) / 8);
+  }
+
   write(fronts: Fronts, resident: Resident): void {
     resident.view(Int32Array, this.offset, HEADER_FIELDS).set(this.header);
     const [, panelsAt, panelsEnd, indicesAt, valuesAt, valuesEnd] = Array.from(
