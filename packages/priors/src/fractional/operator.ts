@@ -9,7 +9,7 @@ import type {
   FractionalSolveOptions,
 } from "./api.js";
 import { Pencil, SOLVE_OPTIONS } from "./pencil.js";
-import { ShiftedSum } from "./shifted-sum.js";
+import { ShiftedSum, solveRepeatedly } from "./shifted-sum.js";
 
 /** Each unit costs a solve, and long before this the powers of any but unit eigenvalues leave float64. */
 const MAX_EXPONENT = 1000;
@@ -18,14 +18,6 @@ const MPGMRES_OPTIONS = ["taus", "formulation", "maxIterations"] as const;
 export function checkExponent(name: string, exponent: number): void {
   if (typeof exponent === "number" && exponent > 0 && exponent <= MAX_EXPONENT) return;
   throw new InputError(`${name} is ${describe(exponent)}, expected a number above 0 and at most ${MAX_EXPONENT}.`);
-}
-
-/** Overwrites `load` with (M K⁻¹)^count load, and `field` with the last of the solutions. */
-function solveRepeatedly(pencil: Pencil, count: number, load: Float64Array, field: Float64Array): void {
-  for (let step = 0; step < count; step++) {
-    pencil.stiffnessInverse().apply(load, field);
-    pencil.M.apply(field, load);
-  }
 }
 
 /** A fractional operator with the factors that it holds. */

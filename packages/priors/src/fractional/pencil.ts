@@ -32,10 +32,10 @@ export function checkSparse(name: string, A: SparseMatrix, size?: number): void 
   throw new InputError(`${name} has shape ${formatShape(A.shape)}, expected ${formatShape([expected, expected])}.`);
 }
 
-export function checkTolerance(tolerance: number): void {
+export function checkTolerance(tolerance: number, least = MIN_TOLERANCE): void {
   checkPositive("tolerance", tolerance);
-  if (tolerance >= MIN_TOLERANCE && tolerance < 1) return;
-  throw new InputError(`tolerance is ${tolerance}, expected at least ${MIN_TOLERANCE} and less than 1.`);
+  if (tolerance >= least && tolerance < 1) return;
+  throw new InputError(`tolerance is ${tolerance}, expected at least ${least} and less than 1.`);
 }
 
 function checkDiagonal(name: string, A: SparseMatrix): void {
@@ -62,6 +62,8 @@ export class Pencil {
   /** The bounds that are known so far. */
   readonly bounds: [number, number];
   analysis: Analysis | undefined;
+  /** How many matrices have been inverted. */
+  inversions = 0;
   /** The factor behind each inverse that is in use. */
   readonly factors = new Map<Operator, Cholesky>();
   /** Factors that are no longer needed, whose memory the next ones take. */
@@ -125,13 +127,17 @@ export class Pencil {
   rule(s: number): FractionalRule {
     if (s === 0) return { shifts: new Float64Array(), weights: new Float64Array() };
     const power = Math.max(s, MIN_POWER);
-    if (this.step !== undefined) return sincRule(power, this.step);
-    return rationalRule(power, this.spectrum(), this.tolerance);
+    if (this.step === undefined) return rationalRule(power, this.spectrum(), this.tolerance);
+    // Every shifted matrix is definite even if K is singular, which would then pass for a huge answer.
+    if (!this.options.taus) this.spectrum();
+    else if (this.inversions === 0 && this.bounds[0] === 0) this.release(this.invert(1, 0));
+    return sincRule(power, this.step);
   }
 
   /** (a K + b M)⁻¹. */
   invert(a: number, b: number): Operator {
     const A = combine([a, this.K], [b, this.M]);
+    this.inversions++;
     try {
       if (this.options.inner === "multigrid") return this.iterativeInverse(A);
       const factor = cholesky(A, { analysis: this.analysis, threads: this.options.threads, recycle: this.spare.pop() });
@@ -141,7 +147,7 @@ export class Pencil {
     } catch (cause) {
       // The sparse package calls its matrix A, which the caller has never seen.
       const name = b === 0 ? "K" : a === 0 ? "M" : "K or M";
-      if (cause instanceof InputError) throw new InputError(cause.message.replace(/^A\b/, name), { cause });
+      if (cause instanceof InputError) throw new InputError(cause.message.replace(/\bA\b/, name), { cause });
       if (!(cause instanceof NumericalError)) throw cause;
       const hint = b === 0 ? "; with Neumann conditions it needs a reaction term" : "";
       throw new NumericalError(`${name} is singular or indefinite, expected it positive definite${hint}.`, { cause });

@@ -21,6 +21,14 @@ function spreadTaus([low, high]: readonly [number, number]): number[] {
   return Array.from({ length: count }, (_, i) => (high / low) ** ((i + 0.5) / count) / high);
 }
 
+/** Overwrites `load` with (M K⁻¹)^count load, and `field` with the last of the solutions. */
+export function solveRepeatedly(pencil: Pencil, count: number, load: Float64Array, field: Float64Array): void {
+  for (let step = 0; step < count; step++) {
+    pencil.stiffnessInverse().apply(load, field);
+    pencil.M.apply(field, load);
+  }
+}
+
 /** The sum of a rule's shifted solutions, on one basis for each form. */
 export class ShiftedSum {
   /** Of the last solve, and of the rules that have reused its basis. */

@@ -1,0 +1,170 @@
+// The offline stage of Antil and Saibaba, "Randomized reduced basis methods for parameterized fractional elliptic PDEs"
+// (2022): Algorithm 3, and the methods that they compare it with.
+import { createRandom, InputError, type NdArray, NumericalError, type Operator } from "@ao/core";
+import { checkChoice, checkFunction, checkInteger, checkOptions, checkSignal } from "@ao/core/internal";
+import { transpose } from "@ao/linalg";
+import type { Cholesky, SparseMatrix } from "@ao/sparse";
+import { checkExponent } from "../fractional/operator.js";
+import { checkTolerance, Pencil, SOLVE_OPTIONS } from "../fractional/pencil.js";
+import type { AffineModel, ReducedBasis, TrainingOptions, TrainingSet, TrainingStats } from "./api.js";
+import { TrainedBasis } from "./basis.js";
+import { chooseSize } from "./choose-size.js";
+import { type Compression, IncrementalSvd, Sketch, storedSvd } from "./compression.js";
+import { corner, slice, stack, zeros } from "./dense.js";
+import { buildProbes, typicalStiffness } from "./error-estimate.js";
+import { checkModel, factorsAt, sumTerms, termCounts } from "./model.js";
+import { project, truncate } from "./projection.js";
+import { snapshotsOf } from "./snapshots.js";
+import { boundingBox, readTrainingSet } from "./training-set.js";
+
+const DEFAULT_TOLERANCE = 1e-6;
+/** Below this the full solves cannot be accurate enough. */
+const MIN_TOLERANCE = 1e-10;
+/** The shares of the tolerance below which a snapshot's detail is dropped, and to which it is solved. */
+const DROP_SHARE = 0.03;
+const SOLVE_SHARE = 0.01;
+const MAX_SOLVE_TOLERANCE = 1e-8;
+
+/** The options, checked and with their defaults. */
+function readOptions(options: TrainingOptions) {
+  const names = ["size", "tolerance", "snapshots", "compression", "maxExponent", "solver", "seed"] as const;
+  checkOptions(options, [...names, "callback", "signal"]);
+  const {
+    size,
+    tolerance = DEFAULT_TOLERANCE,
+    snapshots = "weighted",
+    maxExponent = 1,
+    solver = {},
+    seed = 0,
+  } = options;
+  const { compression = size === undefined ? "incremental" : "sketch" } = options;
+  if (size !== undefined) checkInteger("size", size, 1);
+  checkTolerance(tolerance, MIN_TOLERANCE);
+  checkChoice("snapshots", snapshots, ["weighted", "search-basis", "solutions"]);
+  checkChoice("compression", compression, ["sketch", "incremental", "svd"]);
+  if (size !== undefined && options.tolerance !== undefined) {
+    throw new InputError("Both size and tolerance are given, expected at most one.");
+  }
+  if (size === undefined && compression === "sketch")
+    throw new InputError('compression is "sketch", expected a size with it.');
+  if (size === undefined && snapshots !== "weighted") {
+    throw new InputError(
+      `snapshots is "${snapshots}" with no size, expected "weighted": only those can meet a tolerance.`,
+    );
+  }
+  checkExponent("maxExponent", maxExponent);
+  checkOptions(solver, SOLVE_OPTIONS);
+  createRandom(seed);
+  if (options.callback !== undefined) checkFunction("callback", options.callback);
+  checkSignal(options.signal);
+  const solveTolerance = solver.tolerance ?? Math.min(SOLVE_SHARE * tolerance, MAX_SOLVE_TOLERANCE);
+  const powers = Math.ceil(maxExponent);
+  return { size, tolerance, snapshots, compression, powers, seed, solver: { ...solver, tolerance: solveTolerance } };
+}
+
+function createCompression(length: number, settings: ReturnType<typeof readOptions>): Compression {
+  const { size, compression, seed, solver } = settings;
+  const threads = { threads: solver.threads };
+  if (size !== undefined && compression === "sketch") return new Sketch(length, size, seed, threads);
+  const threshold = size === undefined ? DROP_SHARE * settings.tolerance : solver.tolerance;
+  if (compression === "svd") return storedSvd(size === undefined ? threshold : 0, threads);
+  return new IncrementalSvd(length, threshold, threads);
+}
+
+/** (outputs, vectors), from a vector in each row. */
+function outputsOf(outputs: Operator | undefined, rows: NdArray): NdArray {
+  const images = zeros(rows.shape[0], outputs?.rows ?? 0);
+  for (let k = 0; k < rows.shape[0]; k++) outputs?.apply(slice(rows, k).data, slice(images, k).data);
+  return transpose(images);
+}
+
+const asRows = (lists: readonly Float64Array[]): NdArray =>
+  stack(lists.map((data) => ({ data, shape: [data.length] })));
+
+/**
+ * Trains a reduced basis for a model by one full solve at each point of a set. Its queries then cost one small
+ * eigenproblem, for any parameters and exponent. Stopping early still gives a basis, from the samples so far.
+ */
+export function trainReducedBasis(
+  model: AffineModel,
+  set: TrainingSet,
+  options: TrainingOptions = {},
+): { basis: ReducedBasis; stats: TrainingStats } {
+  const M = checkModel(model);
+  const { points, ranges } = readTrainingSet(set);
+  const settings = readOptions(options);
+  const { powers, seed, solver } = settings;
+  const threads = { threads: solver.threads };
+  // Before the solves, so that a fault at the last point does not waste them.
+  const factors = points.map((point) => factorsAt(model.coefficients, point, termCounts(model)));
+  const counts = { samples: 0, shifts: 0, iterations: 0, searchVectors: 0, factorizations: 0, snapshots: 0 };
+  const spare: Cholesky[] = [];
+  let { analysis } = solver;
+  const withPencil = <T>(K: SparseMatrix, use: (pencil: Pencil) => T): T => {
+    const pencil = new Pencil({ K, M }, { ...solver, analysis }, spare);
+    const result = use(pencil);
+    spare.push(...pencil.factors.values());
+    analysis = pencil.analysis;
+    counts.factorizations += pencil.inversions;
+    return result;
+  };
+
+  const start = performance.now();
+  const compression = createCompression(M.rows, settings);
+  for (const [j, point] of points.entries()) {
+    const { K, load } = sumTerms(model, factors[j]);
+    try {
+      withPencil(K, (pencil) => {
+        for (const block of snapshotsOf(pencil, load, { kind: settings.snapshots, powers, counts }))
+          compression.add(block);
+      });
+    } catch (cause) {
+      if (!(cause instanceof NumericalError)) throw cause;
+      throw new NumericalError(`At the training point [${point.join(", ")}], ${cause.message.replace(/^An /, "an ")}`, {
+        cause,
+      });
+    }
+    counts.samples++;
+    if (options.callback?.({ samples: counts.samples, total: points.length }) === false || options.signal?.aborted)
+      break;
+  }
+  if (counts.snapshots === 0)
+    throw new InputError("The load is zero at every training point, expected one that is not.");
+  const isComplete = counts.samples === points.length;
+  points.length = factors.length = counts.samples;
+
+  const sampled = performance.now();
+  const compressed = compression.finish(settings.size ?? Infinity);
+
+  const finished = performance.now();
+  const whole = project(model, M, transpose(compressed.vectors), compressed.vectors, threads);
+  const size =
+    settings.size === undefined ? chooseSize(whole, factors, powers, settings.tolerance) : whole.mass.shape[0];
+  const vectors = corner(compressed.vectors, M.rows, size);
+  const samples = {
+    points: asRows(points),
+    stiffness: asRows(factors.map(({ stiffness }) => stiffness)),
+    loads: asRows(factors.map(({ loads }) => loads)),
+  };
+  const typical = typicalStiffness(model, whole, factors);
+  const contents = {
+    vectors,
+    singularValues: compressed.values,
+    projection: truncate(whole, size),
+    outputs: outputsOf(model.outputs, transpose(vectors)),
+    // The sketch has used the seed's own stream, and the probes must be independent of the basis.
+    probes: withPencil(typical, (pencil) => buildProbes(model, pencil, vectors, ~seed >>> 0)),
+    ranges: isComplete ? ranges : boundingBox(points),
+    maxExponent: powers,
+    samples,
+  };
+  const times = {
+    snapshotMs: sampled - start,
+    compressionMs: finished - sampled,
+    projectionMs: performance.now() - finished,
+  };
+  return {
+    basis: new TrainedBasis(contents, model.coefficients),
+    stats: { status: isComplete ? "complete" : "aborted", ...counts, ...times },
+  };
+}
