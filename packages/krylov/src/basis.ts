@@ -25,8 +25,8 @@ export class Basis {
   private readonly store: Store<Float64Array>;
 
   /** It can grow beyond `count` vectors. */
-  constructor(length: number, count: number) {
-    this.store = createStore<Float64Array>(Float64Array, length, FIRST + count);
+  constructor(length: number, count: number, shortestForSimd?: number) {
+    this.store = createStore<Float64Array>(Float64Array, length, FIRST + count, shortestForSimd);
   }
 
   get work(): Float64Array {
@@ -90,22 +90,28 @@ export class Basis {
     else if (!isOrthogonal || this.norm <= DEPENDENT * this.originalNorm) this.norm = 0;
   }
 
-  private subtractProjection(first: number, end: number, h: Float64Array, c: Float64Array): void {
+  /** cⱼ = vⱼ* w for first ≤ j < end, where w is `work` or `image`. */
+  project(w: Float64Array, first: number, end: number, c: Float64Array): void {
     const { store } = this;
-    const w = this.metric ? this.image : this.work;
     for (let j = first; j < end; j += BLOCK) {
       const v1 = this.at(Math.min(j + 1, end - 1));
       const v2 = this.at(Math.min(j + 2, end - 1));
       const v3 = this.at(Math.min(j + 3, end - 1));
       if (this.complex) store.projectComplex(w, this.at(j), v1, v2, v3);
       else store.projectReal(w, this.at(j), v1, v2, v3);
-      for (let i = 2 * j; i < 2 * Math.min(j + BLOCK, end); i++) {
-        c[i] = store.scalars[i - 2 * j];
-        h[i] += c[i];
-      }
+      for (let i = 2 * j; i < 2 * Math.min(j + BLOCK, end); i++) c[i] = store.scalars[i - 2 * j];
     }
-    // Backwards, to begin with the vectors that are still in the cache.
+  }
+
+  /** work −= Σ cⱼ vⱼ over first ≤ j < end. Backwards, to begin with the vectors that `project` left in the cache. */
+  subtract(c: Float64Array, first: number, end: number): void {
     for (let j = first + ((end - first - 1) & -BLOCK); j >= first; j -= BLOCK) this.addBlock(c, j, end, 0, -1);
+  }
+
+  private subtractProjection(first: number, end: number, h: Float64Array, c: Float64Array): void {
+    this.project(this.metric ? this.image : this.work, first, end, c);
+    for (let i = 2 * first; i < 2 * end; i++) h[i] += c[i];
+    this.subtract(c, first, end);
     this.measure();
   }
 

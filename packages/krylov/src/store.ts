@@ -5,7 +5,7 @@ import { PlainStore } from "./plain-store.js";
 import { SimdStore } from "./simd-store.js";
 
 /** Shorter vectors do not repay a WebAssembly memory, of which a process can hold only so many. */
-const SHORTEST_FOR_SIMD = 8192;
+export const SHORTEST_FOR_SIMD = 8192;
 
 /**
  * Vectors of one length, and the arithmetic that dominates the methods, which takes only the store's own vectors.
@@ -39,8 +39,9 @@ export function createStore<T extends FloatArray>(
   Type: ArrayType<T> & (new (length: number) => T),
   length: number,
   count: number,
+  shortestForSimd = SHORTEST_FOR_SIMD,
 ): Store<T> {
-  if (length >= SHORTEST_FOR_SIMD && hasSimd()) {
+  if (length >= shortestForSimd && hasSimd()) {
     try {
       const store = new SimdStore(Type, length);
       store.reserve(count);

@@ -13,6 +13,7 @@ const methods = {
   lanczos: { once: [A], setUp: [4], solve: [A] },
 };
 const calls = { reuse: (options) => krylov.shiftedGmres(systems, b).solutions.reuse([3], options) };
+calls.hybridLsqr = (options) => krylov.hybridLsqr(A, b, options);
 for (const [name, { once, setUp, solve }] of Object.entries(methods)) {
   const create = krylov[`${name}Workspace`];
   calls[name] = (options) => krylov[name](...once, options);
