@@ -1,1 +1,14 @@
-export {};
+export type {
+  CovarianceOptions,
+  CovarianceStats,
+  LinearPosterior,
+  LinearPosteriorOptions,
+  LinearProblem,
+  Noise,
+  Posterior,
+  Prediction,
+  ScaleOptions,
+} from "./api.js";
+export { type EstimateOptions, estimateParameters, type ParameterEstimate } from "./estimate-parameters.js";
+export { type LeaveOneOut, leaveOneOut } from "./leave-one-out.js";
+export { linearPosterior } from "./linear-posterior.js";

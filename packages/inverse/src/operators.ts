@@ -1,0 +1,61 @@
+// Small helpers on operators and dense matrices.
+import { type FloatArray, InputError, type NdArray, type Operator, type OperatorWithAdjoint } from "@ao/core";
+import { checked, checkOperator, describe } from "@ao/core/internal";
+
+type Product = (x: FloatArray, out: FloatArray) => void;
+
+export function operatorOf(rows: number, columns: number, apply: Product, applyAdjoint: Product): OperatorWithAdjoint {
+  return checked({ rows, columns, apply, applyAdjoint });
+}
+
+export function symmetric(size: number, apply: Product): OperatorWithAdjoint {
+  return operatorOf(size, size, apply, apply);
+}
+
+/** A x, in a new array. */
+export function times(A: Operator, x: FloatArray): Float64Array {
+  const out = new Float64Array(A.rows);
+  A.apply(x, out);
+  return out;
+}
+
+/** Aᵀ y, in a new array. */
+export function adjointTimes(A: OperatorWithAdjoint, y: FloatArray): Float64Array {
+  const out = new Float64Array(A.columns);
+  A.applyAdjoint(y, out);
+  return out;
+}
+
+/** The matrix with these rows, each of `length` values. */
+export function fromRows(rows: readonly FloatArray[], length: number): NdArray {
+  const data = new Float64Array(rows.length * length);
+  rows.forEach((row, i) => data.set(row, i * length));
+  return { data, shape: [rows.length, length] };
+}
+
+/** Views of a matrix's rows. */
+export function rowsOf({ data, shape: [rows, length] }: NdArray): Float64Array[] {
+  return Array.from({ length: rows }, (_, i) => data.subarray(i * length, (i + 1) * length));
+}
+
+/** The largest |aᵢⱼ − aⱼᵢ| of a square matrix, over its largest entry. */
+export function asymmetry({ data, shape: [size] }: NdArray): number {
+  let [difference, largest] = [0, 0];
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) {
+      difference = Math.max(difference, Math.abs(data[i * size + j] - data[j * size + i]));
+      largest = Math.max(largest, Math.abs(data[i * size + j]));
+    }
+  }
+  return difference === 0 ? 0 : difference / largest;
+}
+
+/** Checks that an operator is real, has an adjoint, and acts on fields of this size. */
+export function checkOnFields(name: string, A: Operator, size: number): asserts A is OperatorWithAdjoint {
+  checkOperator(name, A);
+  if (A.complex) throw new InputError(`${name} is complex, expected a real operator.`);
+  if (A.columns !== size) throw new InputError(`${name} has ${A.columns} columns, expected the prior's size, ${size}.`);
+  if (typeof A.applyAdjoint !== "function") {
+    throw new InputError(`${name}.applyAdjoint is ${describe(A.applyAdjoint)}, expected a function.`);
+  }
+}
