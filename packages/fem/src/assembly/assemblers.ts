@@ -1,0 +1,163 @@
+// Adds the cells' results up into a number, a vector or a matrix.
+import { NumericalError } from "@ao/core";
+import type { SparseMatrix } from "@ao/sparse";
+import { csrOf, wrap } from "@ao/sparse/internal";
+import type { Lowering } from "../forms/lowering.js";
+import type { Sum } from "../forms/terms.js";
+import type { Mesh } from "../mesh/api.js";
+import type { Space } from "../spaces/space.js";
+import { formatPoint } from "../support.js";
+import { type Coupling, couplingsOf, type LocalBlock, type Patch, prepareLocal } from "./local.js";
+import { type Layout, layoutOf, type Pair } from "./pattern.js";
+import type { Step } from "./program.js";
+import { quadrature } from "./quadrature.js";
+
+/** An integral, written out. */
+export interface Integrand {
+  readonly at: Lowering;
+  readonly sum: Sum;
+  readonly degree: number;
+}
+
+const couple = (integrands: readonly Integrand[]): Coupling[][] =>
+  integrands.map(({ at, sum }) => couplingsOf(at, sum));
+
+function prepare(
+  integrands: readonly Integrand[],
+  scatter: (coupling: Coupling, block: LocalBlock) => Step,
+  couplings = couple(integrands),
+): () => void {
+  const runs = integrands.map(({ at, degree }, k) =>
+    prepareLocal(at, quadrature(at.domain.dimension, degree), couplings[k], scatter),
+  );
+  return () => runs.forEach((run) => run());
+}
+
+function firstNonFinite(values: Float64Array): number {
+  for (let at = 0; at < values.length; at++) if (!Number.isFinite(values[at])) return at;
+  return -1;
+}
+
+function refuseRow(value: number, row: number, blocks: readonly Space[]): never {
+  const { points, offset, copies } = blocks.findLast(({ offset }) => offset <= row) as Space;
+  const start = Math.floor((row - offset) / copies) * points.shape[1];
+  const place = formatPoint(points.data.subarray(start, start + points.shape[1]));
+  throw new NumericalError(`The form is ${value} in row ${row}, near ${place}, expected a finite integrand.`);
+}
+
+const sizeOf = (blocks: readonly Space[]): number => blocks.reduce((sum, { size }) => sum + size, 0);
+
+export function scalarAssembler(integrands: readonly Integrand[]): () => number {
+  const total = new Float64Array(1);
+  const run = prepare(integrands, (_, { values }) => (n) => {
+    let sum = 0;
+    for (let c = 0; c < n; c++) sum += values[c];
+    total[0] += sum;
+  });
+  return () => {
+    total[0] = 0;
+    run();
+    if (!Number.isFinite(total[0]))
+      throw new NumericalError(`The integral is ${total[0]}, expected a finite integrand.`);
+    return total[0];
+  };
+}
+
+function addToVector(vector: Float64Array, n: number, { values, cells }: LocalBlock, space: Space): void {
+  const { copies, offset } = space;
+  const { cellNodes, width } = space.numbering;
+  for (let c = 0, from = 0; c < n; c++) {
+    for (let i = 0; i < width; i++) {
+      const row = offset + cellNodes[cells[c] * width + i] * copies;
+      for (let copy = 0; copy < copies; copy++) vector[row + copy] += values[from++];
+    }
+  }
+}
+
+/** Gives a function that fills the same vector each time. */
+export function vectorAssembler(integrands: readonly Integrand[], test: readonly Space[]): () => Float64Array {
+  const vector = new Float64Array(sizeOf(test));
+  const run = prepare(
+    integrands,
+    (coupling, block) => (n) => addToVector(vector, n, block, (coupling.test as Patch).space),
+  );
+  return () => {
+    vector.fill(0);
+    run();
+    const row = firstNonFinite(vector);
+    return row < 0 ? vector : refuseRow(vector[row], row, test);
+  };
+}
+
+function addScalars(
+  entries: Float64Array,
+  n: number,
+  { values, items }: LocalBlock,
+  places: Int32Array,
+  size: number,
+): void {
+  for (let c = 0, from = 0; c < n; c++) {
+    for (let at = items[c] * size, end = at + size; at < end; at++) entries[places[at]] += values[from++];
+  }
+}
+
+function addBlocks(
+  entries: Float64Array,
+  n: number,
+  { values, items, cells }: LocalBlock,
+  { test: { space: test }, trial: { space: trial } }: Pair,
+  places: Int32Array,
+  targets: Int32Array,
+  rowStarts: Int32Array,
+): void {
+  const { cellNodes, width: height } = test.numbering;
+  const { width } = trial.numbering;
+  const { copies: rows, offset } = test;
+  const { copies: columns } = trial;
+  for (let c = 0, from = 0; c < n; c++) {
+    for (let i = 0, at = items[c] * height * width; i < height; i++) {
+      // The rows of one node have the same columns.
+      const row = offset + cellNodes[cells[c] * height + i] * rows;
+      const length = rowStarts[row + 1] - rowStarts[row];
+      for (let j = 0; j < width; j++) {
+        for (let k = 0, to = targets[places[at++]]; k < rows; k++, to += length) {
+          for (let l = 0; l < columns; l++) entries[to + l] += values[from++];
+        }
+      }
+    }
+  }
+}
+
+export function matrixAssembler(
+  integrands: readonly Integrand[],
+  mesh: Mesh,
+  test: readonly Space[],
+  trial: readonly Space[],
+): () => SparseMatrix {
+  const couplings = couple(integrands);
+  const pairs = couplings.flat() as (Coupling & Pair)[];
+  const { pattern, placements }: Layout = layoutOf(mesh, [sizeOf(test), sizeOf(trial)], pairs);
+  const none = new Float64Array(0);
+  let entries = none;
+  const scatter = (coupling: Coupling, block: LocalBlock): Step => {
+    const k = pairs.findIndex((pair) => pair === coupling);
+    const { places, targets } = placements[k];
+    if (targets) return (n) => addBlocks(entries, n, block, pairs[k], places, targets, pattern.rowStarts);
+    const size = pairs[k].test.space.numbering.width * pairs[k].trial.space.numbering.width;
+    return (n) => addScalars(entries, n, block, places, size);
+  };
+  const run = prepare(integrands, scatter, couplings);
+  return () => {
+    const values = (entries = new Float64Array(pattern.columnIndices.length));
+    run();
+    entries = none;
+    const at = firstNonFinite(values);
+    if (at >= 0)
+      refuseRow(
+        values[at],
+        pattern.rowStarts.findLastIndex((start) => start <= at),
+        test,
+      );
+    return wrap(csrOf(pattern, values));
+  };
+}

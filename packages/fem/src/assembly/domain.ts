@@ -1,0 +1,140 @@
+// The places where something is integrated or sampled.
+import { InputError } from "@ao/core";
+import type { Mesh } from "../mesh/api.js";
+import {
+  boundaryFacets,
+  facetsOf,
+  type FacetSides,
+  LOCAL_FACETS,
+  named,
+  namedFacets,
+  periodicFacets,
+} from "../mesh/internal.js";
+import { cached, formatPoint, range } from "../support.js";
+import { cellVertices, centerOf, itemVertices, packCorners, type View } from "./view.js";
+
+/** A list of items, which are cells or facets of a mesh. */
+export interface Domain {
+  readonly mesh: Mesh;
+  readonly kind: "cells" | "boundary" | "interface";
+  /** That of an item. */
+  readonly dimension: number;
+  readonly count: number;
+  /** The "+" and "-" sides of an interface, and otherwise the only one. */
+  readonly sides: readonly View[];
+  /** (count, dimension + 1): a point of each item in barycentric coordinates, which replaces any rule. */
+  readonly scattered?: Float64Array;
+}
+
+export function cellDomain(mesh: Mesh, cells?: Int32Array, scattered?: Float64Array): Domain {
+  const count = cells?.length ?? mesh.cells.shape[0];
+  return { mesh, kind: "cells", dimension: mesh.dimension, count, sides: [{ mesh, cells }], scattered };
+}
+
+/** Facets, each seen from one cell, with their vertices in the order of `LOCAL_FACETS`. */
+export function facetDomain(mesh: Mesh, { cells, locals }: FacetSides): Domain {
+  const codes = LOCAL_FACETS[mesh.dimension].map(packCorners);
+  const view = { mesh, cells, corners: locals.map((local) => codes[local]) };
+  return { mesh, kind: "boundary", dimension: mesh.dimension - 1, count: cells.length, sides: [view] };
+}
+
+/** The facets that pass a test, each seen from its first cell. */
+export function facetsWhere(mesh: Mesh, test: (facet: number) => boolean): FacetSides {
+  const { count, cells, locals } = facetsOf(mesh);
+  const facets = Int32Array.from(range(count).filter(test));
+  return {
+    facets,
+    cells: facets.map((facet) => cells[2 * facet]),
+    locals: Uint8Array.from(facets, (facet) => locals[2 * facet]),
+  };
+}
+
+/** The facets that have any of these names, each once, or else the boundary. */
+export function facetsNamed(mesh: Mesh, names: readonly string[] | undefined): FacetSides {
+  if (!names) return boundaryFacets(mesh);
+  const sides = new Map<number, readonly [cell: number, local: number]>();
+  for (const { facets, cells, locals } of names.map((name) => namedFacets(mesh, name))) {
+    facets.forEach((facet, row) => cached(sides, facet, () => [cells[row], locals[row]] as const));
+  }
+  return {
+    facets: Int32Array.from(sides.keys()),
+    cells: Int32Array.from(sides.values(), ([cell]) => cell),
+    locals: Uint8Array.from(sides.values(), ([, local]) => local),
+  };
+}
+
+function refuseFacet(mesh: Mesh, facet: number, problem: string): never {
+  const { vertices, width } = facetsOf(mesh);
+  const center = centerOf(mesh, vertices.subarray(facet * width, (facet + 1) * width));
+  throw new InputError(`The facet at ${formatPoint(center)} is ${problem}.`);
+}
+
+function boundaryDomain(mesh: Mesh, names: readonly string[] | undefined): Domain {
+  const sides = facetsNamed(mesh, names);
+  const inner = sides.facets.find((facet) => facetsOf(mesh).cells[2 * facet + 1] >= 0);
+  if (inner !== undefined) refuseFacet(mesh, inner, "inside the mesh, expected onInterface for it, not onBoundary");
+  return facetDomain(mesh, sides);
+}
+
+/** For each of a facet's vertices, the one of its periodic partner that is a translate of it. */
+function translated(mesh: Mesh, vertices: readonly number[], images: readonly number[]): number[] {
+  const [from, to] = [centerOf(mesh, vertices), centerOf(mesh, images)];
+  return vertices.map((vertex) => {
+    const target = centerOf(mesh, [vertex]).map((x, k) => x - from[k] + to[k]);
+    const distances = images.map((image) => Math.hypot(...centerOf(mesh, [image]).map((x, k) => x - target[k])));
+    return images[distances.indexOf(Math.min(...distances))];
+  });
+}
+
+function interfaceDomain(mesh: Mesh, names: readonly string[] | undefined): Domain {
+  const all = facetsOf(mesh);
+  const partners = mesh.periodic && periodicFacets(mesh).partners;
+  const isInner = (facet: number) => all.cells[2 * facet + 1] >= 0;
+  const partnerOf = (facet: number) => partners?.[facet] ?? -1;
+  const sides = names ? facetsNamed(mesh, names) : facetsWhere(mesh, (f) => isInner(f) || partnerOf(f) > f);
+  const domain = facetDomain(mesh, sides);
+  const [cells, corners] = [new Int32Array(domain.count), new Uint8Array(domain.count)];
+  sides.facets.forEach((facet, item) => {
+    let vertices = itemVertices(domain.sides[0], item, mesh.dimension);
+    if (isInner(facet)) {
+      cells[item] = all.cells[2 * facet] + all.cells[2 * facet + 1] - sides.cells[item];
+    } else {
+      const partner = partnerOf(facet);
+      if (partner < 0) refuseFacet(mesh, facet, "on the boundary, expected onBoundary for it, not onInterface");
+      cells[item] = all.cells[2 * partner];
+      vertices = translated(mesh, vertices, [...all.vertices.subarray(partner * all.width, (partner + 1) * all.width)]);
+    }
+    const beyond = cellVertices(mesh, cells[item]);
+    corners[item] = packCorners(vertices.map((vertex) => beyond.indexOf(vertex)));
+  });
+  return { ...domain, kind: "interface", sides: [domain.sides[0], { mesh, cells, corners }] };
+}
+
+function regionDomain(mesh: Mesh, names: readonly string[] | undefined): Domain {
+  if (!names) return cellDomain(mesh);
+  const chosen = new Uint8Array(mesh.cells.shape[0]);
+  for (const name of names) for (const cell of named(mesh, "regions", name)) chosen[cell] = 1;
+  return cellDomain(
+    mesh,
+    Int32Array.from(chosen.keys()).filter((cell) => chosen[cell]),
+  );
+}
+
+const MAKERS = { cells: regionDomain, boundary: boundaryDomain, interface: interfaceDomain };
+const DOMAINS = new WeakMap<Mesh, Map<string, Domain>>();
+
+/** Facets that a submesh lacks are looked for in its parent: a form on a fault's own mesh can be over that fault. */
+export function domainOf(mesh: Mesh, kind: Domain["kind"], names?: readonly string[]): Domain {
+  const parent = mesh.parent?.mesh;
+  const inParent = (name: string) => !Object.hasOwn(mesh.facets, name) && parent && Object.hasOwn(parent.facets, name);
+  if (parent && parent.dimension > mesh.dimension && kind !== "cells" && names?.some(inParent)) {
+    return domainOf(parent, kind, names);
+  }
+  const known = cached(DOMAINS, mesh, () => new Map());
+  return cached(known, JSON.stringify([kind, names]), () => MAKERS[kind](mesh, names));
+}
+
+/** A point at which a function of position can be tried. */
+export function centerOfFirst({ mesh, count, dimension, sides }: Domain): Float64Array {
+  return centerOf(mesh, count > 0 ? itemVertices(sides[0], 0, dimension + 1) : cellVertices(mesh, 0));
+}

@@ -1,0 +1,223 @@
+// Each cell's own matrix, vector or number. With the geometry moved into the factors, it is a fixed linear combination
+// of them, whose weights are integrals over the reference cell (Kirby and Logg, 2006).
+import type { Lowering } from "../forms/lowering.js";
+import { isZero, type Scalar } from "../forms/scalars.js";
+import { type Role, ROLES, slotKey, type Sum, type Term } from "../forms/terms.js";
+import { degreeOf, type Polynomial, valueAt } from "../spaces/polynomials.js";
+import type { Space } from "../spaces/space.js";
+import { cached, range } from "../support.js";
+import { packWeights, weigh, type WeightedSum } from "./kernels.js";
+import { Program, type Step } from "./program.js";
+import type { Rule } from "./quadrature.js";
+import { type Group, type View, viewOf } from "./view.js";
+
+/** An estimate above this comes from nested functions, and a finer rule would cost much and gain little. */
+const HIGHEST_ESTIMATE = 8;
+/** Reference integrals are of order one, so one below this is a zero that rounding missed. */
+const NEGLIGIBLE = 1e-14;
+
+/** The functions of one space on the cells of one view. */
+export interface Patch {
+  readonly space: Space;
+  readonly view: View;
+}
+
+/** The terms that join one patch of test functions to one of trial functions. A form of lower rank lacks these. */
+export interface Coupling {
+  readonly test?: Patch;
+  readonly trial?: Patch;
+  readonly terms: Term[];
+}
+
+/** A coupling's results for a block: for each cell, by test node, trial node, test copy and trial copy. */
+export interface LocalBlock {
+  readonly values: Float64Array;
+  readonly items: Int32Array;
+  /** The cell of the test functions for each item. */
+  readonly cells: Int32Array;
+}
+
+type ReferenceTerm = Term & { readonly reference: Partial<Record<Role, Reference>> };
+
+interface Reference {
+  readonly copy: number;
+  readonly basis: readonly Polynomial[];
+}
+
+export function estimateDegree(at: Lowering, sum: Sum): number {
+  const degrees = sum.map((term) => {
+    const slots = ROLES.flatMap((role) => term[role] ?? []);
+    return slots.reduce(
+      (total, slot) => total + degreeOf(at.pullBack(slot).flatMap((share) => share.basis)),
+      term.factor.degree,
+    );
+  });
+  return Math.min(HIGHEST_ESTIMATE, Math.max(0, ...degrees));
+}
+
+export function couplingsOf(at: Lowering, sum: Sum): Coupling[] {
+  const couplings = new Map<string, Coupling>();
+  for (const term of sum) {
+    const [test, trial] = ROLES.map((role) => {
+      const slot = term[role];
+      return slot && { space: slot.space, view: viewOf(at.domain, slot.space.mesh, slot.side) };
+    });
+    const key = [test, trial].map((patch) => patch && [at.graph.identify(patch.space), at.graph.identify(patch.view)]);
+    cached(couplings, key.join(), () => ({ test, trial, terms: [] })).terms.push(term);
+  }
+  return [...couplings.values()];
+}
+
+/** Whether exchanging trial and test functions visibly changes nothing. */
+function isSymmetric({ graph }: Lowering, { test, trial, terms }: Coupling): boolean {
+  if (!test || test.space !== trial?.space || test.view !== trial.view) return false;
+  const keyOf = (term: Term, roles: readonly Role[]) => roles.map((role) => slotKey(graph, term[role])).join(" ");
+  const factors = new Map(terms.map((term) => [keyOf(term, ROLES), term.factor]));
+  return terms.every((term) => factors.get(keyOf(term, ["trial", "test"])) === term.factor);
+}
+
+/** The terms on the reference cell. Taking one function at a time keeps the number of products down. */
+function pullBack(at: Lowering, sum: Sum): ReferenceTerm[] {
+  const { graph } = at;
+  const measure = at.measure();
+  let terms: ReferenceTerm[] = sum.map((term) => ({
+    ...term,
+    factor: graph.multiply(term.factor, measure),
+    reference: {},
+  }));
+  for (const role of ROLES) {
+    const collected = new Map<string, ReferenceTerm>();
+    for (const term of terms) {
+      const slot = term[role];
+      if (!slot) return terms.filter(({ factor }) => !isZero(factor));
+      for (const share of at.pullBack(slot)) {
+        const reference = { ...term.reference, [role]: share };
+        const key = ROLES.map((each) => {
+          const done = reference[each];
+          return done ? `${done.copy} ${graph.identify(done.basis)}` : slotKey(graph, term[each]);
+        }).join(";");
+        const factor = graph.add(collected.get(key)?.factor ?? graph.zero, graph.multiply(term.factor, share.factor));
+        collected.set(key, { ...term, reference, factor });
+      }
+    }
+    terms = [...collected.values()];
+  }
+  return terms.filter(({ factor }) => !isZero(factor));
+}
+
+const widthOf = (patch?: Patch): number => patch?.space.numbering.width ?? 1;
+const copiesOf = (patch?: Patch): number => patch?.space.copies ?? 1;
+const sizeOf = ({ test, trial }: Coupling): number => widthOf(test) * widthOf(trial) * copiesOf(test) * copiesOf(trial);
+
+function placeOf({ test, trial }: Coupling, i: number, j: number, testCopy: number, trialCopy: number): number {
+  return ((i * widthOf(trial) + j) * copiesOf(test) + testCopy) * copiesOf(trial) + trialCopy;
+}
+
+/** Pairs of places in a symmetric cell matrix: one below the diagonal, then the one that it copies. */
+function mirrorsOf(coupling: Coupling): Int32Array {
+  const copies = copiesOf(coupling.test);
+  const place = (row: number, column: number) =>
+    placeOf(coupling, Math.floor(row / copies), Math.floor(column / copies), row % copies, column % copies);
+  const rows = range(widthOf(coupling.test) * copies);
+  return Int32Array.from(
+    rows.flatMap((row) => range(row).flatMap((column) => [place(row, column), place(column, row)])),
+  );
+}
+
+function sumsOf(
+  program: Program,
+  rule: Rule,
+  group: Group,
+  coupling: Coupling,
+  terms: readonly ReferenceTerm[],
+  skipped: ReadonlySet<number>,
+): WeightedSum[] {
+  const sums = range(sizeOf(coupling)).map((target) => ({ target, terms: [] as [number, number][] }));
+  for (const { factor, reference } of terms) {
+    const [tests, trials] = ROLES.map((role) => {
+      const [patch, basis] = [coupling[role], reference[role]?.basis];
+      if (!patch || !basis) return [rule.weights.map(() => 1)];
+      return basis.map((polynomial) => group.points(patch.view).map((point) => valueAt(polynomial, point)));
+    });
+    const rows = rule.weights.map((_, q) => program.rowOf(factor, q));
+    tests.forEach((test, i) =>
+      trials.forEach((trial, j) => {
+        const place = placeOf(coupling, i, j, reference.test?.copy ?? 0, reference.trial?.copy ?? 0);
+        if (skipped.has(place)) return;
+        const weights = rule.weights.map((weight, q) => weight * test[q] * trial[q]);
+        if (factor.degree > 0) {
+          weights.forEach((weight, q) => weight !== 0 && sums[place].terms.push([rows[q], weight]));
+        } else {
+          const integral = weights.reduce((total, weight) => total + weight);
+          if (Math.abs(integral) > NEGLIGIBLE) sums[place].terms.push([rows[0], integral]);
+        }
+      }),
+    );
+  }
+  return sums.filter(({ target }) => !skipped.has(target));
+}
+
+function mirror(values: Float64Array, n: number, size: number, pairs: Int32Array): void {
+  for (let start = 0; start < n * size; start += size) {
+    for (let k = 0; k < pairs.length; k += 2) values[start + pairs[k]] = values[start + pairs[k + 1]];
+  }
+}
+
+/** Turns the rows or the columns of a flux element to the directions that the mesh's edges have. */
+function orient(
+  values: Float64Array,
+  n: number,
+  size: number,
+  cells: Int32Array,
+  signs: Float64Array,
+  nodes: Int32Array,
+  width: number,
+): void {
+  for (let c = 0; c < n; c++) {
+    for (let k = 0; k < size; k++) values[c * size + k] *= signs[cells[c] * width + nodes[k]];
+  }
+}
+
+/** Gives a function that computes the couplings block by block, and takes the step that `scatter` made for each. */
+export function prepareLocal(
+  at: Lowering,
+  rule: Rule,
+  couplings: readonly Coupling[],
+  scatter: (coupling: Coupling, block: LocalBlock) => Step,
+): () => void {
+  const terms = couplings.map((coupling) => pullBack(at, coupling.terms));
+  const factors: Scalar[] = terms.flat().map(({ factor }) => factor);
+  const largest = Math.max(0, ...couplings.map(sizeOf));
+  const program = new Program(at.domain, rule, factors, largest);
+  const { rows, items } = program;
+  const values = new Float64Array(largest * program.blockSize);
+
+  const plans = couplings.map((coupling) => {
+    const size = sizeOf(coupling);
+    const pairs = isSymmetric(at, coupling) ? mirrorsOf(coupling) : new Int32Array(0);
+    const steps: Step[] = pairs.length > 0 ? [(n) => mirror(values, n, size, pairs)] : [];
+    for (const role of ROLES) {
+      const patch = coupling[role];
+      if (!patch) continue;
+      const cells = program.cellsOf(patch.view);
+      const { signs, width } = patch.space.numbering;
+      if (!signs) continue;
+      const run = copiesOf(coupling.test) * copiesOf(coupling.trial) * (role === "test" ? widthOf(coupling.trial) : 1);
+      const nodes = Int32Array.from(range(size), (k) => Math.floor(k / run) % width);
+      steps.push((n) => orient(values, n, size, cells, signs, nodes, width));
+    }
+    const cells = coupling.test ? program.cellsOf(coupling.test.view) : items;
+    steps.push(scatter(coupling, { values, items, cells }));
+    return { size, steps, skipped: new Set(pairs.filter((_, k) => k % 2 === 0)) };
+  });
+
+  return program.prepare((group) => {
+    const all = plans.flatMap(({ size, steps, skipped }, k): Step[] => {
+      const weights = packWeights(sumsOf(program, rule, group, couplings[k], terms[k], skipped));
+      return [(n) => weigh(rows, n, weights, values, size), ...steps];
+    });
+    return (n) => {
+      for (let s = 0; s < all.length; s++) all[s](n);
+    };
+  });
+}
