@@ -1,17 +1,9 @@
 // The data's own Gaussian distribution, as dense matrices: b ~ N(H β, S), with S = K / λ² + R and K = A Q Aᵀ.
-import {
-  fromDense,
-  InputError,
-  type NdArray,
-  NumericalError,
-  type OperatorWithAdjoint,
-  ResourceError,
-  toDense,
-} from "@ao/core";
+import { InputError, type NdArray, NumericalError, type OperatorWithAdjoint, ResourceError, toDense } from "@ao/core";
 import { addScaled, dot, formatBytes } from "@ao/core/internal";
-import { cholesky, matmul, solveTriangular } from "@ao/linalg";
+import { type Cholesky, cholesky, matmul, solveTriangular } from "@ao/linalg";
 import { type DriftFit, fitDrift } from "./drift.js";
-import { adjointTimes, asymmetry, times } from "./operators.js";
+import { adjointTimes, asymmetry, lowerInverse, rowsOf, times } from "./operators.js";
 import type { Posed } from "./problem.js";
 
 /** More than this is no error of an iteration inside an operator. */
@@ -49,15 +41,9 @@ export function signalCovariance({ A, prior }: Posed, visit?: (column: Float64Ar
   return K;
 }
 
-/** L⁻¹ and ln det S, where S = L Lᵀ. */
-function whitener(S: NdArray): { matrix: NdArray; logDeterminant: number } {
-  const [m] = S.shape;
-  const unit = new Float64Array(m * m);
-  for (let i = 0; i < m; i++) unit[i * (m + 1)] = 1;
+function factorize(S: NdArray): Cholesky {
   try {
-    const factor = cholesky(S);
-    const matrix = solveTriangular(factor.lower(), { data: unit, shape: [m, m] }, { triangle: "lower" });
-    return { matrix, logDeterminant: factor.logDeterminant };
+    return cholesky(S);
   } catch (error) {
     if (!(error instanceof NumericalError)) throw error;
     throw new NumericalError(
@@ -68,8 +54,9 @@ function whitener(S: NdArray): { matrix: NdArray; logDeterminant: number } {
 
 /** S factored, and the drift fitted. */
 export class DataDistribution {
-  /** Dᵀ = L⁻¹, as a matrix and as an operator. */
-  readonly whitener: NdArray;
+  /** L, where S = L Lᵀ. */
+  readonly lower: NdArray;
+  /** Dᵀ = L⁻¹. */
   readonly reduce: OperatorWithAdjoint;
   readonly driftCoefficients: Float64Array;
   /** L⁻¹ (b − H β). */
@@ -80,9 +67,10 @@ export class DataDistribution {
 
   constructor({ b, driftData }: Posed, K: NdArray, R: NdArray, lambda = 1) {
     const S = { data: K.data.map((entry, i) => entry / lambda / lambda + R.data[i]), shape: K.shape };
-    const { matrix, logDeterminant } = whitener(S);
-    this.whitener = matrix;
-    this.reduce = fromDense(matrix);
+    const factor = factorize(S);
+    const { logDeterminant } = factor;
+    this.lower = factor.lower();
+    this.reduce = lowerInverse(rowsOf(this.lower));
     const { project, mixture } = (this.drift = fitDrift(driftData, this.reduce));
     const white = (this.whiteResidual = times(this.reduce, b));
     const along = times(project, white);
@@ -99,9 +87,16 @@ export class DataDistribution {
     return adjointTimes(this.reduce, this.whiteResidual);
   }
 
+  /** L⁻¹ as a matrix. */
+  whitener(): NdArray {
+    const { data, shape } = this.lower;
+    const unit = data.map((_, i) => Number(i % (shape[0] + 1) === 0));
+    return solveTriangular(this.lower, { data: unit, shape }, { triangle: "lower" });
+  }
+
   /** W = (I − Ĥ Ĥᵀ) L⁻¹, which makes the data white and blind to the drift. Π = Wᵀ W. */
-  contrasts(): NdArray {
-    const { whitener, drift } = this;
+  contrasts(whitener = this.whitener()): NdArray {
+    const { drift } = this;
     if (drift.project.rows === 0) return whitener;
     const rows = toDense(drift.project);
     const out = { data: whitener.data.slice(), shape: whitener.shape };

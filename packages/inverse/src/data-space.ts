@@ -1,6 +1,6 @@
 // The exact posterior, from a dense factorisation of the data's covariance.
 import { compose, fromDense, type IterationStatus, type NdArray } from "@ao/core";
-import { addScaled, dot, norm } from "@ao/core/internal";
+import { addScaled, dot, norm, scaleInPlace } from "@ao/core/internal";
 import {
   Columns,
   DISCREPANCY_SLACK,
@@ -9,7 +9,7 @@ import {
   likelyNoiseNorm,
   type TikhonovFamily,
 } from "@ao/krylov/internal";
-import { matmul, symmetricEigen } from "@ao/linalg";
+import { matmul, solveTriangular, symmetricEigen } from "@ao/linalg";
 import type { Conditioning, Solved } from "./conditioning.js";
 import { DataDistribution, signalCovariance } from "./data-covariance.js";
 import { lazy } from "./lazy.js";
@@ -71,15 +71,16 @@ export function exactScales(
   };
 }
 
-/** Overwrites the columns of Q Aᵀ with those of the gain, Q Aᵀ L⁻ᵀ / λ². */
-function formGain(columns: Columns, size: number, whitener: NdArray, lambda: number): void {
+/** Overwrites the columns of Q Aᵀ with those of the gain, Q Aᵀ L⁻ᵀ / λ². A product with L⁻¹ would lose a small variance. */
+function formGain(columns: Columns, size: number, lower: NdArray, lambda: number): void {
   const m = columns.count;
   for (let start = 0; start < size; start += BLOCK) {
     const width = Math.min(BLOCK, size - start);
     const block = { data: new Float64Array(m * width), shape: [m, width] };
     for (let i = 0; i < m; i++) block.data.set(columns.at(i).subarray(start, start + width), i * width);
-    matmul(whitener, block, { alpha: lambda ** -2, out: block });
-    for (let i = 0; i < m; i++) columns.at(i).set(block.data.subarray(i * width, (i + 1) * width), start);
+    const { data } = solveTriangular(lower, block, { triangle: "lower" });
+    scaleInPlace(data, lambda ** -2);
+    for (let i = 0; i < m; i++) columns.at(i).set(data.subarray(i * width, (i + 1) * width), start);
   }
 }
 
@@ -90,7 +91,7 @@ export function solveInDataSpace(posed: Posed, scaling: Scaling): Solved {
   const K = signalCovariance(posed, (column) => columns.push(column));
   const { lambda, noiseScale, status } = exactScales(posed, K, R, scaling);
   const distribution = new DataDistribution(posed, K, R, lambda);
-  const { reduce, whitener, driftCoefficients } = distribution;
+  const { reduce, lower, driftCoefficients } = distribution;
   const weights = distribution.weights();
   const deviation = new Float64Array(A.columns);
   columns.combine(
@@ -106,7 +107,7 @@ export function solveInDataSpace(posed: Posed, scaling: Scaling): Solved {
   const stats = { status, iterations: 0, residual: dot(b, b) > 0 ? norm(excess) / norm(b) : 0 };
 
   const conditioning = lazy((): Conditioning => {
-    formGain(columns, A.columns, whitener, lambda);
+    formGain(columns, A.columns, lower, lambda);
     return {
       gain: columns,
       reduce,

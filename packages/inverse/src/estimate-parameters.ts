@@ -1,10 +1,11 @@
 import { InputError, type IterationOptions, type IterationStats, type IterationStatus, NumericalError } from "@ao/core";
-import { checkChoice, checkFunction, checkPositive, describe, dot, norm } from "@ao/core/internal";
+import { checkFunction, norm } from "@ao/core/internal";
 import { Limits, STOPPING_OPTIONS } from "@ao/krylov/internal";
 import type { LinearProblem } from "./api.js";
-import { information, Likelihood } from "./likelihood.js";
+import { Likelihood } from "./likelihood.js";
+import { ParameterSpace } from "./parameter-space.js";
 import { pose, type Posed } from "./problem.js";
-import { standardErrors, stepWithin } from "./scoring.js";
+import { ScoringModel } from "./scoring.js";
 
 /** The step of a difference, in a parameter's logarithm: about the root of an iterative covariance's error. */
 const DIFFERENCE = 1e-4;
@@ -40,27 +41,6 @@ export interface ParameterEstimate<Name extends string = string> {
   readonly stats: IterationStats;
 }
 
-function readBounds(start: Record<string, number>, bounds: EstimateOptions["bounds"] = {}): (readonly number[])[] {
-  if (typeof start !== "object" || start === null || Array.isArray(start) || ArrayBuffer.isView(start)) {
-    throw new InputError(`start is ${describe(start)}, expected an object of named positive numbers.`);
-  }
-  if (typeof bounds !== "object" || bounds === null) {
-    throw new InputError(`bounds is ${describe(bounds)}, expected an object of pairs.`);
-  }
-  const names = Object.keys(start);
-  if (names.length === 0) throw new InputError("start is empty, expected at least one parameter.");
-  for (const name of Object.keys(bounds)) checkChoice("A name in bounds", name, names);
-  return names.map((name) => {
-    checkPositive(`start.${name}`, start[name]);
-    const pair = (Object.hasOwn(bounds, name) ? bounds[name] : undefined) ?? [0, Infinity];
-    if (!Array.isArray(pair) || pair.length !== 2 || !pair.every((end) => typeof end === "number" && end >= 0)) {
-      throw new InputError(`bounds.${name} is ${describe(pair)}, expected two numbers of at least 0.`);
-    }
-    if (start[name] >= pair[0] && start[name] <= pair[1]) return pair;
-    throw new InputError(`start.${name} is ${start[name]}, expected a value from ${pair[0]} to ${pair[1]}.`);
-  });
-}
-
 /** Restricted likelihoods compare only if they are of the same contrasts. */
 function checkComparable(first: Posed, other: Posed): void {
   const isSame = (column: Float64Array, j: number): boolean =>
@@ -70,6 +50,91 @@ function checkComparable(first: Posed, other: Posed): void {
   }
   if (other.drift.length !== first.drift.length || !other.driftData.every(isSame)) {
     throw new InputError("The drift's data change with the parameters, expected them to stay the same.");
+  }
+}
+
+/** A trial point may have no likelihood, and then the step is shortened. */
+function unlessSingular<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt();
+  } catch (error) {
+    if ((error as NumericalError | undefined)?.code === "numerical") return undefined;
+    throw error;
+  }
+}
+
+/** A trust-region search, which holds its best point and the likelihood's quadratic model there. */
+class Search<Name extends string> {
+  values: readonly number[];
+  problem: LinearProblem;
+  likelihood: Likelihood;
+  model: ScoringModel;
+  private readonly space: ParameterSpace<Name>;
+  private readonly problemFor: (parameters: Record<Name, number>) => LinearProblem;
+  private first: Posed | undefined;
+  private radius = RADIUS.first;
+
+  constructor(space: ParameterSpace<Name>, problemFor: (parameters: Record<Name, number>) => LinearProblem) {
+    this.space = space;
+    this.problemFor = problemFor;
+    this.values = space.start;
+    const { problem, posed } = this.build(space.start);
+    if (posed.isExplained) {
+      throw new NumericalError("The mean and the drift fit the data exactly, expected some scatter to estimate from.");
+    }
+    this.problem = problem;
+    this.likelihood = new Likelihood(posed);
+    this.model = this.differentiate();
+  }
+
+  /**
+   * The rise that the model promises. To first order a step of −1 reaches zero, and nothing is gained beyond. Upwards
+   * there is no such end: a parameter that is far too small has a flat logarithm, and must not pass for converged.
+   */
+  promise(): number {
+    return this.model.bestStep(this.space.room(this.values, 1, Infinity)).rise;
+  }
+
+  /** Moves to a likelier point, or says why not. */
+  advance(signal: AbortSignal | undefined): IterationStatus | undefined {
+    const { space, likelihood: before } = this;
+    while (this.radius >= RADIUS.least) {
+      if (signal?.aborted) return "aborted";
+      const { step, rise } = this.model.bestStep(space.room(this.values, this.radius, this.radius));
+      const values = space.moved(this.values, step);
+      const trial = unlessSingular(() => {
+        const { problem, posed } = this.build(values);
+        return { problem, likelihood: new Likelihood(posed, before) };
+      });
+      const agreement = trial ? (trial.likelihood.value - before.value + UNRESOLVED) / (rise + UNRESOLVED) : 0;
+      if (agreement > 0.75) this.radius = Math.min(2 * this.radius, RADIUS.largest);
+      else if (!(agreement > 0.25)) this.radius = Math.max(...step.map(Math.abs)) / 3;
+      if (!trial || !(agreement > 0)) continue;
+      [this.values, this.problem, this.likelihood] = [values, trial.problem, trial.likelihood];
+      this.model = this.differentiate();
+      return undefined;
+    }
+    return "breakdown";
+  }
+
+  private build(values: readonly number[]): { problem: LinearProblem; posed: Posed } {
+    const problem = this.problemFor(this.space.named(values));
+    const posed = pose(problem);
+    if (problem.noise === undefined) throw new InputError("The problem has no noise, expected a level or a parameter.");
+    checkComparable((this.first ??= posed), posed);
+    return { problem, posed };
+  }
+
+  private differentiate(): ScoringModel {
+    const { space, values } = this;
+    const { lower, upper } = space.room(values, DIFFERENCE, DIFFERENCE);
+    const slopes = values.map((_, j) => {
+      const length = upper[j] >= -lower[j] ? upper[j] : lower[j];
+      if (length === 0) return undefined;
+      const step = values.map((_, i) => (i === j ? length : 0));
+      return this.likelihood.slope(this.build(space.moved(values, step)).posed, length);
+    });
+    return new ScoringModel(slopes);
   }
 }
 
@@ -87,94 +152,22 @@ export function estimateParameters<Name extends string>(
   limits.read(options, DEFAULT_ITERATIONS);
   checkFunction("problemFor", problemFor);
   const { tolerance = DEFAULT_TOLERANCE, callback, signal } = options;
-  const bounds = readBounds(start, options.bounds);
-  const names = Object.keys(start) as Name[];
-  const named = (values: readonly number[]) =>
-    Object.fromEntries(names.map((name, j) => [name, values[j]])) as Record<Name, number>;
-
-  let first: Posed | undefined;
-  const build = (values: readonly number[]) => {
-    const problem = problemFor(named(values));
-    const posed = pose(problem);
-    if (problem.noise === undefined) throw new InputError("The problem has no noise, expected a level or a parameter.");
-    checkComparable((first ??= posed), posed);
-    return { values, problem, posed };
-  };
-  const visit = (values: readonly number[], previous?: Likelihood) => {
-    const point = build(values);
-    if (!previous && point.posed.isExplained) {
-      throw new NumericalError("The mean and the drift fit the data exactly, expected some scatter to estimate from.");
-    }
-    return { ...point, likelihood: new Likelihood(point.posed, previous) };
-  };
-  let here = visit(names.map((name) => start[name]));
-  const moved = (step: ArrayLike<number>): number[] =>
-    here.values.map((value, j) => Math.min(Math.max(value * Math.exp(step[j]), bounds[j][0]), bounds[j][1]));
-
-  let radius = RADIUS.first;
+  const space = new ParameterSpace(start, options.bounds);
+  const search = new Search(space, problemFor);
   for (let iterations = 0; ; iterations++) {
-    const [below, above] = [0, 1].map((end) => bounds.map((pair, j) => Math.log(pair[end] / here.values[j])));
-    const slopes = names.map((_, j) => {
-      const step =
-        above[j] >= -below[j] || above[j] >= DIFFERENCE
-          ? Math.min(DIFFERENCE, above[j])
-          : Math.max(-DIFFERENCE, below[j]);
-      return step === 0
-        ? undefined
-        : here.likelihood.slope(build(moved(names.map((_, i) => (i === j ? step : 0)))).posed, step);
-    });
-    const score = Float64Array.from(slopes, (slope) => slope?.score ?? 0);
-    const fisher = slopes.map((a) => Float64Array.from(slopes, (b) => (a && b ? information(a, b) : 0)));
-    const propose = (down: number, up: number) => {
-      const step = stepWithin(
-        score,
-        fisher,
-        below.map((room) => Math.max(room, -down)),
-        above.map((room) => Math.min(room, up)),
-      );
-      return { step, rise: step.reduce((total, entry, j) => total + entry * (score[j] - dot(fisher[j], step) / 2), 0) };
-    };
-    // To first order a step of −1 reaches zero, and nothing is gained beyond. Upwards there is no such end: a parameter
-    // that is far too small has a flat logarithm, and must not pass for converged.
-    const residual = propose(1, Infinity).rise;
-
+    const residual = search.promise();
     let status: IterationStatus | undefined;
     if (iterations > 0 && callback?.({ iterations, residual }) === false) status = "aborted";
     else if (!Number.isFinite(residual)) status = "non-finite";
     else if (residual <= tolerance) status = "converged";
-    else if (iterations === limits.maxIterations) status = "max-iterations";
-    while (status === undefined) {
-      if (signal?.aborted) status = "aborted";
-      else if (radius < RADIUS.least) status = "breakdown";
-      if (status) break;
-      const { step, rise } = propose(radius, radius);
-      const there = unlessSingular(() => visit(moved(step), here.likelihood));
-      const gained = there ? there.likelihood.value - here.likelihood.value : -Infinity;
-      const agreement = (gained + UNRESOLVED) / (rise + UNRESOLVED);
-      if (agreement < 0.25) radius = Math.max(...step.map(Math.abs)) / 3;
-      else if (agreement > 0.75) radius = Math.min(2 * radius, RADIUS.largest);
-      if (there && agreement > 0) {
-        here = there;
-        break;
-      }
-    }
+    else status = iterations === limits.maxIterations ? "max-iterations" : search.advance(signal);
     if (status === undefined) continue;
     return {
-      parameters: named(here.values),
-      relativeErrors: named(standardErrors(fisher).map((error, j) => (slopes[j] ? error : 0))),
-      logLikelihood: here.likelihood.value,
-      problem: here.problem,
+      parameters: space.named(search.values),
+      relativeErrors: space.named(search.model.standardErrors()),
+      logLikelihood: search.likelihood.value,
+      problem: search.problem,
       stats: { status, iterations, residual },
     };
-  }
-}
-
-/** A trial point may have no likelihood, and then the step is shortened. */
-function unlessSingular<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt();
-  } catch (error) {
-    if ((error as NumericalError | undefined)?.code === "numerical") return undefined;
-    throw error;
   }
 }

@@ -38,8 +38,9 @@ export function leaveOneOut(problem: LinearProblem, options: ScaleOptions = {}):
   if (status !== "converged")
     throw new NumericalError("No λ fits the data to the noise, expected a higher noise level.");
   const distribution = new DataDistribution(posed, K, R, lambda);
-  const precisions = columnSquares(rowsOf(distribution.contrasts()));
-  const withKnownDrift = columnSquares(rowsOf(distribution.whitener));
+  const whitener = distribution.whitener();
+  const precisions = columnSquares(rowsOf(distribution.contrasts(whitener)));
+  const withKnownDrift = columnSquares(rowsOf(whitener));
   const alone = precisions.findIndex((precision, i) => precision <= LEAST_SHARE * withKnownDrift[i]);
   if (alone >= 0) {
     throw new NumericalError(`Without datum ${alone} the drift is undetermined, expected the others to determine it.`);

@@ -70,8 +70,3 @@ export class Likelihood {
     return { data: this.K.data.map((entry) => ratio * entry), shape: this.K.shape };
   }
 }
-
-/** An entry of the Fisher information. */
-export function information(a: Slope, b: Slope): number {
-  return dot(a.covariance, b.covariance) / 2 + dot(a.residual, b.residual);
-}

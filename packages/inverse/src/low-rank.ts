@@ -1,6 +1,6 @@
 // The covariance that some directions in data space leave. Fewer data can only leave more variance, so it is never
 // too low. The Ritz form of Antil and Saibaba (2022, §4.4), from Bᵀ B, has no such bound.
-import { type FloatArray, NumericalError, type OperatorWithAdjoint, type Random } from "@ao/core";
+import { NumericalError, type Random } from "@ao/core";
 import { addScaled, dot, scaleInPlace } from "@ao/core/internal";
 import { Columns, type OrthonormalColumns } from "@ao/krylov/internal";
 import { symmetricEigenvalues } from "@ao/linalg";
@@ -8,7 +8,7 @@ import type { CovarianceStats } from "./api.js";
 import type { Conditioning } from "./conditioning.js";
 import { driftSpread, fitDrift } from "./drift.js";
 import { badPrecision } from "./noise.js";
-import { adjointTimes, operatorOf, rowsOf, symmetric, times } from "./operators.js";
+import { adjointTimes, lowerInverse, operatorOf, rowsOf, symmetric, times } from "./operators.js";
 import type { Posed } from "./problem.js";
 
 /** Lanczos steps from one random start. They find the largest of a million eigenvalues to within about 10%. */
@@ -145,33 +145,17 @@ export class LowRankUpdate {
     const { factor } = this;
     const { images } = this.directions;
     const k = factor.length;
-    const forward = (x: FloatArray, out: FloatArray): void => {
-      for (let i = 0; i < k; i++) {
-        const row = factor[i];
-        let total = x[i];
-        for (let j = 0; j < i; j++) total -= row[j] * out[j];
-        out[i] = total / row[i];
-      }
-    };
-    const backward = (y: FloatArray, out: FloatArray): void => {
-      out.set(y);
-      for (let i = k - 1; i >= 0; i--) {
-        const row = factor[i];
-        out[i] /= row[i];
-        for (let j = 0; j < i; j++) out[j] -= row[j] * out[i];
-      }
-    };
-    const noiseRoot: OperatorWithAdjoint = operatorOf(k, k, forward, backward);
+    const noiseRoot = lowerInverse(factor.slice());
     const along = new Float64Array(k);
     const reduce = operatorOf(
       k,
       this.posed.A.rows,
       (y, out) => {
         images.project(y, along);
-        forward(along, out);
+        noiseRoot.apply(along, out);
       },
       (t, out) => {
-        backward(t, along);
+        noiseRoot.applyAdjoint(t, along);
         images.combine(along, out);
       },
     );

@@ -38,6 +38,28 @@ export function rowsOf({ data, shape: [rows, length] }: NdArray): Float64Array[]
   return Array.from({ length: rows }, (_, i) => data.subarray(i * length, (i + 1) * length));
 }
 
+/** L⁻¹ by substitution, for the lower triangle with these rows. */
+export function lowerInverse(rows: readonly Float64Array[]): OperatorWithAdjoint {
+  const size = rows.length;
+  const forward: Product = (x, out) => {
+    for (let i = 0; i < size; i++) {
+      const row = rows[i];
+      let total = x[i];
+      for (let j = 0; j < i; j++) total -= row[j] * out[j];
+      out[i] = total / row[i];
+    }
+  };
+  const backward: Product = (y, out) => {
+    out.set(y);
+    for (let i = size - 1; i >= 0; i--) {
+      const row = rows[i];
+      const entry = (out[i] /= row[i]);
+      for (let j = 0; j < i; j++) out[j] -= row[j] * entry;
+    }
+  };
+  return operatorOf(size, size, forward, backward);
+}
+
 /** The largest |aᵢⱼ − aⱼᵢ| of a square matrix, over its largest entry. */
 export function asymmetry({ data, shape: [size] }: NdArray): number {
   let [difference, largest] = [0, 0];

@@ -232,7 +232,7 @@ test("both methods agree under a prior that is singular to rounding, with little
   expect(iterated.stats.status).toBe("converged");
   expect(relativeError(iterated.mean, exact.mean)).toBeLessThan(1e-6);
   for (const ratio of ratios(iterated.variance(), exact.variance())) {
-    expect(ratio).toBeGreaterThan(0.999);
+    expect(ratio).toBeGreaterThan(0.9999);
     expect(ratio).toBeLessThan(1.01);
   }
 });
