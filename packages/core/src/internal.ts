@@ -4,5 +4,5 @@ export * from "./checks.js";
 export { describeFileError } from "./file-errors.js";
 export { checked } from "./operator.js";
 export { gaussLegendre, type QuadratureNode } from "./quadrature.js";
-export { besselK, sinc } from "./special.js";
+export { besselK, logGamma, sinc } from "./special.js";
 export * from "./vectors.js";

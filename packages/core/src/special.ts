@@ -21,3 +21,15 @@ export function besselK(order: number, x: number): number {
 export function sinc(x: number): number {
   return x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x);
 }
+
+/** The coefficients B₂ₖ / (2k (2k − 1)) of Stirling's series, highest first. */
+const STIRLING = [-691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12];
+
+/** ln Γ(x) for x > 0, to about 1e-14 of the larger of itself and one. */
+export function logGamma(x: number): number {
+  if (!(x > 0)) return NaN;
+  let product = 1;
+  for (; x < 12; x++) product *= x;
+  const series = STIRLING.reduce((total, coefficient) => total / (x * x) + coefficient, 0) / x;
+  return (x - 0.5) * Math.log(x) - x + Math.log(2 * Math.PI) / 2 + series - Math.log(product);
+}

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { besselK, sinc } from "../src/internal.js";
+import { besselK, logGamma, sinc } from "../src/internal.js";
 
 const ARGUMENTS = [1e-9, 1e-3, 0.3, 2, 25, 600];
 
@@ -78,4 +78,11 @@ test("sinc is the normalised one", () => {
   expect(sinc(0)).toBe(1);
   expect(sinc(-0.5)).toBeCloseTo(2 / Math.PI, 15);
   expect(sinc(3)).toBeCloseTo(0, 15);
+});
+
+test("logGamma gives the factorials, and Γ of halves and of small numbers", () => {
+  for (let n = 1, factorial = 1; n < 40; factorial *= n++) expect(logGamma(n)).toBeCloseTo(Math.log(factorial), 12);
+  expect(logGamma(0.5)).toBeCloseTo(Math.log(Math.PI) / 2, 13);
+  expect(logGamma(1e-15)).toBeCloseTo(Math.log(1e15), 12);
+  expect(logGamma(0)).toBeNaN();
 });

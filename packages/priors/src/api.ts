@@ -19,3 +19,16 @@ export interface Prior {
   /** The diagonal of Q. */
   variance(): Float64Array;
 }
+
+/** A constant, a value for each node, or a function of position, which is always called with the same array. */
+export type Varying = number | ArrayLike<number> | ((point: Float64Array) => number);
+
+/** Ranges that differ with direction. */
+export interface Anisotropy {
+  /** The factor on the range along each axis, with one axis for each coordinate. */
+  stretch: readonly number[];
+  /** Turns the axes about z, from x towards y, in radians. By default they are x, y and z. */
+  angle?: number;
+  /** The direction of each axis, in place of `angle`. They must be perpendicular, and may have any length. */
+  axes?: readonly (readonly number[])[];
+}

@@ -1,0 +1,103 @@
+// Short sums Σ wⱼ / (λ + zⱼ) that stand in for λ^(−α) where only the pointwise variance is wanted. Each term's diagonal
+// is one selected inverse. The fractional operator's own rule will not do, as it leaves a whole power in front.
+import { NumericalError } from "@ao/core";
+import { qr } from "@ao/linalg";
+import { maternVariance } from "../matern.js";
+
+/** A function of the eigenvalues, in units where a bound below them is 1. */
+export interface Target {
+  /** The function, which is λ^(−α) or nearly. */
+  symbol(eigenvalue: number): number;
+  readonly exponent: number;
+  readonly dimension: number;
+  /** No node takes most of its variance from eigenvalues above this. */
+  readonly knee: number;
+  /** A bound above the eigenvalues. */
+  readonly top: number;
+  /** How far rounding moves the lowest eigenvalues. */
+  readonly rounding: number;
+}
+
+/** Its weights have both signs, and its shifts exceed −1. */
+export interface ResolventRule {
+  readonly shifts: readonly number[];
+  readonly weights: Float64Array;
+  /** The largest misfit, with the rounding error that the weights magnify, as a share of the variance. */
+  readonly error: number;
+}
+
+const SAMPLES = 96;
+const MAX_TERMS = 32;
+/** Above the knee the misfit may be that of a field this rough, whose variance is of the same order as any other's. */
+const ENVELOPE_SMOOTHNESS = 0.5;
+/** ln(1 + z) runs from a start to a share of the spectrum's span, as a power of the term's number. */
+const STARTS = [-1.5, -0.6, -0.2, 0];
+const SPANS = [0.03, 0.06, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1];
+const POWERS = [1, 1.4, 2, 3];
+/** The spacings in ln(1 + z) of a divided difference. */
+const SPACINGS = [1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1];
+
+/** Returns the function that finds the best weights for some shifts, by least squares. */
+function fitter({ symbol, exponent, dimension, knee, top, rounding }: Target): (shifts: number[]) => ResolventRule {
+  const smoothness = exponent - dimension / 2;
+  const isSmooth = smoothness > ENVELOPE_SMOOTHNESS;
+  const slope = isSmooth ? dimension / 2 + ENVELOPE_SMOOTHNESS : exponent;
+  const excess = isSmooth ? maternVariance(ENVELOPE_SMOOTHNESS, dimension) / maternVariance(smoothness, dimension) : 1;
+  const points = Array.from({ length: SAMPLES }, (_, i) => top ** ((i / (SAMPLES - 1)) ** 2));
+  const scales = points.map((point) => (excess * Math.max(point / knee, 1) ** slope) / symbol(Math.min(point, knee)));
+  const wanted = points.map((point, i) => scales[i] * symbol(point));
+  const noiseScale = Math.max(...points.map((point, i) => (point <= knee ? scales[i] / point ** 2 : 0)));
+  return (shifts) => {
+    const count = shifts.length;
+    const data = new Float64Array((SAMPLES + count) * count);
+    for (let i = 0; i < SAMPLES; i++)
+      for (let j = 0; j < count; j++) data[i * count + j] = scales[i] / (points[i] + shifts[j]);
+    // One more row for each term holds its rounding error, which keeps the weights from cancelling too finely.
+    const noises = shifts.map((shift) => (rounding * noiseScale) / (1 + shift) ** 2);
+    noises.forEach((noise, j) => (data[(SAMPLES + j) * count + j] = Math.sqrt(SAMPLES * count) * noise));
+    const rightSide = new Float64Array(SAMPLES + count);
+    rightSide.set(wanted);
+    let weights: Float64Array;
+    try {
+      weights = qr({ data, shape: [SAMPLES + count, count] }, { threads: 1 }).solve(rightSide);
+    } catch (error) {
+      if (!(error instanceof NumericalError)) throw error;
+      return { shifts, weights: new Float64Array(count), error: Infinity };
+    }
+    let misfit = 0;
+    for (let i = 0; i < SAMPLES; i++) {
+      let value = 0;
+      for (let j = 0; j < count; j++) value += data[i * count + j] * weights[j];
+      misfit = Math.max(misfit, Math.abs(value - wanted[i]));
+    }
+    return { shifts, weights, error: misfit + noises.reduce((sum, noise, j) => sum + noise * Math.abs(weights[j]), 0) };
+  };
+}
+
+const spread = (count: number, logarithm: (share: number) => number): number[] =>
+  Array.from({ length: count }, (_, j) => Math.expm1(logarithm(count > 1 ? j / (count - 1) : 0.5)));
+
+/** The sets of shifts that are worth trying. */
+function* candidates({ exponent, top }: Target, count: number): Generator<number[]> {
+  // λ⁻ʳ is a derivative of the resolvent.
+  if (count === exponent) for (const spacing of SPACINGS) yield spread(count, (t) => spacing * (count - 1) * (t - 0.5));
+  if (count <= exponent) return;
+  const span = Math.log(5 * top);
+  for (const start of STARTS) {
+    for (const share of SPANS)
+      for (const power of POWERS) yield spread(count, (t) => start + (share * span - start) * t ** power);
+  }
+}
+
+/** The shortest rule found that meets the tolerance, or else the most accurate one. */
+export function resolventRule(target: Target, tolerance: number): ResolventRule {
+  const fit = fitter(target);
+  let best: ResolventRule = { shifts: [], weights: new Float64Array(), error: Infinity };
+  for (let count = 1; count <= MAX_TERMS && best.error > tolerance; count++) {
+    for (const shifts of candidates(target, count)) {
+      const rule = fit(shifts);
+      if (rule.error < best.error) best = rule;
+    }
+  }
+  return best;
+}

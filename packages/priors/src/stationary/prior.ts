@@ -1,0 +1,154 @@
+import { InputError, NumericalError, type OperatorWithAdjoint } from "@ao/core";
+import {
+  checkBoolean,
+  checkInteger,
+  checkLength,
+  checkOptions,
+  checkPositive,
+  describe,
+  sizeOf,
+} from "@ao/core/internal";
+import { cgWorkspace } from "@ao/krylov";
+import { frameOf, isotropy } from "../anisotropy.js";
+import type { Prior } from "../api.js";
+import { deferred, gaussian, once, symmetric } from "../gaussian.js";
+import { type Places, valuesAt } from "../varying.js";
+import type { Grid, StationaryOptions } from "./api.js";
+import { definiteEmbedding, type Embedding, type GridCovariance, leastEmbedding } from "./embedding.js";
+import { correlationOf } from "./kernels.js";
+
+/** Eigenvalues below this share of the largest have too few digits to invert. */
+const MIN_EIGENVALUE_SHARE = 1e-12;
+/** The precision's iteration aims for the first residual, and settles for the second where rounding stops it. */
+const [TOLERANCE, MAX_RESIDUAL] = [1e-10, 1e-6];
+const MAX_ITERATIONS = 2000;
+
+type CheckedGrid = { counts: number[]; spacing: number[]; periodic: boolean[] };
+
+function perAxis<T extends number | boolean>(name: string, value: T | readonly T[], dimension: number): T[] {
+  if (typeof value !== "object") return new Array<T>(dimension).fill(value);
+  checkLength(name, value as ArrayLike<number>, dimension);
+  return Array.from(value);
+}
+
+function checkedGrid(grid: Grid): CheckedGrid {
+  if (typeof grid !== "object" || grid === null || "length" in grid || "cells" in grid) {
+    throw new InputError(
+      `grid is ${describe(grid)}, expected { counts, spacing, periodic }; whittleMatern takes a mesh.`,
+    );
+  }
+  checkOptions(grid, ["counts", "spacing", "periodic"]);
+  const dimension = grid.counts?.length;
+  if (!(dimension >= 1 && dimension <= 3)) {
+    throw new InputError(`counts is ${describe(grid.counts)}, expected a list of one to three numbers.`);
+  }
+  const counts = Array.from(grid.counts);
+  const spacing = perAxis("spacing", grid.spacing ?? 1, dimension);
+  const periodic = perAxis("periodic", grid.periodic ?? false, dimension);
+  for (let axis = 0; axis < dimension; axis++) {
+    checkInteger(`counts[${axis}]`, counts[axis], 1);
+    checkPositive("spacing", spacing[axis]);
+    checkBoolean("periodic", periodic[axis]);
+  }
+  return { counts, spacing, periodic };
+}
+
+function nodesOf({ counts, spacing }: CheckedGrid): Places {
+  const point = new Float64Array(counts.length);
+  return {
+    count: sizeOf(counts),
+    pointOf(index) {
+      for (let axis = 0; axis < counts.length; index = Math.floor(index / counts[axis++])) {
+        point[axis] = (index % counts[axis]) * spacing[axis];
+      }
+      return point;
+    },
+  };
+}
+
+function covarianceOn({ counts, spacing, periodic }: CheckedGrid, options: StationaryOptions): GridCovariance {
+  const { kernel = "matern", sigma, range, smoothness, anisotropy = isotropy(counts.length), nugget = 0 } = options;
+  checkPositive("sigma", sigma);
+  checkPositive("sigma²", sigma * sigma);
+  checkPositive("range", range);
+  if (!(Number.isFinite(nugget) && nugget >= 0)) {
+    throw new InputError(`nugget is ${describe(nugget)}, expected a variance of at least 0.`);
+  }
+  const { axes, stretch } = frameOf(anisotropy, counts.length);
+  const inSpace = <T>(list: readonly T[], absent: T): T[] => [0, 1, 2].map((axis) => list[axis] ?? absent);
+  const steps = spacing.map((step, i) => axes.map((axis, k) => (step * axis[i]) / (range * stretch[k])));
+  const extents = spacing.map((step, i) => (range * Math.hypot(...axes.map((axis, k) => stretch[k] * axis[i]))) / step);
+  return {
+    counts: inSpace(counts, 1),
+    periodic: inSpace(periodic, false),
+    correlation: correlationOf(kernel, smoothness),
+    steps: inSpace(steps, []).map((step) => inSpace(step, 0)),
+    extents: inSpace(extents, 1),
+    variance: sigma * sigma,
+    nugget,
+  };
+}
+
+const largestOf = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, value), 0);
+
+/** By conjugate gradients. The block of the embedding's inverse differs from the answer only near the boundary. */
+function iterativeInverse(
+  Q: OperatorWithAdjoint,
+  embedding: Embedding,
+  counts: readonly number[],
+): OperatorWithAdjoint {
+  const floor = Number.EPSILON * largestOf(embedding.eigenvalues);
+  const inverses = embedding.eigenvalues.map((value) => 1 / Math.max(value, floor));
+  const preconditioner = embedding.torus.block(inverses, counts);
+  const options = { preconditioner, tolerance: TOLERANCE, maxIterations: MAX_ITERATIONS };
+  const solver = cgWorkspace(Q.rows);
+  return symmetric(Q.rows, (x, out) => {
+    const { status, residual } = solver.solve(Q, x, options);
+    if (!(residual <= MAX_RESIDUAL)) {
+      const ending = `ended in ${status} at a residual of ${residual.toPrecision(2)}`;
+      throw new NumericalError(
+        `The solve with the covariance ${ending}, expected ${MAX_RESIDUAL}; a nugget would help.`,
+      );
+    }
+    out.set(solver.x);
+  });
+}
+
+/**
+ * A stationary field on a regular grid, by FFT. Its covariance is exact, and so are its samples, whose embedding is
+ * padded on first use until it is positive semidefinite.
+ */
+export function stationaryPrior(grid: Grid, options: StationaryOptions): Prior {
+  const checked = checkedGrid(grid);
+  checkOptions(options, ["kernel", "sigma", "range", "smoothness", "anisotropy", "nugget", "mean"]);
+  const model = covarianceOn(checked, options);
+  const { counts, nugget } = model;
+  const least = leastEmbedding(model);
+  const size = sizeOf(counts);
+  const definite = once(() => definiteEmbedding(model, least));
+  const covariance = least.torus.block(least.eigenvalues, counts);
+
+  const root = (): OperatorWithAdjoint => {
+    const { torus, eigenvalues } = definite();
+    const roots = eigenvalues.map((value) => Math.sqrt(Math.max(value, 0)));
+    return torus.block(roots, counts, torus.lengths);
+  };
+  const precision = (): OperatorWithAdjoint | undefined => {
+    const { torus, eigenvalues } = least;
+    if (torus.size > size) {
+      if (options.kernel === "gaussian" && nugget === 0) return undefined;
+      return deferred(() => iterativeInverse(covariance, definite(), counts), size, size);
+    }
+    const floor = MIN_EIGENVALUE_SHARE * largestOf(eigenvalues);
+    if (eigenvalues.some((value) => value < floor)) return undefined;
+    const inverses = eigenvalues.map((value) => 1 / value);
+    return torus.block(inverses, counts);
+  };
+  return gaussian({
+    mean: valuesAt("mean", options.mean ?? 0, nodesOf(checked), "finite"),
+    covariance,
+    root: deferred(root, size),
+    precision: precision(),
+    variance: () => new Float64Array(size).fill(model.variance + nugget),
+  });
+}
