@@ -1,0 +1,90 @@
+// The heat equation as a linear map from its initial state to later readings (Antil and Saibaba 2022, §5.5).
+import { type FloatArray, InputError, type OperatorWithAdjoint } from "@ao/core";
+import { checkFinite, checkInteger, checkOptions, checkPositive, checkVector, describe } from "@ao/core/internal";
+import {
+  type Coefficient,
+  dirichlet,
+  evaluationMatrix,
+  functionSpace,
+  massMatrix,
+  type Mesh,
+  type Rows,
+  stiffnessMatrix,
+} from "@ao/fem";
+import { matmul } from "@ao/sparse";
+import { crankNicolson, observeEvolution } from "./time-stepping.js";
+
+/** The options of {@link heatInitialState}. */
+export interface HeatInitialStateOptions {
+  /** When the sensors are read: one time, or a rising list. The state is linear in time between two steps. */
+  readonly times: number | ArrayLike<number>;
+  /** Where they are: (sensors, coordinates). By default every node is read. */
+  readonly sensors?: Rows;
+  /** k, a positive scalar or a symmetric positive definite tensor, which may vary in space; 1 by default. */
+  readonly diffusivity?: Coefficient;
+  /** The named facets where u is held at zero, or true for the whole boundary. The rest of it is insulated. */
+  readonly dirichlet?: boolean | string | readonly string[];
+  /** The number of equal steps to the last time; 100 by default. */
+  readonly steps?: number;
+  /**
+   * How many of the first steps are each replaced by two backward Euler half steps; 2 by default. With 0 the scheme is
+   * plain Crank-Nicolson, which lets the roughest modes ring instead of decay.
+   */
+  readonly dampedSteps?: number;
+}
+
+/** From the initial state's nodal values to the readings, which have shape (times, sensors). */
+export interface HeatInitialState extends OperatorWithAdjoint {
+  /** The whole state at the same times, with shape (times, nodes), in a new array. */
+  state(initial: FloatArray): Float64Array;
+  /** The same, written to `out`. */
+  state<Out extends FloatArray>(initial: FloatArray, out: Out): Out;
+}
+
+function readTimes(times: HeatInitialStateOptions["times"]): number[] {
+  if (typeof times === "number") checkPositive("times", times);
+  else if (typeof times !== "object" || !times?.length) {
+    throw new InputError(`times is ${describe(times)}, expected a positive number or a rising list of times.`);
+  }
+  const list = typeof times === "number" ? [times] : Array.from(times);
+  checkFinite("times", list);
+  const at = list.findIndex((time, i) => (i === 0 ? time < 0 : time <= list[i - 1]));
+  if (at >= 0) throw new InputError(`times holds ${list[at]} at index ${at}, expected times that rise from 0 or more.`);
+  checkPositive("The last time", list[list.length - 1]);
+  return list;
+}
+
+/** Solves ∂u/∂t = ∇·(k ∇u) with linear elements and one factorisation. The adjoint is that of the discrete scheme. */
+export function heatInitialState(mesh: Mesh, options: HeatInitialStateOptions): HeatInitialState {
+  checkOptions(options, ["times", "sensors", "diffusivity", "dirichlet", "steps", "dampedSteps"]);
+  const { sensors, diffusivity = 1, dirichlet: held = false, steps = 100, dampedSteps = 2 } = options;
+  const times = readTimes(options.times);
+  checkInteger("steps", steps, 1);
+  checkInteger("dampedSteps", dampedSteps, 0);
+  if (typeof diffusivity === "number") checkPositive("diffusivity", diffusivity);
+
+  // ∫ (∂u/∂t) v + ∫ k ∇u·∇v = 0 for every v that vanishes where u is held.
+  const V = functionSpace(mesh, "P1");
+  const bc = held === false ? dirichlet(V) : dirichlet(V, held === true ? {} : { on: held });
+  const M = bc.matrix(massMatrix(V));
+  const K = bc.matrix(stiffnessMatrix(V, diffusivity));
+  // The step's matrix may well stay definite, and then nothing else would object.
+  const negative = K.diagonal().findIndex((entry) => entry < 0);
+  if (negative >= 0)
+    throw new InputError(`diffusivity is negative around node ${bc.free[negative]}, expected it positive.`);
+
+  const scheme = crankNicolson(M, K, { duration: times[times.length - 1], steps, dampedSteps });
+  const states = observeEvolution(scheme, bc.basis, bc.basis, times);
+  const readings =
+    sensors === undefined
+      ? states
+      : observeEvolution(scheme, bc.basis, matmul(evaluationMatrix(V, sensors), bc.basis), times);
+  return {
+    ...readings,
+    state(initial: FloatArray, out: FloatArray = new Float64Array(states.rows)) {
+      checkVector("initial", initial, states.columns);
+      states.apply(initial, out);
+      return out as Float64Array;
+    },
+  };
+}
