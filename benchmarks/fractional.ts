@@ -1,0 +1,197 @@
+// Fractional powers of 100 − Δ beside one factorisation per shift, reduced-basis queries beside the full solve, and how
+// the costs grow with the mesh. Everything runs on one thread.
+// Usage: npm run bench -- fractional [action | iterations | queries | growth | growth-257]
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { NumericArray } from "@ao/core";
+import { encodeVariables } from "@ao/io";
+import { affineProblem, fractionalOperator, type FractionalRule, solveFractional } from "@ao/priors";
+import { trainingSet, trainReducedBasis } from "@ao/priors";
+import { analyze, type Cholesky, cholesky, combine } from "@ao/sparse";
+import { gaussianProcess, paperSolver, relativeError } from "../examples/fractional-reduced-basis/problems.js";
+import type { Task } from "./support/fractional-growth.js";
+import { runPeer } from "./support/python.js";
+import { median, timeCalls } from "./support/timing.js";
+
+const threads = 1;
+/** SciPy is timed on one shift in so many, since all cost the same. */
+const PEER_STRIDE = 30;
+const round = (value: number): number => Number(value.toPrecision(3));
+
+type Full = ReturnType<typeof affineProblem>;
+
+function timed<T>(call: () => T): [T, number] {
+  const start = performance.now();
+  return [call(), performance.now() - start];
+}
+
+/** The direct method at its best: one analysis and one memory for all the factors. */
+function factorEachShift({ matrices: { K, M }, load }: Full, { shifts, weights }: FractionalRule) {
+  const [field, term] = [0, 1].map(() => new Float64Array(load.length));
+  let factor: Cholesky | undefined;
+  let solveMs = 0;
+  const [, ms] = timed(() => {
+    const analysis = analyze(K);
+    shifts.forEach((shift, j) => {
+      const next = (factor = cholesky(combine([1, K], [shift, M]), { analysis, recycle: factor, threads }));
+      solveMs += timed(() => next.solve(load, term))[1];
+      for (let i = 0; i < field.length; i++) field[i] += weights[j] * term[i];
+    });
+  });
+  return { field, ms, solveMs };
+}
+
+function scipyEachShift({ matrices: { K, M }, load }: Full, { shifts }: FractionalRule) {
+  const { values, rowStarts, columnIndices } = K.toCsr();
+  const some = shifts.filter((_, j) => j % PEER_STRIDE === 0);
+  const arrays = { K: values, M: M.toCsr().values, starts: rowStarts, indices: columnIndices, load, shifts: some };
+  const variables = Object.entries<NumericArray>(arrays).map(
+    ([name, data]) => [name, { data, shape: [data.length] }] as const,
+  );
+  const folder = mkdtempSync(join(tmpdir(), "ao-bench-"));
+  try {
+    writeFileSync(join(folder, "shifted.npz"), encodeVariables(new Map(variables), { format: "npz" }));
+    const peer = runPeer<{ library: string; msPerShift: number }>(
+      "shifted_splu.py",
+      [join(folder, "shifted.npz")],
+      threads,
+    );
+    return { library: peer.library, ms: peer.msPerShift * shifts.length, timed: some.length };
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+function action(points: number): void {
+  const full = affineProblem(gaussianProcess(points).model, [100]);
+  const methods = {
+    default: {},
+    "MPGMRES-Sh": { method: "mpgmres" },
+    "MPGMRES-Sh, as published": paperSolver(points),
+  } as const;
+  const runs = Object.entries(methods).map(([method, options]) => {
+    const [A, setUp] = timed(() => fractionalOperator(full.matrices, 0.5, { ...options, threads }));
+    const field = new Float64Array(A.rows);
+    const [first, ...later] = timeCalls(() => A.apply(full.load, field), 4);
+    return { method, rule: { shifts: A.shifts, weights: A.weights }, field, total: setUp + first, each: median(later) };
+  });
+  const { rule } = runs[2];
+  const [direct, peer] = [factorEachShift(full, rule), scipyEachShift(full, rule)];
+  console.log(
+    `\nα = ½ on ${points}². One factorisation for each of the ${rule.shifts.length} shifts of sinc quadrature takes`,
+  );
+  console.log(
+    `${round(direct.ms)} ms, of which solves ${round(direct.solveMs)} ms; ${peer.library} ${round(peer.ms)} ms, scaled from ${peer.timed} shifts.`,
+  );
+  console.log('"speed" is that time over ours; "stored" supposes that all those factors could be kept.');
+  console.table(
+    runs.map(({ method, rule, field, total, each }) => ({
+      method,
+      shifts: rule.shifts.length,
+      "with set-up, ms": round(total),
+      speed: round(direct.ms / total),
+      "over SciPy": round(peer.ms / total),
+      "action, ms": round(each),
+      "speed, action": round(direct.ms / each),
+      "over stored": round(direct.solveMs / each),
+    })),
+  );
+  const distance = (a: Float64Array, b: Float64Array): string => relativeError(full.matrices.M, a, b).toPrecision(2);
+  console.log(`MPGMRES-Sh is ${distance(runs[2].field, direct.field)} from the direct sum by sinc quadrature and`);
+  console.log(
+    `${distance(runs[1].field, runs[0].field)} by the rational rule. The two rules differ by ${distance(direct.field, runs[0].field)}.`,
+  );
+}
+
+function iterations(): void {
+  console.log("\nIterations of MPGMRES-Sh, beside Table 1 of Antil and Saibaba (2022).");
+  const published = { 33: 9, 65: 10, 129: 11, 257: 16, 513: 22 };
+  console.table(
+    Object.entries(published).map(([side, paper]) => {
+      const { matrices, load } = affineProblem(gaussianProcess(Number(side)).model, [100]);
+      const A = fractionalOperator(matrices, 0.5, { ...paperSolver(Number(side)), threads });
+      A.apply(load, load);
+      return { grid: `${side}²`, shifts: A.shifts.length, iterations: A.stats?.iterations, paper };
+    }),
+  );
+}
+
+function queries(points: number): object {
+  const { model, ranges } = gaussianProcess(points);
+  const solver = { analysis: analyze(model.M), threads };
+  const set = trainingSet(ranges, { count: 39, design: "grid" });
+  const [{ basis }, training] = timed(() => trainReducedBasis(model, set, { size: 100, solver }));
+  // Every call has new parameters, so none reuses an eigendecomposition.
+  const pointAt = (i: number): number[] => [12.3 + 3.7 * i];
+  const fullAt = (i: number): Float64Array => {
+    const { matrices, load } = affineProblem(model, pointAt(i));
+    return solveFractional(matrices, load, [0.5], solver).solutions[0];
+  };
+  const out = new Float64Array(model.M.rows);
+  const full = median(timeCalls((i) => fullAt(20 * i), 3));
+  const query = median(timeCalls((i) => basis.solve(pointAt(i), 0.5).field(out), 50));
+  return {
+    grid: `${points}²`,
+    "training s": round(training / 1000),
+    "full ms": round(full),
+    "query ms": round(query),
+    speed: round(full / query),
+    "without the field, ms": round(median(timeCalls((i) => basis.solve(pointAt(i), 0.5), 50))),
+    "queries to repay": Math.ceil(training / (full - query)),
+    error: round(relativeError(model.M, basis.solve(pointAt(7), 0.5).field(), fullAt(7))),
+  };
+}
+
+function growth(points: number): void {
+  const larger = Math.round(points * Math.sqrt(10));
+  const script = fileURLToPath(new URL("support/fractional-growth.ts", import.meta.url));
+  const measure = (task: Task, side: number) =>
+    JSON.parse(
+      execFileSync(process.execPath, [...process.execArgv, "--expose-gc", script, task, String(side)], {
+        encoding: "utf8",
+      }),
+    ) as Record<"ms" | "megabytes", number>;
+  console.log(
+    `\nFrom ${points}² to ${larger}², ten times the unknowns: set-up and one solve, or training at 4 samples for 30 vectors.`,
+  );
+  console.table(
+    (["factorization", "fractionalOperator", "solveFractional", "training"] as const).map((task) => {
+      const [small, large] = [measure(task, points), measure(task, larger)];
+      return {
+        task,
+        ms: round(small.ms),
+        "larger, ms": round(large.ms),
+        "time grows": round(large.ms / small.ms),
+        "peak MB": round(small.megabytes),
+        "larger, MB": round(large.megabytes),
+        "memory grows": round(large.megabytes / small.megabytes),
+      };
+    }),
+  );
+}
+
+const PARTS = new Map([
+  ["action", () => [129, 257].forEach(action)],
+  ["iterations", iterations],
+  [
+    "queries",
+    () => {
+      console.log(
+        "\nThe Gaussian process from 39 samples with 100 vectors, beside solveFractional with its analysis reused.",
+      );
+      console.table([129, 257].map(queries));
+    },
+  ],
+  ["growth", () => growth(129)],
+  ["growth-257", () => growth(257)],
+]);
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...PARTS.keys()].slice(0, -1);
+const unknown = chosen.find((name) => !PARTS.has(name));
+if (unknown !== undefined) {
+  console.error(`The part is ${JSON.stringify(unknown)}, expected one of ${[...PARTS.keys()].join(", ")}.`);
+  process.exit(2);
+}
+for (const name of chosen) PARTS.get(name)?.();
