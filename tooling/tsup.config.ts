@@ -9,6 +9,8 @@ export default defineConfig(({ dts }) => ({
   splitting: true,
   // Each run clears only its own files.
   clean: dts ? true : ["!**/*.d.{ts,cts}"],
+  // These are, or need, ES modules only, which Node 20 cannot require before 20.19.
+  noExternal: ["delaunator", "@kninnug/constrainautor", "robust-predicates"],
   target: "es2022",
   removeNodeProtocol: false,
 }));

@@ -1,4 +1,6 @@
 export { formatOf } from "./format.js";
+export type { GmshBlock, GmshFile, GmshName, GmshOptions } from "./gmsh/api.js";
+export { decodeGmsh } from "./gmsh/read.js";
 export { decodeArray, decodeSparse, openArray, openVariables } from "./read.js";
 export type {
   ArrayFile,
@@ -24,5 +26,6 @@ export type {
   Variables,
   WriterOptions,
 } from "./types.js";
+export { encodeVtu, type VtuCellType, type VtuData, type VtuGrid } from "./vtu/write.js";
 export { createArrayWriter, encodeArray } from "./write.js";
 export { encodeSparse, encodeVariables, writeVariables } from "./write-variables.js";

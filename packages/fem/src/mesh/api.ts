@@ -52,5 +52,5 @@ export interface MeshArrays {
   readonly periodic?: ArrayLike<number>;
 }
 
-/** A function of position. It is given as many coordinates as the mesh has. */
+/** A function of position. Coordinates that the mesh lacks are 0. */
 export type OfPosition<T> = (x: number, y: number, z: number) => T;

@@ -1,6 +1,7 @@
 import { InputError, type NdArray } from "@ao/core";
 import { checkBoolean, checkLength, checkOptions } from "@ao/core/internal";
 import type { Mesh, MeshArrays, Rows } from "./api.js";
+import type { ImportedMesh } from "./gmsh/read.js";
 import { checkRecord, flattenClasses, indexTable, join, mapNamed, range, readIndices, readRows } from "./tables.js";
 import { namedFacets } from "./topology.js";
 import { BY_INDEX, checkCells, checkFacets, checkPeriodic, orientCells } from "./validate.js";
@@ -52,7 +53,17 @@ function readPeriodic(periodic: ArrayLike<number>, vertexCount: number): Int32Ar
 export function createMesh(arrays: MeshArrays, options: CreateMeshOptions = {}): Mesh {
   checkRecord("arrays", arrays);
   // A mesh is welcome too, as when it has been spread to change its names.
-  checkOptions(arrays as Mesh, ["points", "cells", "regions", "facets", "vertices", "periodic", "dimension", "parent"]);
+  checkOptions(arrays as ImportedMesh, [
+    "points",
+    "cells",
+    "regions",
+    "facets",
+    "vertices",
+    "periodic",
+    "dimension",
+    "parent",
+    "source",
+  ]);
   checkOptions(options, ["orient"]);
   const { orient = false } = options;
   checkBoolean("orient", orient);

@@ -106,3 +106,34 @@ export const boundaryFacets = cached((mesh): FacetSides => {
     boundary.filter((facet) => partners[facet] < 0),
   );
 });
+
+/** The translations that take a mesh to itself and to its periodic neighbours. */
+export function periodsOf(mesh: Mesh): number[][] {
+  const [points, space] = [mesh.points.data, mesh.points.shape[1]];
+  const { pairs } = periodicFacets(mesh);
+  const zero = new Array<number>(space).fill(0);
+  const addNew = (list: number[][], shift: number[]): void => {
+    const tolerance = TOLERANCE * Math.hypot(...shift);
+    if (!list.some((other) => other.every((value, k) => Math.abs(value - shift[k]) <= tolerance))) list.push(shift);
+  };
+  const steps = [zero];
+  for (let at = 0; at < pairs.length; at += 2 * mesh.dimension) {
+    const [from, to] = [pairs[at] * space, pairs[at + mesh.dimension] * space];
+    for (const sign of [1, -1])
+      addNew(
+        steps,
+        zero.map((_, k) => sign * (points[to + k] - points[from + k])),
+      );
+  }
+  // A neighbour across a corner is as many steps away as there are dimensions.
+  const shifts = [...steps];
+  for (let round = 1; round < mesh.dimension; round++) {
+    for (const shift of [...shifts])
+      for (const step of steps)
+        addNew(
+          shifts,
+          shift.map((value, k) => value + step[k]),
+        );
+  }
+  return shifts;
+}

@@ -71,7 +71,9 @@ export function checkFacets(mesh: Mesh, labels = BY_INDEX): void {
     if (cells[side + 1] < 0) continue;
     if (outwardSign(mesh, cells[side], locals[side]) !== outwardSign(mesh, cells[side + 1], locals[side + 1])) continue;
     const both = `${labels.cell(cells[side])} and ${labels.cell(cells[side + 1])}`;
-    refuse(`${both} lie on the same side of ${facetName(side / 2)}, expected a mesh that does not fold over.`);
+    refuse(
+      `${both} lie on the same side of ${facetName(side / 2)}, so one is inverted, expected a mesh that does not fold over.`,
+    );
   }
 }
 
