@@ -66,7 +66,6 @@ function unlessSingular<T>(attempt: () => T): T | undefined {
 /** A trust-region search, which holds its best point and the likelihood's quadratic model there. */
 class Search<Name extends string> {
   values: readonly number[];
-  problem: LinearProblem;
   likelihood: Likelihood;
   model: ScoringModel;
   private readonly space: ParameterSpace<Name>;
@@ -78,11 +77,10 @@ class Search<Name extends string> {
     this.space = space;
     this.problemFor = problemFor;
     this.values = space.start;
-    const { problem, posed } = this.build(space.start);
+    const posed = this.build(space.start);
     if (posed.isExplained) {
       throw new NumericalError("The mean and the drift fit the data exactly, expected some scatter to estimate from.");
     }
-    this.problem = problem;
     this.likelihood = new Likelihood(posed);
     this.model = this.differentiate();
   }
@@ -102,27 +100,25 @@ class Search<Name extends string> {
       if (signal?.aborted) return "aborted";
       const { step, rise } = this.model.bestStep(space.room(this.values, this.radius, this.radius));
       const values = space.moved(this.values, step);
-      const trial = unlessSingular(() => {
-        const { problem, posed } = this.build(values);
-        return { problem, likelihood: new Likelihood(posed, before) };
-      });
-      const agreement = trial ? (trial.likelihood.value - before.value + UNRESOLVED) / (rise + UNRESOLVED) : 0;
+      const trial = unlessSingular(() => new Likelihood(this.build(values), before));
+      const agreement = trial ? (trial.value - before.value + UNRESOLVED) / (rise + UNRESOLVED) : 0;
       if (agreement > 0.75) this.radius = Math.min(2 * this.radius, RADIUS.largest);
       else if (!(agreement > 0.25)) this.radius = Math.max(...step.map(Math.abs)) / 3;
       if (!trial || !(agreement > 0)) continue;
-      [this.values, this.problem, this.likelihood] = [values, trial.problem, trial.likelihood];
+      this.values = values;
+      this.likelihood = trial;
       this.model = this.differentiate();
       return undefined;
     }
     return "breakdown";
   }
 
-  private build(values: readonly number[]): { problem: LinearProblem; posed: Posed } {
+  private build(values: readonly number[]): Posed {
     const problem = this.problemFor(this.space.named(values));
     const posed = pose(problem);
     if (problem.noise === undefined) throw new InputError("The problem has no noise, expected a level or a parameter.");
     checkComparable((this.first ??= posed), posed);
-    return { problem, posed };
+    return posed;
   }
 
   private differentiate(): ScoringModel {
@@ -132,7 +128,7 @@ class Search<Name extends string> {
       const length = upper[j] >= -lower[j] ? upper[j] : lower[j];
       if (length === 0) return undefined;
       const step = values.map((_, i) => (i === j ? length : 0));
-      return this.likelihood.slope(this.build(space.moved(values, step)).posed, length);
+      return this.likelihood.slope(this.build(space.moved(values, step)), length);
     });
     return new ScoringModel(slopes);
   }
@@ -166,7 +162,8 @@ export function estimateParameters<Name extends string>(
       parameters: space.named(search.values),
       relativeErrors: space.named(search.model.standardErrors()),
       logLikelihood: search.likelihood.value,
-      problem: search.problem,
+      // Built last, in case the caller's problems share storage.
+      problem: problemFor(space.named(search.values)),
       stats: { status, iterations, residual },
     };
   }

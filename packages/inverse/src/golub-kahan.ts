@@ -84,7 +84,8 @@ export function solveByGolubKahan(
     (y, out) => A.applyAdjoint(withoutDrift(y.slice(), true), out),
   );
   const count = A.rows - driftData.length;
-  const data = posed.isExplained ? new Float64Array(A.rows) : withoutDrift(withoutDrift(b.slice()));
+  // Twice, since the drift may be nearly all of the data. If it is all, what is left is rounding error.
+  const data = posed.isExplained && count < A.rows ? new Float64Array(A.rows) : withoutDrift(withoutDrift(b.slice()));
   const noiseSample = rule === "randomized-gcv" ? withoutDrift(drawNoise(noise, random)) : undefined;
   const { x, stats, basis } = hybridLsqr(projected, data, {
     ...{ covariance: prior.covariance, noisePrecision, regularization: rule, noiseSample },

@@ -33,11 +33,13 @@ export class Likelihood {
   private readonly R: NdArray;
   private readonly distribution: DataDistribution;
   private readonly contrasts = lazy(() => this.distribution.contrasts());
-  private readonly fingerprint = lazy(() => fingerprint(this.posed));
+  /** Taken at once, since the next problem may reuse this one's storage. */
+  private readonly fingerprint: Float64Array;
 
   constructor(posed: Posed, previous?: Likelihood) {
     this.posed = posed;
-    this.K = previous ? previous.signalCovarianceOf(posed) : signalCovariance(posed);
+    this.fingerprint = fingerprint(posed);
+    this.K = previous ? previous.signalCovarianceOf(posed, this.fingerprint.slice()) : signalCovariance(posed);
     this.R = posed.noise.covariance();
     this.distribution = new DataDistribution(posed, this.K, this.R);
     this.value = this.distribution.logLikelihood;
@@ -62,8 +64,8 @@ export class Likelihood {
   }
 
   /** A parameter that scales the prior or leaves it alone costs one product with Q, in place of one for each datum. */
-  private signalCovarianceOf(other: Posed): NdArray {
-    const [before, after] = [this.fingerprint(), fingerprint(other)];
+  private signalCovarianceOf(other: Posed, after = fingerprint(other)): NdArray {
+    const before = this.fingerprint;
     const [ratio, length] = [dot(after, before) / dot(before, before), norm(after)];
     addScaled(after, -ratio, before);
     if (!(norm(after) <= PARALLEL * length)) return signalCovariance(other);

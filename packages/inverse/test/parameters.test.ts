@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { identity, scale } from "@ao/core";
+import { fromDense, identity, scale } from "@ao/core";
 import { determinant, inverse, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { dataFile, randomVector, relativeError } from "../../../tooling/test/helpers.js";
@@ -53,7 +53,23 @@ describe("estimateParameters", () => {
   test("needs one product for a parameter that only scales the prior", () => {
     priors.length = 0;
     estimateParameters(start, problemFor, { maxIterations: 0 });
-    expect(priors.map(({ products }) => products)).toEqual([41, 1, 41, 1]);
+    expect(priors.map(({ products }) => products)).toEqual([41, 1, 41, 1, 0]);
+  });
+
+  test("allows each problem to overwrite the last one's matrix", () => {
+    const data = new Float64Array(900);
+    const prior = { ...problem.prior, covariance: fromDense({ data, shape: [30, 30] }) };
+    const inPlace = ({ sigma, range, noise }) => {
+      data.set(
+        exponential(30, range)
+          .mul(sigma ** 2)
+          .to1DArray(),
+      );
+      return { ...problem, prior, noise };
+    };
+    const { parameters } = estimateParameters(start, inPlace);
+    expect(parameters).toEqual(estimateParameters(start, problemFor).parameters);
+    expect(data[0]).toBe(parameters.sigma ** 2);
   });
 
   test("keeps to bounds, also for its differences", () => {
