@@ -8,9 +8,9 @@ import type { Mesh } from "../mesh/api.js";
 import type { Space } from "../spaces/space.js";
 import { formatPoint } from "../support.js";
 import { type Coupling, couplingsOf, type LocalBlock, type Patch, prepareLocal } from "./local.js";
-import { type Layout, layoutOf, type Pair } from "./pattern.js";
-import type { Step } from "./program.js";
+import { layoutOf, type Links, type Pair } from "./pattern.js";
 import { quadrature } from "./quadrature.js";
+import type { Step } from "./tape.js";
 
 /** An integral, written out. */
 export interface Integrand {
@@ -49,9 +49,9 @@ const sizeOf = (blocks: readonly Space[]): number => blocks.reduce((sum, { size 
 
 export function scalarAssembler(integrands: readonly Integrand[]): () => number {
   const total = new Float64Array(1);
-  const run = prepare(integrands, (_, { values }) => (n) => {
+  const run = prepare(integrands, (_, { start }) => (r, n) => {
     let sum = 0;
-    for (let c = 0; c < n; c++) sum += values[c];
+    for (let c = 0; c < n; c++) sum += r[start + c];
     total[0] += sum;
   });
   return () => {
@@ -63,13 +63,19 @@ export function scalarAssembler(integrands: readonly Integrand[]): () => number 
   };
 }
 
-function addToVector(vector: Float64Array, n: number, { values, cells }: LocalBlock, space: Space): void {
+function addToVector(
+  vector: Float64Array,
+  r: Float64Array,
+  n: number,
+  { start, cells }: LocalBlock,
+  space: Space,
+): void {
   const { copies, offset } = space;
   const { cellNodes, width } = space.numbering;
-  for (let c = 0, from = 0; c < n; c++) {
+  for (let c = 0, from = start; c < n; c++) {
     for (let i = 0; i < width; i++) {
       const row = offset + cellNodes[cells[c] * width + i] * copies;
-      for (let copy = 0; copy < copies; copy++) vector[row + copy] += values[from++];
+      for (let copy = 0; copy < copies; copy++) vector[row + copy] += r[from++];
     }
   }
 }
@@ -79,7 +85,7 @@ export function vectorAssembler(integrands: readonly Integrand[], test: readonly
   const vector = new Float64Array(sizeOf(test));
   const run = prepare(
     integrands,
-    (coupling, block) => (n) => addToVector(vector, n, block, (coupling.test as Patch).space),
+    (coupling, block) => (r, n) => addToVector(vector, r, n, block, (coupling.test as Patch).space),
   );
   return () => {
     vector.fill(0);
@@ -91,22 +97,33 @@ export function vectorAssembler(integrands: readonly Integrand[], test: readonly
 
 function addScalars(
   entries: Float64Array,
+  r: Float64Array,
   n: number,
-  { values, items }: LocalBlock,
-  places: Int32Array,
-  size: number,
+  block: LocalBlock,
+  pair: Pair,
+  links: Links,
 ): void {
-  for (let c = 0, from = 0; c < n; c++) {
-    for (let at = items[c] * size, end = at + size; at < end; at++) entries[places[at]] += values[from++];
+  const { start, items, cells } = block;
+  const { rowStarts, places } = links;
+  const { cellNodes, width: height } = pair.test.space.numbering;
+  const { width } = pair.trial.space.numbering;
+  for (let c = 0, from = start; c < n; c++) {
+    let at = Math.imul(items[c], Math.imul(height, width));
+    for (let node = Math.imul(cells[c], height), stop = (node + height) | 0; node < stop; node++) {
+      const first = rowStarts[cellNodes[node]];
+      for (const end = (at + width) | 0; at < end; at++, from = (from + 1) | 0)
+        entries[(first + places[at]) | 0] += r[from];
+    }
   }
 }
 
 function addBlocks(
   entries: Float64Array,
+  r: Float64Array,
   n: number,
-  { values, items, cells }: LocalBlock,
+  { start, items, cells }: LocalBlock,
   { test: { space: test }, trial: { space: trial } }: Pair,
-  places: Int32Array,
+  { rowStarts: linkStarts, places }: Links,
   targets: Int32Array,
   rowStarts: Int32Array,
 ): void {
@@ -114,14 +131,16 @@ function addBlocks(
   const { width } = trial.numbering;
   const { copies: rows, offset } = test;
   const { copies: columns } = trial;
-  for (let c = 0, from = 0; c < n; c++) {
+  for (let c = 0, from = start; c < n; c++) {
     for (let i = 0, at = items[c] * height * width; i < height; i++) {
       // The rows of one node have the same columns.
-      const row = offset + cellNodes[cells[c] * height + i] * rows;
+      const node = cellNodes[cells[c] * height + i];
+      const row = offset + node * rows;
+      const first = linkStarts[node];
       const length = rowStarts[row + 1] - rowStarts[row];
       for (let j = 0; j < width; j++) {
-        for (let k = 0, to = targets[places[at++]]; k < rows; k++, to += length) {
-          for (let l = 0; l < columns; l++) entries[to + l] += values[from++];
+        for (let k = 0, to = targets[first + places[at++]]; k < rows; k++, to += length) {
+          for (let l = 0; l < columns; l++) entries[to + l] += r[from++];
         }
       }
     }
@@ -136,15 +155,14 @@ export function matrixAssembler(
 ): () => SparseMatrix {
   const couplings = couple(integrands);
   const pairs = couplings.flat() as (Coupling & Pair)[];
-  const { pattern, placements }: Layout = layoutOf(mesh, [sizeOf(test), sizeOf(trial)], pairs);
+  const { pattern, placements } = layoutOf(mesh, [sizeOf(test), sizeOf(trial)], pairs);
   const none = new Float64Array(0);
   let entries = none;
   const scatter = (coupling: Coupling, block: LocalBlock): Step => {
     const k = pairs.findIndex((pair) => pair === coupling);
-    const { places, targets } = placements[k];
-    if (targets) return (n) => addBlocks(entries, n, block, pairs[k], places, targets, pattern.rowStarts);
-    const size = pairs[k].test.space.numbering.width * pairs[k].trial.space.numbering.width;
-    return (n) => addScalars(entries, n, block, places, size);
+    const { links, targets } = placements[k];
+    if (targets) return (r, n) => addBlocks(entries, r, n, block, pairs[k], links, targets, pattern.rowStarts);
+    return (r, n) => addScalars(entries, r, n, block, pairs[k], links);
   };
   const run = prepare(integrands, scatter, couplings);
   return () => {

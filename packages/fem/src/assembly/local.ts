@@ -6,9 +6,9 @@ import { type Role, ROLES, slotKey, type Sum, type Term } from "../forms/terms.j
 import { degreeOf, type Polynomial, valueAt } from "../spaces/polynomials.js";
 import type { Space } from "../spaces/space.js";
 import { cached, range } from "../support.js";
-import { packWeights, weigh, type WeightedSum } from "./kernels.js";
-import { Program, type Step } from "./program.js";
+import { Program } from "./program.js";
 import type { Rule } from "./quadrature.js";
+import type { Step, Weighted } from "./tape.js";
 import { type Group, type View, viewOf } from "./view.js";
 
 /** An estimate above this comes from nested functions, and a finer rule would cost much and gain little. */
@@ -31,7 +31,8 @@ export interface Coupling {
 
 /** A coupling's results for a block: for each cell, by test node, trial node, test copy and trial copy. */
 export interface LocalBlock {
-  readonly values: Float64Array;
+  /** Where they start in the block's numbers. */
+  readonly start: number;
   readonly items: Int32Array;
   /** The cell of the test functions for each item. */
   readonly cells: Int32Array;
@@ -113,26 +114,25 @@ function placeOf({ test, trial }: Coupling, i: number, j: number, testCopy: numb
   return ((i * widthOf(trial) + j) * copiesOf(test) + testCopy) * copiesOf(trial) + trialCopy;
 }
 
-/** Pairs of places in a symmetric cell matrix: one below the diagonal, then the one that it copies. */
-function mirrorsOf(coupling: Coupling): Int32Array {
+/** For each place on or above the diagonal of a symmetric cell matrix, its mirror image. */
+function mirrorsOf(coupling: Coupling): Map<number, number> {
   const copies = copiesOf(coupling.test);
   const place = (row: number, column: number) =>
     placeOf(coupling, Math.floor(row / copies), Math.floor(column / copies), row % copies, column % copies);
-  const rows = range(widthOf(coupling.test) * copies);
-  return Int32Array.from(
-    rows.flatMap((row) => range(row).flatMap((column) => [place(row, column), place(column, row)])),
-  );
+  const columns = range(widthOf(coupling.test) * copies);
+  return new Map(columns.flatMap((column) => range(column + 1).map((row) => [place(row, column), place(column, row)])));
 }
 
+/** The weighted rows that make each of the wanted places. */
 function sumsOf(
   program: Program,
   rule: Rule,
   group: Group,
   coupling: Coupling,
   terms: readonly ReferenceTerm[],
-  skipped: ReadonlySet<number>,
-): WeightedSum[] {
-  const sums = range(sizeOf(coupling)).map((target) => ({ target, terms: [] as [number, number][] }));
+  wanted: ReadonlyMap<number, unknown>,
+): Weighted[][] {
+  const sums = range(sizeOf(coupling)).map((): Weighted[] => []);
   for (const { factor, reference } of terms) {
     const [tests, trials] = ROLES.map((role) => {
       const [patch, basis] = [coupling[role], reference[role]?.basis];
@@ -143,39 +143,34 @@ function sumsOf(
     tests.forEach((test, i) =>
       trials.forEach((trial, j) => {
         const place = placeOf(coupling, i, j, reference.test?.copy ?? 0, reference.trial?.copy ?? 0);
-        if (skipped.has(place)) return;
+        if (!wanted.has(place)) return;
         const weights = rule.weights.map((weight, q) => weight * test[q] * trial[q]);
         if (factor.degree > 0) {
-          weights.forEach((weight, q) => weight !== 0 && sums[place].terms.push([rows[q], weight]));
+          weights.forEach((weight, q) => weight !== 0 && sums[place].push([rows[q], weight]));
         } else {
           const integral = weights.reduce((total, weight) => total + weight);
-          if (Math.abs(integral) > NEGLIGIBLE) sums[place].terms.push([rows[0], integral]);
+          if (Math.abs(integral) > NEGLIGIBLE) sums[place].push([rows[0], integral]);
         }
       }),
     );
   }
-  return sums.filter(({ target }) => !skipped.has(target));
-}
-
-function mirror(values: Float64Array, n: number, size: number, pairs: Int32Array): void {
-  for (let start = 0; start < n * size; start += size) {
-    for (let k = 0; k < pairs.length; k += 2) values[start + pairs[k]] = values[start + pairs[k + 1]];
-  }
+  return sums;
 }
 
 /** Turns the rows or the columns of a flux element to the directions that the mesh's edges have. */
-function orient(
-  values: Float64Array,
-  n: number,
-  size: number,
-  cells: Int32Array,
-  signs: Float64Array,
-  nodes: Int32Array,
-  width: number,
-): void {
-  for (let c = 0; c < n; c++) {
-    for (let k = 0; k < size; k++) values[c * size + k] *= signs[cells[c] * width + nodes[k]];
-  }
+function orientation(coupling: Coupling, role: Role, program: Program): Step[] {
+  const patch = coupling[role];
+  const signs = patch?.space.numbering.signs;
+  if (!signs) return [];
+  const [size, width, cells] = [sizeOf(coupling), widthOf(patch), program.cellsOf(patch.view)];
+  const run = copiesOf(coupling.test) * copiesOf(coupling.trial) * (role === "test" ? widthOf(coupling.trial) : 1);
+  const nodes = Int32Array.from(range(size), (k) => Math.floor(k / run) % width);
+  const turn: Step = (r, n) => {
+    for (let c = 0, at = program.scratchStart; c < n; c++) {
+      for (let k = 0, first = cells[c] * width; k < size; k++) r[at++] *= signs[first + nodes[k]];
+    }
+  };
+  return [turn];
 }
 
 /** Gives a function that computes the couplings block by block, and takes the step that `scatter` made for each. */
@@ -189,35 +184,25 @@ export function prepareLocal(
   const factors: Scalar[] = terms.flat().map(({ factor }) => factor);
   const largest = Math.max(0, ...couplings.map(sizeOf));
   const program = new Program(at.domain, rule, factors, largest);
-  const { rows, items } = program;
-  const values = new Float64Array(largest * program.blockSize);
+  const { scratchStart: start, items } = program;
 
   const plans = couplings.map((coupling) => {
-    const size = sizeOf(coupling);
-    const pairs = isSymmetric(at, coupling) ? mirrorsOf(coupling) : new Int32Array(0);
-    const steps: Step[] = pairs.length > 0 ? [(n) => mirror(values, n, size, pairs)] : [];
-    for (const role of ROLES) {
-      const patch = coupling[role];
-      if (!patch) continue;
-      const cells = program.cellsOf(patch.view);
-      const { signs, width } = patch.space.numbering;
-      if (!signs) continue;
-      const run = copiesOf(coupling.test) * copiesOf(coupling.trial) * (role === "test" ? widthOf(coupling.trial) : 1);
-      const nodes = Int32Array.from(range(size), (k) => Math.floor(k / run) % width);
-      steps.push((n) => orient(values, n, size, cells, signs, nodes, width));
-    }
-    const cells = coupling.test ? program.cellsOf(coupling.test.view) : items;
-    steps.push(scatter(coupling, { values, items, cells }));
-    return { size, steps, skipped: new Set(pairs.filter((_, k) => k % 2 === 0)) };
+    const [cells] = ROLES.map((role) => (coupling[role] ? program.cellsOf(coupling[role].view) : items));
+    const places = range(sizeOf(coupling));
+    return {
+      mirrors: isSymmetric(at, coupling) ? mirrorsOf(coupling) : new Map(places.map((place) => [place, place])),
+      steps: [
+        ...ROLES.flatMap((role) => orientation(coupling, role, program)),
+        scatter(coupling, { start, items, cells }),
+      ],
+    };
   });
 
-  return program.prepare((group) => {
-    const all = plans.flatMap(({ size, steps, skipped }, k): Step[] => {
-      const weights = packWeights(sumsOf(program, rule, group, couplings[k], terms[k], skipped));
-      return [(n) => weigh(rows, n, weights, values, size), ...steps];
+  return program.prepare((tape, group) => {
+    plans.forEach(({ mirrors, steps }, k) => {
+      const sums = sumsOf(program, rule, group, couplings[k], terms[k], mirrors);
+      for (const [place, image] of mirrors) tape.weigh(sums[place], start + place, sums.length, start + image);
+      for (const step of steps) tape.take(step);
     });
-    return (n) => {
-      for (let s = 0; s < all.length; s++) all[s](n);
-    };
   });
 }

@@ -1,12 +1,14 @@
 // Where a form's matrix has entries, and which of them each cell adds to. Both are found once and kept with the mesh.
 import { ResourceError } from "@ao/core";
-import { type Pattern, sortRange } from "@ao/sparse/internal";
+import { accumulate, type Pattern, sortRange } from "@ao/sparse/internal";
 import type { Mesh } from "../mesh/api.js";
+import type { Space } from "../spaces/space.js";
 import { cached, occurrences } from "../support.js";
 import type { View } from "./view.js";
 import type { Patch } from "./local.js";
 
 const MAX_ENTRIES = 2 ** 31 - 1;
+const STRETCH = 1024;
 
 export interface Pair {
   readonly test: Patch;
@@ -14,16 +16,21 @@ export interface Pair {
 }
 
 /** Which nodes of two patches meet. */
-interface Links extends Pattern {
-  /** For each item, test node and trial node, its entry. */
-  readonly places: Int32Array;
+export interface Links extends Pattern {
+  /** For each item, test node and trial node, the entry's place within its row. Narrow ones save time and memory. */
+  readonly places: Uint16Array | Int32Array;
+}
+
+export interface Placement {
+  readonly links: Links;
+  /** For each link, the entry that joins its nodes' first unknowns. Without it, the links are the entries. */
+  readonly targets: Int32Array | undefined;
 }
 
 /** A matrix's pattern, and how each pair of patches lies in it. */
 export interface Layout {
   readonly pattern: Pattern;
-  /** `targets` leads from `places` to the entry for the nodes' first unknowns. Without it they are the same. */
-  readonly placements: readonly { readonly places: Int32Array; readonly targets: Int32Array | undefined }[];
+  readonly placements: readonly Placement[];
 }
 
 function checkEntries(count: number): void {
@@ -42,41 +49,88 @@ function nodesOf({ space, view: { cells } }: Patch): Int32Array {
   return nodes;
 }
 
-function link({ test, trial }: Pair): Links {
+/** Calls `work` on stretches of a long loop, which lets the engine optimise it as a whole function, and sooner. */
+function inStretches(count: number, work: (start: number, end: number) => void): void {
+  for (let start = 0; start < count; start += STRETCH) work(start, Math.min(count, start + STRETCH));
+}
+
+/** Going through the columns in order fills each row in order, so nothing is sorted or searched for. */
+function link({ test, trial }: Pair, Places: new (length: number) => Links["places"] = Uint16Array): Links {
   const [testNodes, trialNodes] = [nodesOf(test), nodesOf(trial)];
   const { count: rows, width: height } = test.space.numbering;
   const { count: columns, width } = trial.space.numbering;
   checkEntries(testNodes.length * width);
-  const [starts, found] = occurrences(testNodes, rows);
-  const rowStarts = new Int32Array(rows + 1);
-  const places = new Int32Array(testNodes.length * width);
-  const entryOf = new Int32Array(columns).fill(-1);
+  const [starts, found] = occurrences(trialNodes, columns);
+  const places = new Places(testNodes.length * width);
+  const columnStarts = new Int32Array(columns + 1);
   // Room for the worst case costs nothing until it is written to.
-  const indices = new Int32Array(places.length);
-  const linkRow = (row: number): void => {
-    const first = rowStarts[row];
-    const [start, end] = [starts[row], starts[row + 1]];
-    let count = first;
-    for (let at = start; at < end; at++) {
-      const from = ((found[at] / height) | 0) * width;
-      for (let j = 0; j < width; j++) {
-        const column = trialNodes[from + j];
-        if (entryOf[column] >= first) continue;
-        entryOf[column] = count;
-        indices[count++] = column;
+  const rowsByColumn = new Int32Array(places.length);
+  // For each row, one more than its latest column, and its length.
+  const states = new Int32Array(2 * rows);
+  inStretches(columns, (start, end) =>
+    linkColumns(start, end, height, width, starts, found, testNodes, states, places, columnStarts, rowsByColumn),
+  );
+
+  const rowStarts = new Int32Array(rows + 2);
+  for (let row = 0; row < rows; row++) {
+    const length = states[2 * row + 1];
+    if (length > 2 ** (8 * places.BYTES_PER_ELEMENT)) return link({ test, trial }, Int32Array);
+    rowStarts[row + 2] = rowStarts[row + 1] + length;
+  }
+  const columnIndices = new Int32Array(columnStarts[columns]);
+  inStretches(columns, (start, end) => listColumns(start, end, columnStarts, rowsByColumn, rowStarts, columnIndices));
+  return { shape: [rows, columns], rowStarts: rowStarts.slice(0, rows + 1), columnIndices, places };
+}
+
+function linkColumns(
+  start: number,
+  end: number,
+  height: number,
+  width: number,
+  starts: Int32Array,
+  found: Int32Array,
+  testNodes: Int32Array,
+  states: Int32Array,
+  places: Links["places"],
+  columnStarts: Int32Array,
+  rowsByColumn: Int32Array,
+): void {
+  const reciprocal = 1 / width;
+  let count = columnStarts[start];
+  for (let column = start; column < end; columnStarts[++column] = count) {
+    const mark = (column + 1) | 0;
+    for (let at = starts[column], last = starts[mark]; at < last; at++) {
+      const item = ((found[at] + 0.5) * reciprocal) | 0;
+      let node = Math.imul(item, height);
+      let place = (Math.imul(node - item, width) + found[at]) | 0;
+      for (const stop = (node + height) | 0; node < stop; node++, place = (place + width) | 0) {
+        const row = testNodes[node];
+        const state = row << 1;
+        let length = states[state | 1];
+        if (states[state] !== mark) {
+          states[state] = mark;
+          states[state | 1] = length = (length + 1) | 0;
+          rowsByColumn[count] = row;
+          count = (count + 1) | 0;
+        }
+        places[place] = (length - 1) | 0;
       }
     }
-    sortRange(indices, first, count);
-    for (let at = first; at < count; at++) entryOf[indices[at]] = at;
-    for (let at = start; at < end; at++) {
-      const k = found[at];
-      const from = ((k / height) | 0) * width;
-      for (let j = 0; j < width; j++) places[k * width + j] = entryOf[trialNodes[from + j]];
-    }
-    rowStarts[row + 1] = count;
-  };
-  for (let row = 0; row < rows; row++) linkRow(row);
-  return { shape: [rows, columns], rowStarts, columnIndices: indices.slice(0, rowStarts[rows]), places };
+  }
+}
+
+/** `next` holds each row's start one place late, and ends up holding the starts. */
+function listColumns(
+  start: number,
+  end: number,
+  columnStarts: Int32Array,
+  rows: Int32Array,
+  next: Int32Array,
+  columns: Int32Array,
+): void {
+  for (let column = start, at = columnStarts[start]; column < end; column++) {
+    for (const last = columnStarts[column + 1]; at < last; at++) columns[next[(rows[at] + 1) | 0]++] = column;
+  }
 }
 
 const LINKS = new WeakMap<View, WeakMap<View, Map<string, Links>>>();
@@ -87,49 +141,84 @@ function linksOf(pair: Pair): Links {
   return cached(byFamilies, `${pair.test.space.family} ${pair.trial.space.family}`, () => link(pair));
 }
 
+interface Part extends Placement {
+  readonly targets: Int32Array;
+  readonly rows: Space;
+  readonly columns: Space;
+}
+
+/** Appends the columns that a test node has in some parts, from `first` on, and returns where they end. */
+function uniteNode(
+  node: number,
+  parts: readonly Part[],
+  entryOf: Int32Array,
+  indices: Int32Array,
+  first: number,
+): number {
+  let count = first;
+  for (let p = 0; p < parts.length; p++) {
+    const { rowStarts, columnIndices } = parts[p].links;
+    const { offset, copies } = parts[p].columns;
+    for (let at = rowStarts[node], end = rowStarts[node + 1]; at < end; at++) {
+      const column = offset + columnIndices[at] * copies;
+      if (entryOf[column] >= first) continue;
+      entryOf[column] = count;
+      for (let copy = 0; copy < copies; copy++) indices[count++] = column + copy;
+    }
+  }
+  let sorted = true;
+  for (let at = first + 1; at < count && sorted; at++) sorted = indices[at - 1] < indices[at];
+  if (!sorted) {
+    sortRange(indices, first, count);
+    for (let at = first; at < count; at++) entryOf[indices[at]] = at;
+  }
+  for (let p = 0; p < parts.length; p++) {
+    const {
+      links: { rowStarts, columnIndices },
+      columns: { offset, copies },
+      targets,
+    } = parts[p];
+    for (let at = rowStarts[node], end = rowStarts[node + 1]; at < end; at++) {
+      targets[at] = entryOf[offset + columnIndices[at] * copies];
+    }
+  }
+  return count;
+}
+
 /** The union of the pairs' links, with each node widened to its unknowns. */
 function unite(shape: readonly number[], pairs: readonly Pair[]): Layout {
-  const parts = pairs.map((pair) => {
+  const parts = pairs.map((pair): Part => {
     const links = linksOf(pair);
     return {
-      ...links,
+      links,
+      targets: new Int32Array(links.columnIndices.length),
       rows: pair.test.space,
       columns: pair.trial.space,
-      targets: new Int32Array(links.columnIndices.length),
     };
   });
-  const bound = parts.reduce(
-    (sum, { targets, rows, columns }) => sum + targets.length * rows.copies * columns.copies,
-    0,
-  );
+  const bound = parts.reduce((sum, part) => sum + part.targets.length * part.rows.copies * part.columns.copies, 0);
   checkEntries(bound);
   const rowStarts = new Int32Array(shape[0] + 1);
   const indices = new Int32Array(bound);
   const entryOf = new Int32Array(shape[1]).fill(-1);
-  for (let row = 0, count = 0; row < shape[0]; rowStarts[++row] = count) {
-    const first = count;
-    for (const { rows, columns, rowStarts: starts, columnIndices: nodes } of parts) {
-      if (row < rows.offset || row >= rows.offset + rows.size) continue;
-      const node = ((row - rows.offset) / rows.copies) | 0;
-      for (let at = starts[node]; at < starts[node + 1]; at++) {
-        const column = columns.offset + nodes[at] * columns.copies;
-        if (entryOf[column] >= first) continue;
-        entryOf[column] = count;
-        for (let copy = 0; copy < columns.copies; copy++) indices[count++] = column + copy;
-      }
-    }
-    sortRange(indices, first, count);
-    for (let at = first; at < count; at++) entryOf[indices[at]] = at;
-    for (const { rows, columns, rowStarts: starts, columnIndices: nodes, targets } of parts) {
-      if (row < rows.offset || row >= rows.offset + rows.size || (row - rows.offset) % rows.copies !== 0) continue;
-      const node = ((row - rows.offset) / rows.copies) | 0;
-      for (let at = starts[node]; at < starts[node + 1]; at++) {
-        targets[at] = entryOf[columns.offset + nodes[at] * columns.copies];
+  let count = 0;
+  for (const space of [...new Set(parts.map(({ rows }) => rows))].sort((a, b) => a.offset - b.offset)) {
+    const own = parts.filter(({ rows }) => rows === space).sort((a, b) => a.columns.offset - b.columns.offset);
+    for (let node = 0, row = space.offset; node < space.numbering.count; node++) {
+      const length = (rowStarts[++row] = uniteNode(node, own, entryOf, indices, count) - count);
+      count += length;
+      for (let copy = 1; copy < space.copies; copy++, count += length) {
+        indices.copyWithin(count, count - length, count);
+        rowStarts[++row] = length;
       }
     }
   }
-  const pattern = { shape, rowStarts, columnIndices: indices.slice(0, rowStarts[shape[0]]) };
-  return { pattern, placements: parts.map(({ places, targets }) => ({ places, targets })) };
+  accumulate(rowStarts);
+  const columnIndices = count === bound ? indices : indices.slice(0, count);
+  return {
+    pattern: { shape, rowStarts, columnIndices },
+    placements: parts.map(({ links, targets }) => ({ links, targets })),
+  };
 }
 
 const LAYOUTS = new WeakMap<Mesh, { ids: Map<View, number>; layouts: Map<string, Layout> }>();
@@ -137,11 +226,7 @@ const LAYOUTS = new WeakMap<Mesh, { ids: Map<View, number>; layouts: Map<string,
 export function layoutOf(mesh: Mesh, shape: readonly number[], pairs: readonly Pair[]): Layout {
   const links = pairs.map(linksOf);
   if (links.length > 0 && links.every((each) => each === links[0]) && links[0].shape.join() === shape.join()) {
-    const { rowStarts, columnIndices, places } = links[0];
-    return {
-      pattern: { shape, rowStarts, columnIndices },
-      placements: pairs.map(() => ({ places, targets: undefined })),
-    };
+    return { pattern: links[0], placements: links.map((each) => ({ links: each, targets: undefined })) };
   }
   const { ids, layouts } = cached(LAYOUTS, mesh, () => ({ ids: new Map(), layouts: new Map() }));
   const keyOf = ({ space, view }: Patch) => [

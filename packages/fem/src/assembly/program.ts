@@ -5,16 +5,14 @@ import type { Lookup, PositionFunction, Scalar } from "../forms/scalars.js";
 import { valueAt } from "../spaces/polynomials.js";
 import { cached, range } from "../support.js";
 import type { Domain } from "./domain.js";
-import { KERNELS, LANES, packWeights, weigh } from "./kernels.js";
+import { KERNELS } from "./kernels.js";
 import type { Rule } from "./quadrature.js";
+import { isInstruction, LANES, Tape, Workspace } from "./tape.js";
 import { type Group, groupsOf, type View } from "./view.js";
 
 /** The numbers that a block's rows should hold at most, to stay in the cache. */
 const WORKING_SET = 16384;
 const LARGEST_BLOCK = 248;
-
-/** Work on the first n cells of the block. */
-export type Step = (n: number) => void;
 
 /** The node that computes this one. */
 function resolve(node: Scalar): Scalar {
@@ -61,9 +59,12 @@ function gather(r: Float64Array, n: number, out: number, cells: Int32Array, look
   const { values, stride, offset, nodes } = lookup;
   if (nodes) {
     const { table, width, column } = nodes;
-    for (let i = 0; i < n; i++) r[out + i] = values[table[cells[i] * width + column] * stride + offset];
+    for (let i = 0; i < n; i++) {
+      const node = table[(Math.imul(cells[i], width) + column) | 0];
+      r[(out + i) | 0] = values[(Math.imul(node, stride) + offset) | 0];
+    }
   } else {
-    for (let i = 0; i < n; i++) r[out + i] = values[cells[i] * stride + offset];
+    for (let i = 0; i < n; i++) r[(out + i) | 0] = values[(Math.imul(cells[i], stride) + offset) | 0];
   }
 }
 
@@ -71,7 +72,8 @@ function gather(r: Float64Array, n: number, out: number, cells: Int32Array, look
 export class Program {
   /** The most items in a block, and the length of a row. */
   readonly blockSize: number;
-  readonly rows: Float64Array;
+  /** Where the caller's own numbers start, after the rows. */
+  readonly scratchStart: number;
   /** The block's items of the domain. */
   readonly items: Int32Array;
   private readonly order: readonly Scalar[];
@@ -83,21 +85,20 @@ export class Program {
     private readonly domain: Domain,
     private readonly rule: Rule,
     outputs: readonly Scalar[],
-    scratch = 0,
+    private readonly scratch = 0,
   ) {
     this.order = schedule(outputs);
     const { firstRows, rows } = allocate(this.order, outputs, (node) => {
       const { operation } = node;
       return this.pointsOf(node) * (operation.kind === "call" ? sizeOf(operation.shape) : 1);
     });
-    const fitting = Math.max(5 * LANES, WORKING_SET / (rows + scratch));
+    const fitting = Math.max(4 * LANES, WORKING_SET / (rows + scratch));
     this.blockSize = LANES * Math.max(1, Math.ceil(Math.min(fitting, LARGEST_BLOCK, domain.count) / LANES));
     this.firstRows = firstRows;
-    this.rows = new Float64Array(rows * this.blockSize);
+    this.scratchStart = rows * this.blockSize;
     this.items = new Int32Array(this.blockSize);
     for (const node of this.order) {
       const { operation } = node;
-      if (operation.kind === "constant") this.fill(node, operation.value, this.blockSize);
       if (operation.kind === "lookup") this.cellsOf(operation.lookup.view);
       if ("view" in operation) this.cellsOf(operation.view);
     }
@@ -116,86 +117,90 @@ export class Program {
     return cached(this.cells, view, () => (view.cells ? new Int32Array(this.blockSize) : this.items));
   }
 
-  /** Gives a function that runs over the domain, and after each block takes the step that `finish` made for its group. */
-  prepare(finish: (group: Group) => Step): () => void {
+  /** Gives a function that runs over the domain. `finish` records what is then done with each block of a group. */
+  prepare(finish: (tape: Tape, group: Group) => void): () => void {
     const { items, blockSize } = this;
-    const choices = [...this.cells].flatMap(([{ cells }, chosen]): Step[] =>
-      cells ? [(n) => pick(cells, items, n, chosen)] : [],
+    const passes = groupsOf(this.domain, [...this.cells.keys()], this.rule).map((group) => {
+      const tape = new Tape();
+      for (const [{ cells }, chosen] of this.cells) if (cells) tape.take((_, n) => pick(cells, items, n, chosen));
+      for (const node of this.order) this.record(tape, node, group);
+      finish(tape, group);
+      return { group, recording: tape.finish() };
+    });
+    const constants = this.order.flatMap((node) =>
+      node.operation.kind === "constant" ? [{ start: this.rowOf(node), value: node.operation.value }] : [],
     );
-    const passes = groupsOf(this.domain, [...this.cells.keys()], this.rule).map((group) => ({
-      group,
-      steps: [...choices, ...this.order.flatMap((node) => this.stepsOf(node, group)), finish(group)],
-    }));
-    return () => {
-      for (const { group, steps } of passes) {
+    const run = (workspace: Workspace): void => {
+      for (const { start, value } of constants) workspace.numbers.fill(value, start, start + blockSize);
+      for (const { group, recording } of passes) {
+        workspace.load(recording);
         for (let start = 0; start < group.count; start += blockSize) {
           const n = Math.min(blockSize, group.count - start);
           listItems(group.items, start, n, items);
-          for (let s = 0; s < steps.length; s++) steps[s](n);
+          workspace.play(recording, n);
         }
       }
     };
+    const words = Math.max(0, ...passes.map(({ recording }) => recording.words.length));
+    return () => Workspace.borrow(this.scratchStart + this.scratch * blockSize, words, run);
   }
 
   private pointsOf(node: Scalar): number {
     return node.degree === 0 ? 1 : this.rule.weights.length;
   }
 
-  private fill(node: Scalar, value: number, n: number): void {
-    const start = this.rowOf(node);
-    this.rows.fill(value, start, start + n);
-  }
-
-  private stepsOf(node: Scalar, group: Group): Step[] {
+  private record(tape: Tape, node: Scalar, group: Group): void {
     const { operation, operands } = node;
-    const { rows: r, items } = this;
     const points = range(this.pointsOf(node));
     const out = this.rowOf(node);
+    const fill = (value: number) => tape.take((r, n) => r.fill(value, out, out + n));
     switch (operation.kind) {
       case "unary":
       case "binary":
       case "select": {
-        const kernel = KERNELS[operation.kind === "select" ? "select" : operation.name];
-        return points.map((q) => {
-          const [to, a, b = 0, c = 0] = [node, ...operands].map((each) => this.rowOf(each, q));
-          return (n) => kernel(r, n, to, a, b, c);
-        });
+        const name = operation.kind === "select" ? "select" : operation.name;
+        for (const q of points) {
+          const [to, a, b = a, c = a] = [node, ...operands].map((each) => this.rowOf(each, q));
+          if (isInstruction(name)) {
+            tape.compute(name, to, a, b);
+          } else {
+            const kernel = KERNELS[name];
+            tape.take((r, n) => kernel(r, n, to, a, b, c));
+          }
+        }
+        return;
       }
       case "lookup": {
         const cells = this.cellsOf(operation.lookup.view);
-        return [(n) => gather(r, n, out, cells, operation.lookup)];
+        return tape.take((r, n) => gather(r, n, out, cells, operation.lookup));
       }
       case "combination": {
         const places = group.points(operation.view);
-        const sums = points.map((q) => {
+        for (const q of points) {
           const terms = operation.basis.map((phi, i) => [this.rowOf(operands[i]), valueAt(phi, places[q])] as const);
-          return { target: this.rowOf(node, q), terms: terms.filter(([, weight]) => weight !== 0) };
-        });
-        const weights = packWeights(sums);
-        return [(n) => weigh(r, n, weights, r, 1)];
+          const needed = terms.filter(([, weight]) => weight !== 0);
+          tape.weigh(needed, this.rowOf(node, q));
+        }
+        return;
       }
-      case "opposite": {
-        const value = group.corners(operation.view).includes(operation.corner) ? 0 : 1;
-        return [(n) => this.fill(node, value, n)];
-      }
+      case "opposite":
+        return fill(group.corners(operation.view).includes(operation.corner) ? 0 : 1);
       case "barycentric": {
         const offset = group.corners(operation.view).indexOf(operation.corner);
-        if (offset < 0) return [(n) => this.fill(node, 0, n)];
+        if (offset < 0) return fill(0);
         const values = this.domain.scattered as Float64Array;
         const lookup = { view: operation.view, values, stride: this.domain.dimension + 1, offset };
-        return [(n) => gather(r, n, out, items, lookup)];
+        return tape.take((r, n) => gather(r, n, out, this.items, lookup));
       }
       case "call": {
         const x = new Float64Array(operands.length);
         const stride = points.length * this.blockSize;
-        return points.map((q) => {
+        for (const q of points) {
           const from = Int32Array.from(operands, (operand) => this.rowOf(operand, q));
           const to = this.rowOf(node, q);
-          return (n) => call(r, n, operation.callback, operation.shape, x, from, to, stride);
-        });
+          tape.take((r, n) => call(r, n, operation.callback, operation.shape, x, from, to, stride));
+        }
       }
-      default:
-        return [];
     }
   }
 }

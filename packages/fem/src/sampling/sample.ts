@@ -2,6 +2,7 @@ import { type NdArray, NumericalError } from "@ao/core";
 import type { Domain } from "../assembly/domain.js";
 import { Program } from "../assembly/program.js";
 import { quadrature, type Rule } from "../assembly/quadrature.js";
+import type { Step } from "../assembly/tape.js";
 import { centerOf, itemVertices } from "../assembly/view.js";
 import type { Coefficient } from "../forms/api.js";
 import { checkShape, plainEntries, toFormula } from "../forms/expression.js";
@@ -19,14 +20,15 @@ export function sample(
   rule = quadrature(domain.dimension, 0),
 ): Float64Array {
   const program = new Program(domain, rule, outputs);
-  const { rows, items } = program;
+  const { items } = program;
   const starts = Int32Array.from(rule.points.flatMap((_, q) => outputs.map((output) => program.rowOf(output, q))));
   const values = new Float64Array(domain.count * starts.length);
-  program.prepare(() => (n) => {
+  const collect: Step = (r, n) => {
     for (let c = 0; c < n; c++) {
-      for (let k = 0; k < starts.length; k++) values[items[c] * starts.length + k] = rows[starts[k] + c];
+      for (let k = 0; k < starts.length; k++) values[items[c] * starts.length + k] = r[starts[k] + c];
     }
-  })();
+  };
+  program.prepare((tape) => tape.take(collect))();
   const bad = values.findIndex((value) => !Number.isFinite(value));
   if (bad < 0) return values;
   const vertices = itemVertices(domain.sides[0], Math.floor(bad / starts.length), domain.dimension + 1);
