@@ -34,18 +34,17 @@ const mesh = triangulate({ outline, points: { sites } }, { towards: "sites", siz
 const forward = evaluationMatrix(functionSpace(mesh, "P1"), sites);
 
 // The nugget is given as a standard deviation. The mean is an unknown constant, as in ordinary kriging.
+// The range comes out longer than the site, so the data fix sigma and the range well only in combination.
 const fit = estimateParameters(
   { sigma: 1, range: 1000, smoothness: 1.5, nugget: 0.3 },
   ({ nugget, ...field }) => ({ forward, data, prior: whittleMatern(mesh, field), noise: nugget, drift: "constant" }),
-  { bounds: { range: [100, 8000], smoothness: [0.3, 3] }, tolerance: 0.01 },
+  { bounds: { range: [100, 8000], smoothness: [0.3, 3] } },
 );
 if (fit.stats.status !== "converged") throw new Error(`The parameters' search ended in ${fit.stats.status}.`);
 console.log(`${sites.length} samples, ${forward.columns} nodes, ${fit.stats.iterations} iterations`);
 for (const name of ["sigma", "range", "smoothness", "nugget"] as const) {
   const [value, factor] = [fit.parameters[name], Math.exp(fit.relativeErrors[name])];
-  console.log(
-    `  ${name.padEnd(10)} ${value.toPrecision(4)}, within a factor of ${factor.toFixed(2)} (one standard error)`,
-  );
+  console.log(`  ${name.padEnd(10)} ${value.toPrecision(4)}, with a standard error of a factor ${factor.toFixed(2)}`);
 }
 
 const posterior = linearPosterior(fit.problem);
@@ -54,31 +53,14 @@ const [estimate, deviation] = [posterior.mean, posterior.variance().map(Math.sqr
 const { residuals, variance, rmse } = leaveOneOut(fit.problem);
 const scores = residuals.map((residual, i) => residual / Math.sqrt(variance[i]));
 const average = (f: (score: number) => number): number => scores.reduce((sum, z) => sum + f(z), 0) / scores.length;
+const [bias, meanSquare, coverage] = [average((z) => z), average((z) => z * z), average((z) => +(Math.abs(z) < 1.96))];
 report("\nLeave-one-out errors of ln zinc. Each fold refits the mean; the parameters are fitted once, to all samples", [
   within("RMSE, ordinary kriging with the published variogram", 0.391804, publishedKriging(sites, data).rmse, 1e-5),
   atMost("RMSE, Whittle-Matérn", rmse, 0.41),
   // The bounds are two standard errors for 155 independent values.
-  between(
-    "Mean of the standardised residuals",
-    average((z) => z),
-    -0.16,
-    0.16,
-    0,
-  ),
-  between(
-    "Their mean square",
-    average((z) => z * z),
-    0.77,
-    1.23,
-    1,
-  ),
-  between(
-    "Share inside the 95% interval",
-    average((z) => Number(Math.abs(z) < 1.96)),
-    0.915,
-    0.985,
-    0.95,
-  ),
+  between("Mean of the standardised residuals", bias, -0.16, 0.16, 0),
+  between("Their mean square", meanSquare, 0.77, 1.23, 1),
+  between("Share inside the 95% interval", coverage, 0.915, 0.985, 0.95),
   noted("The largest", Math.max(...scores.map(Math.abs))),
   noted("Restricted log-likelihood", fit.logLikelihood),
 ]);

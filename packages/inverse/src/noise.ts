@@ -82,7 +82,7 @@ function iterativeInverse(covariance: Operator): Operator {
 function readMatrix(name: string, given: Operator | NdArray, size: number) {
   const isOperator = typeof given !== "object" || given === null || !("shape" in given) || "apply" in given;
   if (!isOperator) checkArray(name, given, 2);
-  const operator = isOperator ? (given as Operator) : fromDense(given);
+  const operator = isOperator ? given : fromDense(given);
   checkOperator(name, operator, size);
   const dense = lazy(() => {
     const matrix = isOperator ? toDense(operator) : { data: Float64Array.from(given.data), shape: given.shape };

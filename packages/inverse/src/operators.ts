@@ -1,6 +1,6 @@
 // Small helpers on operators and dense matrices.
 import { type FloatArray, InputError, type NdArray, type Operator, type OperatorWithAdjoint } from "@ao/core";
-import { checked, checkOperator, describe } from "@ao/core/internal";
+import { checked, checkOperator } from "@ao/core/internal";
 
 type Product = (x: FloatArray, out: FloatArray) => void;
 
@@ -78,6 +78,6 @@ export function checkOnFields(name: string, A: Operator, size: number): asserts 
   if (A.complex) throw new InputError(`${name} is complex, expected a real operator.`);
   if (A.columns !== size) throw new InputError(`${name} has ${A.columns} columns, expected the prior's size, ${size}.`);
   if (typeof A.applyAdjoint !== "function") {
-    throw new InputError(`${name}.applyAdjoint is ${describe(A.applyAdjoint)}, expected a function.`);
+    throw new InputError(`${name}.applyAdjoint is ${typeof A.applyAdjoint}, expected a function.`);
   }
 }

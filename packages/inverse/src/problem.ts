@@ -56,8 +56,7 @@ function checkPrior(prior: Prior): void {
   }
   checkInteger("prior.size", prior.size, 1);
   checkOperator("prior.covariance", prior.covariance, prior.size);
-  checkFunction("prior.sample", prior.sample);
-  checkFunction("prior.variance", prior.variance);
+  for (const method of ["sample", "variance"]) checkFunction(`prior.${method}`, Reflect.get(prior, method));
 }
 
 function readDrift(drift: LinearProblem["drift"] = [], size: number): Float64Array[] {

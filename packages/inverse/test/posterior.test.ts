@@ -176,6 +176,18 @@ describe("a truncated basis", () => {
     expect(greatest - 1).toBeGreaterThan(excess / 1.2);
   });
 
+  test("is not too low where the Ritz form, from BᵀB, gives 0.51 for 0.99", () => {
+    const problem = { forward: diagonal([10, 0.1]), data: [1, 100], prior: densePrior(Matrix.eye(2)), noise: 1 };
+    for (const maxIterations of [0, 1]) {
+      const posterior = linearPosterior(problem, {
+        method: "golub-kahan",
+        maxIterations,
+        covarianceTolerance: Infinity,
+      });
+      expect(posterior.variance()[1]).toBeGreaterThan(0.99);
+    }
+  });
+
   test("gives the variance with no product beyond those of the mean", () => {
     const posterior = linearPosterior(
       { ...setting.problem, drift: [] },
