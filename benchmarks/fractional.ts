@@ -72,6 +72,8 @@ function action(points: number): void {
     "MPGMRES-Sh": { method: "mpgmres" },
     "MPGMRES-Sh, as published": paperSolver(points),
   } as const;
+  // Lets the engine finish compiling the kernels, which would otherwise count against whichever method came first.
+  factorEachShift(full, { shifts: new Float64Array(8), weights: new Float64Array(8) });
   const runs = Object.entries(methods).map(([method, options]) => {
     const [A, setUp] = timed(() => fractionalOperator(full.matrices, 0.5, { ...options, threads }));
     const field = new Float64Array(A.rows);
@@ -88,7 +90,7 @@ function action(points: number): void {
   );
   console.log('"speed" is that time over ours; "stored" supposes that all those factors could be kept.');
   console.table(
-    runs.map(({ method, rule, field, total, each }) => ({
+    runs.map(({ method, rule, total, each }) => ({
       method,
       shifts: rule.shifts.length,
       "with set-up, ms": round(total),

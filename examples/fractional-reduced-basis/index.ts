@@ -46,7 +46,7 @@ const maps: Panel[] = [];
 
 function draw(name: string, problem: Problem, basis: ReducedBasis, point: number[]): void {
   const values = problem.expand(basis.solve(point, 0.5).field());
-  maps.push(...fieldPanels(problem.mesh, [{ title: name, values }], { label: "y", size: 170 }));
+  maps.push(...fieldPanels(problem.mesh, [{ title: name, values }], { label: "solution", size: 170 }));
   const y = Array.from(basis.singularValues.subarray(0, basis.size), (value) => value / basis.singularValues[0]);
   valueSeries.push({ name, x: y.map((_, k) => k + 1), y });
 }
@@ -152,7 +152,7 @@ const errorPanel = (title: string, series: Series[]) =>
   linePanel({ title, x: { label: "exponent α" }, y: { label: "largest relative L² error", log: true }, series });
 await savePicture("fractional-reduced-basis", "overview", {
   title: "Reduced bases for fractional elliptic equations",
-  subtitle: "Reduced solutions for α = ½, the weighted snapshots' spectra, and the errors at unseen parameters",
+  subtitle: "Reduced solutions for α = 0.5, the weighted snapshots' spectra, and the errors at unseen parameters",
   rows: [
     maps,
     [

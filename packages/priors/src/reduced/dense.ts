@@ -1,5 +1,5 @@
 // Small helpers on row-major matrices.
-import type { NdArray } from "@ao/core";
+import type { NdArray, Operator } from "@ao/core";
 import { sizeOf } from "@ao/core/internal";
 
 export const zeros = (...shape: number[]): NdArray => ({ data: new Float64Array(sizeOf(shape)), shape });
@@ -35,6 +35,13 @@ export function corner(A: NdArray, rows: number, columns: number): NdArray {
   return result;
 }
 
+/** The product of A with each row, in rows. */
+export function applyToRows(A: Operator, rows: NdArray): NdArray {
+  const images = zeros(rows.shape[0], A.rows);
+  for (let k = 0; k < rows.shape[0]; k++) A.apply(slice(rows, k).data, slice(images, k).data);
+  return images;
+}
+
 /** Σ factors[t] · terms[t], over the first axis. */
 export function combineTerms(factors: Float64Array, terms: NdArray): NdArray {
   const { data, shape } = zeros(...terms.shape.slice(1));
@@ -46,24 +53,28 @@ export function combineTerms(factors: Float64Array, terms: NdArray): NdArray {
 
 /** A x. It reads A where it lies, whereas `matmul` would first copy it; four rows at a time keep the adder busy. */
 export function multiply({ data, shape }: NdArray, x: Float64Array, out?: Float64Array): Float64Array {
-  const [rows, columns] = shape;
-  out ??= new Float64Array(rows);
-  const last = rows - 1;
-  for (let i = 0; i < rows; i += 4) {
-    const [i1, i2, i3] = [Math.min(i + 1, last), Math.min(i + 2, last), Math.min(i + 3, last)];
-    const [at0, at1, at2, at3] = [i * columns, i1 * columns, i2 * columns, i3 * columns];
-    let [sum0, sum1, sum2, sum3] = [0, 0, 0, 0];
+  const last = shape[0] - 1;
+  const columns = shape[1];
+  out ??= new Float64Array(last + 1);
+  for (let i = 0; i <= last; i += 4) {
+    const second = Math.min(i + 1, last);
+    const third = Math.min(i + 2, last);
+    const fourth = Math.min(i + 3, last);
+    let sum0 = 0;
+    let sum1 = 0;
+    let sum2 = 0;
+    let sum3 = 0;
     for (let j = 0; j < columns; j++) {
       const value = x[j];
-      sum0 += data[at0 + j] * value;
-      sum1 += data[at1 + j] * value;
-      sum2 += data[at2 + j] * value;
-      sum3 += data[at3 + j] * value;
+      sum0 += data[i * columns + j] * value;
+      sum1 += data[second * columns + j] * value;
+      sum2 += data[third * columns + j] * value;
+      sum3 += data[fourth * columns + j] * value;
     }
     out[i] = sum0;
-    out[i1] = sum1;
-    out[i2] = sum2;
-    out[i3] = sum3;
+    out[second] = sum1;
+    out[third] = sum2;
+    out[fourth] = sum3;
   }
   return out;
 }

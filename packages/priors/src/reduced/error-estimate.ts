@@ -52,7 +52,8 @@ export function typicalStiffness(
   return sumTerms(model, { ...samples[0], stiffness }).K;
 }
 
-export function buildProbes(model: AffineModel, typical: Pencil, vectors: NdArray, seed: number): Probes {
+/** The basis has a vector in each row. */
+export function buildProbes(model: AffineModel, typical: Pencil, basis: NdArray, seed: number): Probes {
   const { size, M } = typical;
   const [low, high] = typical.spectrum();
   const length = Math.ceil(Math.log(high / low) / SPACING) + 2;
@@ -66,7 +67,7 @@ export function buildProbes(model: AffineModel, typical: Pencil, vectors: NdArra
     typical.release(inverse);
   });
   const traces = Float64Array.from(model.stiffness, (A) => trace(A) / trace(typical.K));
-  return { ...project(model, M, probes, vectors, { threads: typical.options.threads }), shifts, traces };
+  return { ...project(model, M, probes, basis, { threads: typical.options.threads }), shifts, traces };
 }
 
 /** Weights for λ⁻ˢ, 0 < s ≤ 1, on shifts in geometric progression. Each end stands for all that lie beyond it. */

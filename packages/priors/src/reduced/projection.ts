@@ -3,10 +3,10 @@
 import { type NdArray, NumericalError } from "@ao/core";
 import { addScaled } from "@ao/core/internal";
 import { cholesky, matmul, symmetricEigen, type ThreadOptions, transpose } from "@ao/linalg";
-import { type SparseMatrix, matmul as sparseMatmul } from "@ao/sparse";
+import type { SparseMatrix } from "@ao/sparse";
 import type { FractionalRule } from "../fractional/api.js";
 import type { AffineModel } from "./api.js";
-import { combineTerms, corner, multiply, slice, stack } from "./dense.js";
+import { applyToRows, combineTerms, corner, multiply, slice, stack } from "./dense.js";
 import type { Factors } from "./model.js";
 
 /** Wᵀ M V, and Wᵀ Aₜ V and Wᵀ gₜ along a first axis. The reduced model has W = V. */
@@ -23,7 +23,7 @@ export interface Modes {
   readonly amplitudes: Float64Array;
 }
 
-/** Projects onto the columns of V, and tests with the rows of W. */
+/** Both V and W are given with a vector in each row. */
 export function project(
   model: AffineModel,
   M: SparseMatrix,
@@ -31,7 +31,7 @@ export function project(
   V: NdArray,
   threads: ThreadOptions,
 ): Projection {
-  const reduce = (A: SparseMatrix): NdArray => matmul(W, sparseMatmul(A, V), threads);
+  const reduce = (A: SparseMatrix): NdArray => matmul(W, applyToRows(A, V), { transposeB: true, ...threads });
   return {
     mass: reduce(M),
     stiffness: stack(model.stiffness.map(reduce)),

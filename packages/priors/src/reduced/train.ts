@@ -1,6 +1,6 @@
 // The offline stage of Antil and Saibaba, "Randomized reduced basis methods for parameterized fractional elliptic PDEs"
 // (2022): Algorithm 3, and the methods that they compare it with.
-import { createRandom, InputError, type NdArray, NumericalError, type Operator } from "@ao/core";
+import { createRandom, InputError, type NdArray, NumericalError } from "@ao/core";
 import { checkChoice, checkFunction, checkInteger, checkOptions, checkSignal } from "@ao/core/internal";
 import { transpose } from "@ao/linalg";
 import type { Cholesky, SparseMatrix } from "@ao/sparse";
@@ -10,7 +10,7 @@ import type { AffineModel, ReducedBasis, TrainingOptions, TrainingSet, TrainingS
 import { TrainedBasis } from "./basis.js";
 import { chooseSize } from "./choose-size.js";
 import { type Compression, IncrementalSvd, Sketch, storedSvd } from "./compression.js";
-import { corner, slice, stack, zeros } from "./dense.js";
+import { applyToRows, corner, stack, zeros } from "./dense.js";
 import { buildProbes, typicalStiffness } from "./error-estimate.js";
 import { checkModel, factorsAt, sumTerms, termCounts } from "./model.js";
 import { project, truncate } from "./projection.js";
@@ -69,13 +69,6 @@ function createCompression(length: number, settings: ReturnType<typeof readOptio
   const threshold = size === undefined ? DROP_SHARE * settings.tolerance : solver.tolerance;
   if (compression === "svd") return storedSvd(size === undefined ? threshold : 0, threads);
   return new IncrementalSvd(length, threshold, threads);
-}
-
-/** (outputs, vectors), from a vector in each row. */
-function outputsOf(outputs: Operator | undefined, rows: NdArray): NdArray {
-  const images = zeros(rows.shape[0], outputs?.rows ?? 0);
-  for (let k = 0; k < rows.shape[0]; k++) outputs?.apply(slice(rows, k).data, slice(images, k).data);
-  return transpose(images);
 }
 
 const asRows = (lists: readonly Float64Array[]): NdArray =>
@@ -137,10 +130,11 @@ export function trainReducedBasis(
   const compressed = compression.finish(settings.size ?? Infinity);
 
   const finished = performance.now();
-  const whole = project(model, M, transpose(compressed.vectors), compressed.vectors, threads);
+  const allRows = transpose(compressed.vectors);
+  const whole = project(model, M, allRows, allRows, threads);
   const size =
     settings.size === undefined ? chooseSize(whole, factors, powers, settings.tolerance) : whole.mass.shape[0];
-  const vectors = corner(compressed.vectors, M.rows, size);
+  const rows = { data: allRows.data.subarray(0, size * M.rows), shape: [size, M.rows] };
   const samples = {
     points: asRows(points),
     stiffness: asRows(factors.map(({ stiffness }) => stiffness)),
@@ -148,12 +142,12 @@ export function trainReducedBasis(
   };
   const typical = typicalStiffness(model, whole, factors);
   const contents = {
-    vectors,
+    vectors: corner(compressed.vectors, M.rows, size),
     singularValues: compressed.values,
     projection: truncate(whole, size),
-    outputs: outputsOf(model.outputs, transpose(vectors)),
+    outputs: model.outputs ? transpose(applyToRows(model.outputs, rows)) : zeros(0, size),
     // The sketch has used the seed's own stream, and the probes must be independent of the basis.
-    probes: withPencil(typical, (pencil) => buildProbes(model, pencil, vectors, ~seed >>> 0)),
+    probes: withPencil(typical, (pencil) => buildProbes(model, pencil, rows, ~seed >>> 0)),
     ranges: isComplete ? ranges : boundingBox(points),
     maxExponent: powers,
     samples,
