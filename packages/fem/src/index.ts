@@ -24,6 +24,7 @@ export { errorNorm, lumpedMass, massMatrix, project, stiffnessMatrix } from "./f
 export * from "./mesh/index.js";
 export { interpolate } from "./sampling/interpolate.js";
 export { evaluate, evaluationMatrix, pointSources } from "./sampling/points.js";
+export { fieldsToVtu } from "./sampling/vtu.js";
 export type { Family, FunctionSpace, FunctionSpaceOptions, MixedSpace } from "./spaces/api.js";
 export { field } from "./spaces/field.js";
 export { functionSpace, mixedSpace } from "./spaces/space.js";

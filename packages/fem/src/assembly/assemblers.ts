@@ -3,7 +3,7 @@ import { NumericalError } from "@ao/core";
 import type { SparseMatrix } from "@ao/sparse";
 import { csrOf, wrap } from "@ao/sparse/internal";
 import type { Lowering } from "../forms/lowering.js";
-import type { Sum } from "../forms/terms.js";
+import { ROLES, type Sum } from "../forms/terms.js";
 import type { Mesh } from "../mesh/api.js";
 import type { Space } from "../spaces/space.js";
 import { formatPoint } from "../support.js";
@@ -34,7 +34,13 @@ function prepare(
 }
 
 function firstNonFinite(values: Float64Array): number {
-  for (let at = 0; at < values.length; at++) if (!Number.isFinite(values[at])) return at;
+  let at = 0;
+  // x − x is 0 unless x is infinite or NaN, and one test of a sum of four is quicker than four tests.
+  for (; at + 3 < values.length; at += 4) {
+    const sum = values[at] + values[at + 1] + (values[at + 2] + values[at + 3]);
+    if (sum - sum !== 0) break;
+  }
+  for (; at < values.length; at++) if (!Number.isFinite(values[at])) return at;
   return -1;
 }
 
@@ -117,6 +123,36 @@ function addScalars(
   }
 }
 
+/** The same for 3 x 3 cell matrices, the commonest, where loops this short would take as long as their bodies. */
+function addTriangles(
+  entries: Float64Array,
+  r: Float64Array,
+  n: number,
+  block: LocalBlock,
+  pair: Pair,
+  links: Links,
+): void {
+  const { start, items, cells } = block;
+  const { rowStarts, places } = links;
+  const { cellNodes } = pair.test.space.numbering;
+  for (let c = 0, from = start; c < n; c++, from += 9) {
+    const at = 9 * items[c];
+    const node = 3 * cells[c];
+    let first = rowStarts[cellNodes[node]];
+    entries[first + places[at]] += r[from];
+    entries[first + places[at + 1]] += r[from + 1];
+    entries[first + places[at + 2]] += r[from + 2];
+    first = rowStarts[cellNodes[node + 1]];
+    entries[first + places[at + 3]] += r[from + 3];
+    entries[first + places[at + 4]] += r[from + 4];
+    entries[first + places[at + 5]] += r[from + 5];
+    first = rowStarts[cellNodes[node + 2]];
+    entries[first + places[at + 6]] += r[from + 6];
+    entries[first + places[at + 7]] += r[from + 7];
+    entries[first + places[at + 8]] += r[from + 8];
+  }
+}
+
 function addBlocks(
   entries: Float64Array,
   r: Float64Array,
@@ -162,7 +198,8 @@ export function matrixAssembler(
     const k = pairs.findIndex((pair) => pair === coupling);
     const { links, targets } = placements[k];
     if (targets) return (r, n) => addBlocks(entries, r, n, block, pairs[k], links, targets, pattern.rowStarts);
-    return (r, n) => addScalars(entries, r, n, block, pairs[k], links);
+    const add = ROLES.every((role) => pairs[k][role].space.numbering.width === 3) ? addTriangles : addScalars;
+    return (r, n) => add(entries, r, n, block, pairs[k], links);
   };
   const run = prepare(integrands, scatter, couplings);
   return () => {

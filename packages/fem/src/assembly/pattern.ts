@@ -71,10 +71,11 @@ function link({ test, trial }: Pair, Places: new (length: number) => Links["plac
     linkColumns(start, end, height, width, starts, found, testNodes, states, places, columnStarts, rowsByColumn),
   );
 
+  const longest = 2 ** (8 * places.BYTES_PER_ELEMENT);
   const rowStarts = new Int32Array(rows + 2);
   for (let row = 0; row < rows; row++) {
     const length = states[2 * row + 1];
-    if (length > 2 ** (8 * places.BYTES_PER_ELEMENT)) return link({ test, trial }, Int32Array);
+    if (length > longest) return link({ test, trial }, Int32Array);
     rowStarts[row + 2] = rowStarts[row + 1] + length;
   }
   const columnIndices = new Int32Array(columnStarts[columns]);
@@ -95,12 +96,11 @@ function linkColumns(
   columnStarts: Int32Array,
   rowsByColumn: Int32Array,
 ): void {
-  const reciprocal = 1 / width;
   let count = columnStarts[start];
   for (let column = start; column < end; columnStarts[++column] = count) {
     const mark = (column + 1) | 0;
     for (let at = starts[column], last = starts[mark]; at < last; at++) {
-      const item = ((found[at] + 0.5) * reciprocal) | 0;
+      const item = (found[at] / width) | 0;
       let node = Math.imul(item, height);
       let place = (Math.imul(node - item, width) + found[at]) | 0;
       for (const stop = (node + height) | 0; node < stop; node++, place = (place + width) | 0) {

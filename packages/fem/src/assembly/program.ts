@@ -55,16 +55,19 @@ function allocate(order: readonly Scalar[], outputs: readonly Scalar[], height: 
   return { firstRows, rows };
 }
 
+/** Four cells at a time, which may run into the row's padding: the cells listed there are stale but valid. */
 function gather(r: Float64Array, n: number, out: number, cells: Int32Array, lookup: Lookup): void {
   const { values, stride, offset, nodes } = lookup;
-  if (nodes) {
-    const { table, width, column } = nodes;
-    for (let i = 0; i < n; i++) {
-      const node = table[(Math.imul(cells[i], width) + column) | 0];
-      r[(out + i) | 0] = values[(Math.imul(node, stride) + offset) | 0];
-    }
-  } else {
-    for (let i = 0; i < n; i++) r[(out + i) | 0] = values[(Math.imul(cells[i], stride) + offset) | 0];
+  if (!nodes) {
+    for (let i = 0; i < n; i++) r[out + i] = values[cells[i] * stride + offset];
+    return;
+  }
+  const { table, width, column } = nodes;
+  for (let i = 0; i < n; i += 4) {
+    r[out + i] = values[Math.imul(table[Math.imul(cells[i], width) + column], stride) + offset];
+    r[out + i + 1] = values[Math.imul(table[Math.imul(cells[i + 1], width) + column], stride) + offset];
+    r[out + i + 2] = values[Math.imul(table[Math.imul(cells[i + 2], width) + column], stride) + offset];
+    r[out + i + 3] = values[Math.imul(table[Math.imul(cells[i + 3], width) + column], stride) + offset];
   }
 }
 
