@@ -6,12 +6,10 @@ import { LOCAL_EDGES } from "./simplex.js";
 import { indexTable, mapNamed, pointTable, range } from "./tables.js";
 
 /** The most cells that refinement to a size makes: a mistaken size must not exhaust the heap. */
-export const MOST_CELLS = 1e7;
+export const MOST_CELLS = 5e6;
 
-export function tooManyCells(): ResourceError {
-  return new ResourceError(
-    `The mesh would have over ${MOST_CELLS} cells, expected sizes that give fewer; refineMesh with times goes further.`,
-  );
+export function tooManyCells(expected = "sizes that give fewer; refineMesh with times goes further"): ResourceError {
+  return new ResourceError(`The mesh would have over ${MOST_CELLS} cells, expected ${expected}.`);
 }
 
 /** A cell that may be bisected. */

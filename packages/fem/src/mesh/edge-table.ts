@@ -11,7 +11,7 @@ export class EdgeTable {
   readonly points: number[];
   readonly periodic?: number[];
   private readonly space: number;
-  /** By vertex: the latest edge whose lower end it is. */
+  /** By vertex: the latest edge whose higher end it is. Few edges join a vertex to older ones. */
   private readonly latest: number[];
   // By edge.
   private readonly earlier: number[] = [];
@@ -43,10 +43,10 @@ export class EdgeTable {
   edge(a: number, b: number): number {
     const low = Math.min(a, b);
     const high = Math.max(a, b);
-    for (let edge = this.latest[low]; edge >= 0; edge = this.earlier[edge]) if (this.highs[edge] === high) return edge;
+    for (let edge = this.latest[high]; edge >= 0; edge = this.earlier[edge]) if (this.lows[edge] === low) return edge;
     const edge = this.highs.length;
-    this.earlier.push(this.latest[low]);
-    this.latest[low] = edge;
+    this.earlier.push(this.latest[high]);
+    this.latest[high] = edge;
     this.lows.push(low);
     this.highs.push(high);
     this.midpoints.push(-1);

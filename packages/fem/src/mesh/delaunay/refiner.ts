@@ -22,13 +22,13 @@ export interface Goal {
 }
 
 const [UNKNOWN, GOOD, LARGE, SKINNY] = [0, 1, 2, 3];
+const [IDLE, IN_THIS_WAVE, IN_NEXT_WAVE] = [0, 1, 2];
 
 export class Refiner {
   private readonly corners: Corners;
   /** By triangle. */
   private readonly verdicts: number[];
-  private readonly visits: number[];
-  private visit = 0;
+  private readonly states: number[];
   private queue: number[] = [];
   private readonly probe = new Float64Array(2);
 
@@ -39,7 +39,7 @@ export class Refiner {
   ) {
     this.corners = new Corners(mesh, segments);
     this.verdicts = mesh.zones.map(() => UNKNOWN);
-    this.visits = mesh.zones.map(() => 0);
+    this.states = mesh.zones.map(() => IDLE);
   }
 
   run(): void {
@@ -48,13 +48,19 @@ export class Refiner {
     while (this.queue.length > 0) {
       const wave = this.queue;
       this.queue = [];
-      // Triangles that change wait for the next wave, so that the front advances evenly.
-      const changedSince = this.visit;
-      for (const triangle of wave)
-        if (this.visits[triangle] <= changedSince) this.improve(triangle);
-        else this.queue.push(triangle);
-      this.queue = [...new Set(this.queue)];
+      for (const triangle of wave) this.states[triangle] = IN_THIS_WAVE;
+      for (const triangle of wave) {
+        // One that has changed waits for the next wave, so that the front advances evenly.
+        if (this.states[triangle] === IN_NEXT_WAVE) continue;
+        this.states[triangle] = IDLE;
+        this.improve(triangle);
+      }
     }
+  }
+
+  private enqueue(triangle: number): void {
+    if (this.states[triangle] !== IN_NEXT_WAVE) this.queue.push(triangle);
+    this.states[triangle] = IN_NEXT_WAVE;
   }
 
   private isInside(triangle: number): boolean {
@@ -121,16 +127,19 @@ export class Refiner {
   }
 
   private added(vertex: number, segment: number): void {
-    const { mesh, verdicts, visits, queue } = this;
-    if (verdicts.push(UNKNOWN, UNKNOWN) > MOST_CELLS) throw tooManyCells();
-    visits.push(0, 0);
+    const { mesh, verdicts, states } = this;
+    if (verdicts.push(UNKNOWN, UNKNOWN) > MOST_CELLS) {
+      throw tooManyCells(`a larger size, or a wider gap between lines, near ${mesh.place(vertex)}`);
+    }
+    states.push(IDLE, IDLE);
     this.corners.add(segment);
-    this.visit++;
     for (const spoke of mesh.spokesOf(vertex)) {
       const triangle = triangleOf(spoke);
       verdicts[triangle] = UNKNOWN;
-      visits[triangle] = this.visit;
-      if (this.isInside(triangle)) queue.push(triangle, triangleOf(mesh.twins[nextEdge(spoke)]));
+      if (!this.isInside(triangle)) continue;
+      this.enqueue(triangle);
+      const neighbor = triangleOf(mesh.twins[nextEdge(spoke)]);
+      if (states[neighbor] === IDLE) this.enqueue(neighbor);
     }
   }
 
@@ -192,7 +201,7 @@ export class Refiner {
     const along = (k: number): number =>
       mesh.points[2 * a + k] + fraction * (mesh.points[2 * b + k] - mesh.points[2 * a + k]);
     this.added(mesh.split(obstacle, along(0), along(1)), segment);
-    this.queue.push(triangle);
+    this.enqueue(triangle);
   }
 
   /** The point on an edge's bisector that makes a good triangle with it, but no further than its triangle's circumcentre. */
