@@ -170,7 +170,8 @@ function gridCells(counts: readonly number[], diagonal: GridMeshOptions["diagona
 export function gridMesh(axes: readonly (number | ArrayLike<number>)[], options: GridMeshOptions = {}): Mesh {
   checkOptions(options, ["bounds", "diagonal", "periodic"]);
   const dimension = axes?.length;
-  if ((dimension !== 1 && dimension !== 2 && dimension !== 3) || !Array.isArray(axes as unknown)) {
+  const isList: boolean = Array.isArray(axes);
+  if ((dimension !== 1 && dimension !== 2 && dimension !== 3) || !isList) {
     throw new InputError(`axes is ${describe(axes)}, expected a list of 1, 2 or 3 axes.`);
   }
   const { bounds = axes.map(() => undefined), diagonal = "right", periodic = false } = options;

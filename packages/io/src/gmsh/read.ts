@@ -57,7 +57,7 @@ export function decodeGmsh(bytes: Uint8Array | ArrayBuffer | string, options: Gm
     const word = cursor.word();
     if (!version && (word === "$NOD" || word === "$NOE"))
       throw cursor.error(`found version 1 of the format, ${SUPPORTED}`);
-    if (version ? !/^\$(?!End)./.test(word) : word !== "$MeshFormat" && word !== "$Comments") {
+    if (version ? !/^\$(?!End)/.test(word) : word !== "$MeshFormat" && word !== "$Comments") {
       throw cursor.error(
         `found ${describe(word)}, expected ${version ? "the start of a section" : "$MeshFormat, with which the content of a Gmsh mesh file starts"}`,
       );

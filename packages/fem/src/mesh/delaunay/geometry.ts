@@ -69,7 +69,7 @@ export function readGeometry(geometry: Geometry): {
   checkRecord("lines", lines);
   const curves = [
     readCurve("outline", "outline", "outline", outline),
-    ...Object.entries(holes).map(([name, rows]) =>
+    ...Object.entries<Rows>(holes).map(([name, rows]) =>
       readCurve("hole", isList ? "holes" : name, `holes[${isList ? name : JSON.stringify(name)}]`, rows),
     ),
     ...Object.entries(lines).map(([name, rows]) => readCurve("line", name, `lines[${JSON.stringify(name)}]`, rows)),
