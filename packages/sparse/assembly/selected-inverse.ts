@@ -5,6 +5,8 @@ import { bytes, integerAt, setInteger } from "./scalars";
 import { PANEL_WIDTH } from "./sweeps";
 
 const ROW_BYTES: usize = 32;
+/** The pivots that share one pass over the rest of a front, which may be far larger than the cache. */
+const BLOCK_WIDTH: i32 = 32;
 
 /** Every field is 32 bits wide, and src/direct/selected-inverse.ts lists them in the same order. */
 @unmanaged
@@ -30,8 +32,8 @@ export class Inversion {
   front: usize;
   /** The rows of one of its panels. */
   height: i32;
-  /** One panel of L, with the same rows. */
-  panel: usize;
+  /** The panels of L in one block of pivots, with the same rows. */
+  panels: usize;
   /** For each label, its row in the front. */
   positions: usize;
   /** The top of the stack of lower triangles that await the children. */
@@ -44,6 +46,17 @@ function padded(count: i32): i32 {
 
 function entry(job: Inversion, row: i32, column: i32): usize {
   return job.front + <usize>((column >> 2) * job.height + row) * ROW_BYTES + bytes<f64>(column & 3);
+}
+
+/** A row of the panel of L that starts at column `first`. */
+function rowOfL(job: Inversion, row: i32, first: i32): usize {
+  return job.panels + <usize>(((first & (BLOCK_WIDTH - 1)) >> 2) * job.height + row) * ROW_BYTES;
+}
+
+/** Z[i, first] = beta Z[i, first] − Z[i, k] L[k, first] for one tile, summed over a range of k. */
+function subtractTile(job: Inversion, i: i32, first: i32, from: i32, end: i32, beta: f64): void {
+  const tile = entry(job, i, first);
+  multiplyTile<f64>(entry(job, from, i), rowOfL(job, from, first), end - from, tile, ROW_BYTES, 4, 4, -1, beta);
 }
 
 function sizeOf(job: Inversion, node: i32): i32 {
@@ -73,7 +86,7 @@ function pushTrailingBlocks(job: Inversion, node: i32): void {
   for (let child = firstChild, top = job.stack; child >= 0; child = integerAt(job.siblings, child)) {
     const size = sizeOf(job, child) - integerAt(job.widths, child);
     const labels = job.labels + bytes<i32>(integerAt(job.labelStarts, child + 1) - size);
-    const rows = job.panel;
+    const rows = job.panels;
     for (let i = 0; i < size; i++) setInteger(rows, i, integerAt(job.positions, integerAt(labels, i)));
     let to = (top -= triangleBytes(size));
     for (let j = 0; j < size; j++) {
@@ -89,7 +102,7 @@ function readPanel(job: Inversion, first: i32, pivots: i32, size: i32): void {
   let from = (job.factorEnd -= bytes<f64>(width * (size - first) - (width * (width + 1)) / 2));
   const idle = padded(pivots) - pivots;
   for (let i = first; i < size + idle; i++) {
-    const to = job.panel + <usize>i * ROW_BYTES;
+    const to = inline.always(rowOfL(job, i, first));
     const count = i >= pivots && i < pivots + idle ? 0 : min(i - first, width);
     for (let j = 0; j < PANEL_WIDTH; j++)
       store<f64>(to + bytes<f64>(j), j < count ? load<f64>(from + bytes<f64>(j)) : 0);
@@ -108,22 +121,19 @@ function substituteRow(row: usize, corner: usize, count: i32): void {
   }
 }
 
-/** Fills in the panel of Z from column `first`, given everything to its right and below. */
-function invertPanel(job: Inversion, first: i32, end: i32, inversePivots: usize, width: i32): void {
+/** Fills in the panel of Z from column `first`, given everything to its right, and the sums over rows from `tail` on. */
+function invertPanel(job: Inversion, first: i32, tail: i32, end: i32, inversePivots: usize, width: i32): void {
   const below = first + PANEL_WIDTH;
-  const corner = job.panel + <usize>first * ROW_BYTES;
-  const rectangle = job.panel + <usize>below * ROW_BYTES;
-  const depth = end - below;
-  for (let i = below; i < end; i += PANEL_WIDTH) {
-    multiplyTile<f64>(entry(job, below, i), rectangle, depth, entry(job, i, first), ROW_BYTES, 4, 4, -1, 0);
-  }
+  const corner = rowOfL(job, first, first);
+  for (let i = below; i < tail; i += PANEL_WIDTH) subtractTile(job, i, first, below, end, 0);
+  for (let i = tail; i < end && below < tail; i += PANEL_WIDTH) subtractTile(job, i, first, below, tail, 1);
   for (let i = below, row = entry(job, below, first); i < end; i++, row += ROW_BYTES) {
     inline.always(substituteRow(row, corner, PANEL_WIDTH - 1));
     const mirror = inline.always(entry(job, first, i));
     for (let j = 0; j < PANEL_WIDTH; j++) store<f64>(mirror + <usize>j * ROW_BYTES, load<f64>(row + bytes<f64>(j)));
   }
   const block = entry(job, first, first);
-  if (depth > 0) multiplyTile<f64>(entry(job, below, first), rectangle, depth, block, ROW_BYTES, 4, 4, -1, 0);
+  if (below < end) subtractTile(job, first, first, below, end, 0);
   else memory.fill(block, 0, <usize>PANEL_WIDTH * ROW_BYTES);
   for (let i = PANEL_WIDTH - 1; i >= 0; i--) {
     const row = block + <usize>i * ROW_BYTES;
@@ -131,6 +141,18 @@ function invertPanel(job: Inversion, first: i32, end: i32, inversePivots: usize,
       store<f64>(row + bytes<f64>(i), load<f64>(row + bytes<f64>(i)) + load<f64>(inversePivots + bytes<f64>(i)));
     substituteRow(row, corner, i + 1);
     for (let j = 0; j < i; j++) store<f64>(block + bytes<f64>(PANEL_WIDTH * j + i), load<f64>(row + bytes<f64>(j)));
+  }
+}
+
+function invertBlock(job: Inversion, start: i32, pivots: i32, size: i32, inversePivots: usize): void {
+  const tail = min(start + BLOCK_WIDTH, padded(pivots));
+  const end = size + padded(pivots) - pivots;
+  for (let first = tail - PANEL_WIDTH; first >= start; first -= PANEL_WIDTH) readPanel(job, first, pivots, size);
+  for (let i = tail; i < end; i += PANEL_WIDTH) {
+    for (let first = start; first < tail; first += PANEL_WIDTH) subtractTile(job, i, first, tail, end, 0);
+  }
+  for (let first = tail - PANEL_WIDTH; first >= start; first -= PANEL_WIDTH) {
+    invertPanel(job, first, tail, end, inversePivots + bytes<f64>(first), pivots - first);
   }
 }
 
@@ -144,9 +166,8 @@ export function invertSelected(job: Inversion): void {
     job.height = padded(size + idle);
     for (let i = 0; i < size; i++) setInteger(job.positions, integerAt(labels, i), i < pivots ? i : i + idle);
     popTrailingBlock(job, pivots + idle, size + idle);
-    for (let first = pivots + idle - PANEL_WIDTH; first >= 0; first -= PANEL_WIDTH) {
-      readPanel(job, first, pivots, size);
-      invertPanel(job, first, size + idle, job.inversePivots + bytes<f64>(firstLabel + first), pivots - first);
+    for (let start = (pivots - 1) & -BLOCK_WIDTH; start >= 0; start -= BLOCK_WIDTH) {
+      invertBlock(job, start, pivots, size, job.inversePivots + bytes<f64>(firstLabel));
     }
     for (let p = 0; p < pivots; p++) {
       const end = integerAt(job.partnerStarts, firstLabel + p + 1);

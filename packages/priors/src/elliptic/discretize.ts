@@ -22,9 +22,9 @@ export interface Equation {
   readonly diffusion: Float64Array;
   /** If true the density is the reaction, and both are lumped at the nodes. Otherwise it is 1. */
   readonly isLumped: boolean;
-  readonly exponent: number;
   readonly boundary: Boundary;
-  readonly robinCoefficient?: number;
+  /** The β of a Robin condition: as it is, or in units of κ along the normal. */
+  readonly robin: { readonly coefficient: number } | { readonly factor: number };
 }
 
 export interface Discretization {
@@ -37,14 +37,11 @@ export interface Discretization {
   readonly padding?: SparseMatrix;
 }
 
-/**
- * ∫ β u v over the boundary. In units of 1/κ along the normal, β = 1/√(2ν) is exact on a line for ν = ½, is the 1/1.42
- * of Roininen, Huttunen and Lasanen (2014) for ν = 1, and for other ν keeps the boundary's variance about right.
- */
+/** ∫ β u v over the boundary. */
 function robinMatrix(space: FunctionSpace, equation: Equation, diffusion: NdArray): SparseMatrix {
-  const smoothness = Math.max(equation.exponent - space.mesh.dimension / 2, 0.5);
+  const { robin, reaction } = equation;
   const across = dot(normal, dot(byCell(diffusion), normal));
-  const beta = equation.robinCoefficient ?? sqrt(across.times(byCell(equation.reaction)).over(2 * smoothness));
+  const beta = "coefficient" in robin ? robin.coefficient : sqrt(across.times(byCell(reaction))).times(robin.factor);
   const matrix = bilinearForm(space, (u, v) => u.times(v).times(beta).onBoundary()).assemble();
   if (!equation.isLumped) return matrix;
   const rowSums = new Float64Array(space.size);

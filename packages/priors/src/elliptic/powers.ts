@@ -1,7 +1,7 @@
 // The covariance Q = L^(−α) M⁻¹ with L = M⁻¹K, its root and its inverse.
 import { adjoint, compose, diagonal, InputError, type OperatorWithAdjoint } from "@ao/core";
 import { checkOptions, describe } from "@ao/core/internal";
-import { cholesky, type SparseMatrix } from "@ao/sparse";
+import { cholesky, type FactorizationOptions, type SparseMatrix } from "@ao/sparse";
 import { createFractional } from "../fractional/internal.js";
 import { deferred, once, type PriorParts } from "../gaussian.js";
 import type { MeshPriorOptions } from "./api.js";
@@ -28,8 +28,8 @@ const product = ([first, ...others]: OperatorWithAdjoint[]): OperatorWithAdjoint
 const repeated = (count: number, factors: OperatorWithAdjoint[]): OperatorWithAdjoint[] =>
   Array.from({ length: count }, () => factors).flat();
 
-function factorMass(M: SparseMatrix, threads?: number): Record<"root" | "inverse", OperatorWithAdjoint> {
-  if (M.entryCount > M.rows) return cholesky(M, { threads });
+function factorMass(M: SparseMatrix, options: FactorizationOptions): Record<"root" | "inverse", OperatorWithAdjoint> {
+  if (M.entryCount > M.rows) return cholesky(M, options);
   return { root: diagonal(M.diagonal().map(Math.sqrt)), inverse: diagonal(M.diagonal().map((entry) => 1 / entry)) };
 }
 
@@ -61,7 +61,7 @@ export function powersOf(discretization: Discretization, exponent: number, optio
   const { analysis, spectrum } = covariance;
   const power = (order: number): OperatorWithAdjoint =>
     createFractional({ K, M }, order, { ...settings, analysis, spectrum }).operator;
-  const mass = once(() => factorMass(M, threads));
+  const mass = once(() => factorMass(M, { analysis: M.entryCount === K.entryCount ? analysis : undefined, threads }));
   const isWhole = Number.isInteger(exponent);
 
   // L^(−α/2) M⁻¹ G with G Gᵀ = M solves the stochastic equation (Antil and Saibaba 2022, §3.2.1).

@@ -16,6 +16,15 @@ const BOUNDARIES = ["robin", "neumann", "dirichlet"] as const;
 const HIPPYLIB_ROBIN_DIVISOR = 1.42;
 
 /**
+ * The Robin factor that keeps the variance at the boundary about right. 1/√(2ν) is exact on a line for ν = ½, and is the
+ * 1/1.42 of Roininen, Huttunen and Lasanen (2014) for ν = 1.
+ */
+const factorForVariance = (smoothness: number): number => 1 / Math.sqrt(2 * Math.max(smoothness, 0.5));
+
+/** Once the variance is normalised only the correlation matters. These put it about nearest Matérn's for ν from ½ to 2.5. */
+const factorForCorrelation = (dimension: number): number => (dimension === 1 ? 1 : 0.6);
+
+/**
  * A Matérn field on any mesh, by the stochastic partial differential equation of Lindgren, Rue and Lindström (2011).
  * By default its standard deviation is `sigma` at every node, at the boundary and in coarse cells too.
  */
@@ -24,6 +33,7 @@ export function whittleMatern(mesh: Mesh, options: WhittleMaternOptions): Prior 
   checkOptions(options, ["sigma", "range", "smoothness", "normalize", ...SHARED_OPTIONS]);
   const { smoothness, boundary = "robin", normalize = boundary !== "dirichlet" } = options;
   const sigma = valuesAt("sigma", options.sigma, nodesOf(space), "positive");
+  for (const deviation of sigma) checkPositive("sigma²", deviation * deviation);
   const ranges = cellValues("range", options.range, space, "positive");
   const mean = valuesAt("mean", options.mean ?? 0, nodesOf(space), "finite");
   checkSmoothness(smoothness);
@@ -39,11 +49,14 @@ export function whittleMatern(mesh: Mesh, options: WhittleMaternOptions): Prior 
   const lengths = ranges.map((range) => range / kappaRange(smoothness));
   const density = lengths.map((length, cell) => 1 / (volumes[cell] * length ** dimension));
   const conductivity = lengths.map((length, cell) => density[cell] * length * length);
+  const extreme = conductivity.findIndex((value) => !(value > 0 && value < Infinity));
+  if (extreme >= 0) throw new InputError(`range is ${ranges[extreme]}, expected one whose powers fit in float64.`);
   scaleTensors(tensors, conductivity);
   const exponent = smoothness + dimension / 2;
   const mass = massMatrix(space);
+  const robin = { factor: normalize ? factorForCorrelation(dimension) : factorForVariance(smoothness) };
   // With a consistent mass, neighbours further apart than the range would be negatively correlated.
-  const equation = { reaction: density, diffusion: tensors, isLumped: true, exponent, boundary };
+  const equation = { reaction: density, diffusion: tensors, isLumped: true, boundary, robin };
   const field = powersOf(discretize(space, mass, equation), exponent, options);
 
   const variances = normalize
@@ -73,7 +86,9 @@ export function ellipticPrior(mesh: Mesh, options: EllipticOptions): Prior {
   const { tensors } = shapesOf(mesh, options.anisotropy);
   scaleTensors(tensors, cellValues("diffusion", options.diffusion ?? 1, space, "positive"));
   const mass = massMatrix(space);
-  const equation = { reaction, diffusion: tensors, isLumped: false, exponent, boundary, robinCoefficient };
+  const factor = factorForVariance(exponent - mesh.dimension / 2);
+  const robin = robinCoefficient === undefined ? { factor } : { coefficient: robinCoefficient };
+  const equation = { reaction, diffusion: tensors, isLumped: false, boundary, robin };
   return gaussian({ ...powersOf(discretize(space, mass, equation), exponent, options), mean, mass });
 }
 

@@ -1,13 +1,13 @@
 // Short sums Σ wⱼ / (λ + zⱼ) that stand in for λ^(−α) where only the pointwise variance is wanted. Each term's diagonal
 // is one selected inverse. The fractional operator's own rule will not do, as it leaves a whole power in front.
-import { NumericalError } from "@ao/core";
+import type { NdArray } from "@ao/core";
 import { qr } from "@ao/linalg";
 import { maternVariance } from "../matern.js";
 
 /** A function of the eigenvalues, in units where a bound below them is 1. */
 export interface Target {
   /** The function, which is λ^(−α) or nearly. */
-  symbol(eigenvalue: number): number;
+  readonly symbol: (eigenvalue: number) => number;
   readonly exponent: number;
   readonly dimension: number;
   /** No node takes most of its variance from eigenvalues above this. */
@@ -27,15 +27,33 @@ export interface ResolventRule {
 }
 
 const SAMPLES = 96;
-const MAX_TERMS = 32;
+/** Beyond α of them. */
+const MAX_EXTRA_TERMS = 36;
+/** A term seldom divides the error by more than this, so a count that is far off is passed over. */
+const MAX_GAIN = 10;
 /** Above the knee the misfit may be that of a field this rough, whose variance is of the same order as any other's. */
-const ENVELOPE_SMOOTHNESS = 0.5;
+const ENVELOPE_SMOOTHNESS = 0.25;
 /** ln(1 + z) runs from a start to a share of the spectrum's span, as a power of the term's number. */
-const STARTS = [-1.5, -0.6, -0.2, 0];
+const STARTS = [-2.5, -1.5, -0.6, -0.2, 0];
 const SPANS = [0.03, 0.06, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1];
+/** Shifts that crowd into a narrower span give columns that rounding cannot tell apart. */
+const MIN_TOP = 30;
 const POWERS = [1, 1.4, 2, 3];
 /** The spacings in ln(1 + z) of a divided difference. */
 const SPACINGS = [1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1];
+
+/** Least squares that does not refuse nearly dependent columns, since every fit is judged by its misfit anyway. */
+function fitLastColumn(matrix: NdArray): Float64Array {
+  const width = matrix.shape[1];
+  const R = qr(matrix, { threads: 1 }).r().data;
+  const x = new Float64Array(width - 1);
+  for (let i = x.length - 1; i >= 0; i--) {
+    let rest = R[i * width + x.length];
+    for (let j = i + 1; j < x.length; j++) rest -= R[i * width + j] * x[j];
+    x[i] = rest / R[i * width + i];
+  }
+  return x;
+}
 
 /** Returns the function that finds the best weights for some shifts, by least squares. */
 function fitter({ symbol, exponent, dimension, knee, top, rounding }: Target): (shifts: number[]) => ResolventRule {
@@ -49,25 +67,20 @@ function fitter({ symbol, exponent, dimension, knee, top, rounding }: Target): (
   const noiseScale = Math.max(...points.map((point, i) => (point <= knee ? scales[i] / point ** 2 : 0)));
   return (shifts) => {
     const count = shifts.length;
-    const data = new Float64Array((SAMPLES + count) * count);
-    for (let i = 0; i < SAMPLES; i++)
-      for (let j = 0; j < count; j++) data[i * count + j] = scales[i] / (points[i] + shifts[j]);
+    const width = count + 1;
+    const data = new Float64Array((SAMPLES + count) * width);
+    for (let i = 0; i < SAMPLES; i++) {
+      for (let j = 0; j < count; j++) data[i * width + j] = scales[i] / (points[i] + shifts[j]);
+      data[i * width + count] = wanted[i];
+    }
     // One more row for each term holds its rounding error, which keeps the weights from cancelling too finely.
     const noises = shifts.map((shift) => (rounding * noiseScale) / (1 + shift) ** 2);
-    noises.forEach((noise, j) => (data[(SAMPLES + j) * count + j] = Math.sqrt(SAMPLES * count) * noise));
-    const rightSide = new Float64Array(SAMPLES + count);
-    rightSide.set(wanted);
-    let weights: Float64Array;
-    try {
-      weights = qr({ data, shape: [SAMPLES + count, count] }, { threads: 1 }).solve(rightSide);
-    } catch (error) {
-      if (!(error instanceof NumericalError)) throw error;
-      return { shifts, weights: new Float64Array(count), error: Infinity };
-    }
+    noises.forEach((noise, j) => (data[(SAMPLES + j) * width + j] = Math.sqrt(SAMPLES * count) * noise));
+    const weights = fitLastColumn({ data, shape: [SAMPLES + count, width] });
     let misfit = 0;
     for (let i = 0; i < SAMPLES; i++) {
       let value = 0;
-      for (let j = 0; j < count; j++) value += data[i * count + j] * weights[j];
+      for (let j = 0; j < count; j++) value += data[i * width + j] * weights[j];
       misfit = Math.max(misfit, Math.abs(value - wanted[i]));
     }
     return { shifts, weights, error: misfit + noises.reduce((sum, noise, j) => sum + noise * Math.abs(weights[j]), 0) };
@@ -80,9 +93,11 @@ const spread = (count: number, logarithm: (share: number) => number): number[] =
 /** The sets of shifts that are worth trying. */
 function* candidates({ exponent, top }: Target, count: number): Generator<number[]> {
   // λ⁻ʳ is a derivative of the resolvent.
-  if (count === exponent) for (const spacing of SPACINGS) yield spread(count, (t) => spacing * (count - 1) * (t - 0.5));
-  if (count <= exponent) return;
-  const span = Math.log(5 * top);
+  if (count === exponent) {
+    for (const spacing of SPACINGS) yield spread(count, (t) => spacing * (count - 1) * (t - 0.5));
+    return;
+  }
+  const span = Math.log(MIN_TOP + 5 * top);
   for (const start of STARTS) {
     for (const share of SPANS)
       for (const power of POWERS) yield spread(count, (t) => start + (share * span - start) * t ** power);
@@ -93,11 +108,12 @@ function* candidates({ exponent, top }: Target, count: number): Generator<number
 export function resolventRule(target: Target, tolerance: number): ResolventRule {
   const fit = fitter(target);
   let best: ResolventRule = { shifts: [], weights: new Float64Array(), error: Infinity };
-  for (let count = 1; count <= MAX_TERMS && best.error > tolerance; count++) {
+  for (let count = Math.ceil(target.exponent); count <= target.exponent + MAX_EXTRA_TERMS && best.error > tolerance;) {
     for (const shifts of candidates(target, count)) {
       const rule = fit(shifts);
       if (rule.error < best.error) best = rule;
     }
+    count += Math.max(1, Math.floor(Math.log(Math.min(best.error, 1) / tolerance) / Math.log(MAX_GAIN)));
   }
   return best;
 }

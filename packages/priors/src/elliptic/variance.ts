@@ -1,11 +1,14 @@
 // The diagonal of (M⁻¹K)^(−α) M⁻¹, as a sum of diagonals of (K + z M)⁻¹.
-import { NumericalError } from "@ao/core";
+import { InputError, NumericalError } from "@ao/core";
 import { addScaled } from "@ao/core/internal";
 import { type Cholesky, cholesky, combine } from "@ao/sparse";
 import type { FractionalParts } from "../fractional/internal.js";
 import { lowerBound, upperBound } from "../fractional/spectrum.js";
 import type { Discretization } from "./discretize.js";
 import { resolventRule } from "./resolvent-rule.js";
+
+/** Higher powers are too steep for a sum of resolvents in float64. */
+const MAX_EXPONENT = 25;
 
 const sumOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 
@@ -18,12 +21,18 @@ export function pointwiseVariance(
   { tolerance, threads }: { tolerance: number; threads: number | undefined },
 ): Float64Array {
   const { exponent, shifts, weights } = operator;
+  if (exponent > MAX_EXPONENT) {
+    throw new InputError(
+      `exponent is ${exponent}, expected at most ${MAX_EXPONENT} for the variance; try estimateDiagonal.`,
+    );
+  }
   const first = stiffnessFactor ?? cholesky(K, { analysis: operator.analysis, threads });
   if (exponent === 1) return first.inverseDiagonal();
   // This is at least half of the lowest eigenvalue.
   const halfLowest = lowerBound(M, first.inverse);
-  const unit = Math.max(reactions[0], roundUp(halfLowest, Math.SQRT2) / Math.SQRT2);
-  const knee = roundUp(Math.max(reactions[1], 2 * halfLowest) / unit, Math.SQRT2);
+  const step = 2 ** (1 / (2 * Math.ceil(exponent)));
+  const unit = Math.max(reactions[0], roundUp(halfLowest, step) / step);
+  const knee = roundUp(Math.max(reactions[1], 2 * halfLowest) / unit, step);
   const high = Number.isFinite(operator.spectrum[1])
     ? operator.spectrum[1]
     : upperBound(K, M, () => cholesky(M).inverse);

@@ -9,6 +9,8 @@ import { withWorkspace } from "./workspace.js";
 
 /** The kernel pads a front's pivots, and then its rows, to a multiple of four. */
 const MAX_PADDING = 6;
+/** The columns of L that it holds at once. */
+const BLOCK_WIDTH = 32;
 
 /** The rows of the largest front, and the most entries that wait on the stack. */
 function roomFor({ widths, labelStarts, firstChildren, siblings }: AssemblyTree): [rows: number, stack: number] {
@@ -49,7 +51,7 @@ function inverseEntries(factor: StoredFactor, tree: AssemblyTree, rows: Int32Arr
       upload(Float64Array, values) + values.byteLength,
       upload(Float64Array, inversePivots),
       ...[integers(starts), integers(partners), results],
-      ...[exports.reserve(8 * frontRows ** 2), 0, exports.reserve(32 * frontRows)],
+      ...[exports.reserve(8 * frontRows ** 2), 0, exports.reserve(8 * BLOCK_WIDTH * frontRows)],
       ...[exports.reserve(4 * size), exports.reserve(8 * stack)],
     ]);
     exports.invertSelected(job);
