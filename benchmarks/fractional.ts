@@ -157,7 +157,7 @@ function growth(points: number): void {
       }),
     ) as Record<"ms" | "megabytes", number>;
   console.log(
-    `\nFrom ${points}² to ${larger}², ten times the unknowns: set-up and one solve, or training at 4 samples for 30 vectors.`,
+    `\nFrom ${points}² to ${larger}², ten times the unknowns: set-up and one solve, or training at 2 samples for 30 vectors.`,
   );
   console.table(
     (["factorization", "fractionalOperator", "solveFractional", "training"] as const).map((task) => {

@@ -5,9 +5,11 @@ import { functionSpace, gridMesh, massMatrix, stiffnessMatrix } from "@ao/fem";
 import { affineProblem, type AffineModel, fractionalOperator, solveFractional } from "@ao/priors";
 import { trainingSet, trainReducedBasis } from "@ao/priors";
 import { analyze, cholesky } from "@ao/sparse";
-import { median, timeCalls } from "./timing.js";
+import { timeCalls } from "./timing.js";
 
 const WARM_UP_POINTS = 33;
+/** About how long a task is repeated for. */
+const TIMING_MS = 4000;
 
 function prepare(points: number) {
   const V = functionSpace(gridMesh([points - 1, points - 1]), "P1");
@@ -20,7 +22,7 @@ function prepare(points: number) {
   };
   const { matrices, load } = affineProblem(model, [100]);
   const solver = { analysis: analyze(matrices.K), threads: 1 };
-  const set = trainingSet([[10, 200]], { count: 4, design: "grid" });
+  const set = trainingSet([[10, 200]], { count: 2, design: "grid" });
   return {
     factorization: () => cholesky(matrices.K, solver).solve(load),
     fractionalOperator: () => fractionalOperator(matrices, 0.5, solver).apply(load, load.slice()),
@@ -38,6 +40,6 @@ globalThis.gc?.();
 const before = process.memoryUsage().rss;
 const [first] = timeCalls(call, 1);
 const megabytes = (1024 * process.resourceUsage().maxRSS - before) / 1e6;
-// Short tasks are repeated, since one timing of them is mostly noise.
-const ms = median([first, ...timeCalls(call, Math.min(Math.floor(3000 / first), 8))]);
+// The first call is not the one to time: the engine is still compiling, which inflates the smaller mesh most.
+const ms = Math.min(...timeCalls(call, Math.ceil(TIMING_MS / first)));
 console.log(JSON.stringify({ ms, megabytes }));

@@ -51,30 +51,37 @@ export function combineTerms(factors: Float64Array, terms: NdArray): NdArray {
   return { data, shape };
 }
 
-/** A x. It reads A where it lies, whereas `matmul` would first copy it; four rows at a time keep the adder busy. */
-export function multiply({ data, shape }: NdArray, x: Float64Array, out?: Float64Array): Float64Array {
-  const last = shape[0] - 1;
-  const columns = shape[1];
-  out ??= new Float64Array(last + 1);
-  for (let i = 0; i <= last; i += 4) {
-    const second = Math.min(i + 1, last);
-    const third = Math.min(i + 2, last);
-    const fourth = Math.min(i + 3, last);
+/** The first 4 `quarter` rows of A x. Four distant rows at a time keep both the adder and the memory busy. */
+function multiplyQuarters(A: Float64Array, x: Float64Array, out: Float64Array, quarter: number, columns: number): void {
+  const stride = quarter * columns;
+  for (let i = 0, at = 0; i < quarter; i++) {
     let sum0 = 0;
     let sum1 = 0;
     let sum2 = 0;
     let sum3 = 0;
-    for (let j = 0; j < columns; j++) {
+    for (let j = 0; j < columns; j++, at++) {
       const value = x[j];
-      sum0 += data[i * columns + j] * value;
-      sum1 += data[second * columns + j] * value;
-      sum2 += data[third * columns + j] * value;
-      sum3 += data[fourth * columns + j] * value;
+      sum0 += A[at] * value;
+      sum1 += A[at + stride] * value;
+      sum2 += A[at + 2 * stride] * value;
+      sum3 += A[at + 3 * stride] * value;
     }
     out[i] = sum0;
-    out[second] = sum1;
-    out[third] = sum2;
-    out[fourth] = sum3;
+    out[i + quarter] = sum1;
+    out[i + 2 * quarter] = sum2;
+    out[i + 3 * quarter] = sum3;
+  }
+}
+
+/** A x. It reads A where it lies, whereas `matmul` would first copy it. */
+export function multiply({ data, shape }: NdArray, x: Float64Array, out?: Float64Array): Float64Array {
+  const [rows, columns] = shape;
+  out ??= new Float64Array(rows);
+  multiplyQuarters(data, x, out, rows >> 2, columns);
+  for (let i = rows - (rows % 4); i < rows; i++) {
+    let sum = 0;
+    for (let j = 0; j < columns; j++) sum += data[i * columns + j] * x[j];
+    out[i] = sum;
   }
   return out;
 }

@@ -107,11 +107,12 @@ describe("the online stage", () => {
 });
 
 test.each([
-  ["cookies", model, COOKIE_RANGES, 30],
-  ["cookies on a kilometre", cookies(15, { side: 1000 }), COOKIE_RANGES, 10],
-  ["anisotropic diffusion", anisotropic(15), ANISOTROPIC_RANGES, 30],
-  ["a Gaussian process", gaussianProcess(13), [[10, 200]], 10],
-])("the error estimate has the error's size, for %s", (_, problem, ranges, size) => {
+  ["cookies", model, COOKIE_RANGES, 30, 3],
+  ["cookies on a kilometre", cookies(15, { side: 1000 }), COOKIE_RANGES, 10, 3],
+  ["anisotropic diffusion", anisotropic(15), ANISOTROPIC_RANGES, 30, 3],
+  // Here the errors of the shifts can nearly cancel, which the estimate does not follow.
+  ["a Gaussian process", gaussianProcess(13), [[10, 200]], 10, 100],
+])("the error estimate has the error's size, for %s", (_, problem, ranges, size, excess) => {
   const { basis } = train(problem, trainingSet(ranges, { count: 8 }), { size });
   for (const point of trainingSet(ranges, { count: 2, seed: 9 }).points) {
     const exact = exactAt(problem, point);
@@ -119,7 +120,7 @@ test.each([
       const solution = basis.solve(point, exponent);
       const ratio = solution.errorEstimate() / relativeError(problem.M, solution.field(), exact(exponent));
       expect(ratio).toBeGreaterThan(0.3);
-      expect(ratio).toBeLessThan(20);
+      expect(ratio).toBeLessThan(excess);
     }
   }
 });
