@@ -25,7 +25,7 @@ function orthonormal(axes: readonly (readonly number[])[], coordinates: number):
   const done: number[][] = [];
   for (let k = 0; k < coordinates; k++) {
     const name = `anisotropy.axes[${k}]`;
-    const given: readonly number[] = axes[k];
+    const given = axes[k] as readonly number[];
     checkLength(name, given, coordinates);
     checkFinite(name, given);
     if (Math.hypot(...given) === 0) throw new InputError(`${name} is zero, expected a direction.`);
