@@ -159,7 +159,7 @@ function compare(): void {
     ["P1, k = exp(field)", square, (mesh) => stiffness(mesh, "P1", exp(logField(mesh)))],
     ["P2", square, (mesh) => stiffness(mesh, "P2")],
     ["P2, tetrahedra", box(3, triangles / 10), (mesh) => stiffness(mesh, "P2")],
-    ["Darcy, RT and P0", square, darcy],
+    ["Darcy, RT and P0", smallSquare, darcy],
     ["Stokes, Taylor-Hood", smallSquare, (mesh) => stokes(mesh).linear],
     ["Stokes, tetrahedra", smallCube, (mesh) => stokes(mesh).linear],
     ["Jacobian of Glen's law", smallSquare, (mesh) => stokes(mesh).jacobian],

@@ -1,6 +1,10 @@
 import { accumulate } from "@ao/sparse/internal";
 
-export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
+export function range(length: number): number[] {
+  const list: number[] = [];
+  for (let i = 0; i < length; i++) list.push(i);
+  return list;
+}
 
 interface Store<K, V> {
   get(key: K): V | undefined;

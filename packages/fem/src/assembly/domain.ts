@@ -1,5 +1,6 @@
 // The places where something is integrated or sampled.
 import { InputError } from "@ao/core";
+import { ascending } from "@ao/sparse/internal";
 import type { Mesh } from "../mesh/api.js";
 import {
   boundaryFacets,
@@ -10,7 +11,7 @@ import {
   namedFacets,
   periodicFacets,
 } from "../mesh/internal.js";
-import { cached, formatPoint, range } from "../support.js";
+import { cached, formatPoint } from "../support.js";
 import { cellVertices, centerOf, itemVertices, packCorners, type View } from "./view.js";
 
 /** A list of items, which are cells or facets of a mesh. */
@@ -41,11 +42,11 @@ export function facetDomain(mesh: Mesh, { cells, locals }: FacetSides): Domain {
 /** The facets that pass a test, each seen from its first cell. */
 export function facetsWhere(mesh: Mesh, test: (facet: number) => boolean): FacetSides {
   const { count, cells, locals } = facetsOf(mesh);
-  const facets = Int32Array.from(range(count).filter(test));
+  const facets = ascending(count).filter(test);
   return {
     facets,
     cells: facets.map((facet) => cells[2 * facet]),
-    locals: Uint8Array.from(facets, (facet) => locals[2 * facet]),
+    locals: new Uint8Array(facets.length).map((_, row) => locals[2 * facets[row]]),
   };
 }
 
@@ -94,18 +95,23 @@ function interfaceDomain(mesh: Mesh, names: readonly string[] | undefined): Doma
   const sides = names ? facetsNamed(mesh, names) : facetsWhere(mesh, (f) => isInner(f) || partnerOf(f) > f);
   const domain = facetDomain(mesh, sides);
   const [cells, corners] = [new Int32Array(domain.count), new Uint8Array(domain.count)];
+  const { dimension, cells: table } = mesh;
+  const vertices = new Array<number>(dimension);
   sides.facets.forEach((facet, item) => {
-    let vertices = itemVertices(domain.sides[0], item, mesh.dimension);
+    const own = sides.cells[item];
+    const local = LOCAL_FACETS[dimension][sides.locals[item]];
+    for (let k = 0; k < dimension; k++) vertices[k] = table.data[own * (dimension + 1) + local[k]];
+    let images = vertices;
     if (isInner(facet)) {
-      cells[item] = all.cells[2 * facet] + all.cells[2 * facet + 1] - sides.cells[item];
+      cells[item] = all.cells[2 * facet] + all.cells[2 * facet + 1] - own;
     } else {
       const partner = partnerOf(facet);
       if (partner < 0) refuseFacet(mesh, facet, "on the boundary, expected onBoundary for it, not onInterface");
       cells[item] = all.cells[2 * partner];
-      vertices = translated(mesh, vertices, [...all.vertices.subarray(partner * all.width, (partner + 1) * all.width)]);
+      images = translated(mesh, vertices, [...all.vertices.subarray(partner * dimension, (partner + 1) * dimension)]);
     }
-    const beyond = cellVertices(mesh, cells[item]);
-    corners[item] = packCorners(vertices.map((vertex) => beyond.indexOf(vertex)));
+    const start = cells[item] * (dimension + 1);
+    corners[item] = packCorners(images.map((vertex) => table.data.indexOf(vertex, start) - start));
   });
   return { ...domain, kind: "interface", sides: [domain.sides[0], { mesh, cells, corners }] };
 }
@@ -116,7 +122,7 @@ function regionDomain(mesh: Mesh, names: readonly string[] | undefined): Domain 
   for (const name of names) for (const cell of named(mesh, "regions", name)) chosen[cell] = 1;
   return cellDomain(
     mesh,
-    Int32Array.from(chosen.keys()).filter((cell) => chosen[cell]),
+    ascending(chosen.length).filter((cell) => chosen[cell]),
   );
 }
 

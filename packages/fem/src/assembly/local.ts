@@ -45,14 +45,14 @@ interface Reference {
   readonly basis: readonly Polynomial[];
 }
 
+/** The degree of a term's trial and test functions together. */
+function degreeOfFunctions(at: Lowering, term: Term): number {
+  const bases = ROLES.map((role) => (term[role] ? at.pullBack(term[role]).flatMap(({ basis }) => basis) : []));
+  return degreeOf(bases[0]) + degreeOf(bases[1]);
+}
+
 export function estimateDegree(at: Lowering, sum: Sum): number {
-  const degrees = sum.map((term) => {
-    const slots = ROLES.flatMap((role) => term[role] ?? []);
-    return slots.reduce(
-      (total, slot) => total + degreeOf(at.pullBack(slot).flatMap((share) => share.basis)),
-      term.factor.degree,
-    );
-  });
+  const degrees = sum.map((term) => term.factor.degree + degreeOfFunctions(at, term));
   return Math.min(HIGHEST_ESTIMATE, Math.max(0, ...degrees));
 }
 
@@ -81,11 +81,12 @@ function isSymmetric({ graph }: Lowering, { test, trial, terms }: Coupling): boo
 function pullBack(at: Lowering, sum: Sum): ReferenceTerm[] {
   const { graph } = at;
   const measure = at.measure();
-  let terms: ReferenceTerm[] = sum.map((term) => ({
-    ...term,
-    factor: graph.multiply(term.factor, measure),
-    reference: {},
-  }));
+  let terms = sum.map((term): ReferenceTerm => {
+    // Against constant functions, such as the gradients of P1, only the mean counts, and the rest is done once a cell.
+    const averages = term.factor.degree > 0 && degreeOfFunctions(at, term) === 0;
+    const factor = averages ? graph.node("", { kind: "mean" }, [term.factor], 0) : term.factor;
+    return { ...term, factor: graph.multiply(factor, measure), reference: {} };
+  });
   for (const role of ROLES) {
     const collected = new Map<string, ReferenceTerm>();
     for (const term of terms) {

@@ -186,6 +186,10 @@ export class Program {
         }
         return;
       }
+      case "mean": {
+        const terms = this.rule.weights.map((weight, q) => [this.rowOf(operands[0], q), weight] as const);
+        return tape.weigh(terms, out);
+      }
       case "opposite":
         return fill(group.corners(operation.view).includes(operation.corner) ? 0 : 1);
       case "barycentric": {

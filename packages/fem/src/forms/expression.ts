@@ -2,7 +2,6 @@ import { InputError } from "@ao/core";
 import { checkChoice, checkInteger, checkNumber, checkOptions, describe, formatShape, sizeOf } from "@ao/core/internal";
 import type { Coefficient, Expression, Integral, IntegralOptions } from "./api.js";
 import type { Lowering } from "./lowering.js";
-import type { PositionFunction } from "./scalars.js";
 import { collect, mapFactors, plain, product, type Tensor, tensorOf } from "./terms.js";
 
 /** Registered, so that the ESM and CommonJS copies of the package take each other's expressions. */
@@ -146,7 +145,7 @@ export function toFormula(value: Coefficient): Formula {
     checkNumber("A coefficient", value);
     return new Formula(({ graph }) => tensorOf([], [graph.constant(value)]));
   }
-  if (typeof value === "function") return new Formula((at) => at.call(value as PositionFunction));
+  if (typeof value === "function") return new Formula((at) => at.call(value));
   const list = value as ArrayLike<Coefficient>;
   const isList = Array.isArray(value) || (ArrayBuffer.isView(value) && list.length <= LONGEST_VECTOR);
   if (!isList || list.length === 0) {

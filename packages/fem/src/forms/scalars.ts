@@ -34,6 +34,8 @@ export type Operation =
   | { readonly kind: "binary"; readonly name: Binary }
   /** The second operand where the first is positive, and the third elsewhere. */
   | { readonly kind: "select" }
+  /** The mean of its operand over the cell, by the rule. */
+  | { readonly kind: "mean" }
   | { readonly kind: "lookup"; readonly lookup: Lookup }
   /** The operands, weighted by one polynomial each. */
   | { readonly kind: "combination"; readonly view: View; readonly basis: readonly Polynomial[] }

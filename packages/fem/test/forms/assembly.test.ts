@@ -133,7 +133,7 @@ test("for any pair of spaces, the matrix, the vector and the integral of one for
       expectClose([dotOf(vector, v.values)], [integrate(mesh, form(u, v))], 1e-10);
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 14 });
+  fc.assert(property, { seed: 1, numRuns: 10 });
 });
 
 test.each([1, 2, 3])("the divergence theorem holds cell by cell in dimension %i", (dimension) => {

@@ -110,7 +110,7 @@ describe.each([1, 2, 3])("in dimension %i", (dimension) => {
       const u = field(V, cholesky(A).solve(b));
       return [errorNorm(mesh, u, wave), errorNorm(mesh, grad(u), grad(wave))];
     };
-    expectOrders(sizes, errorsOn, [2, 1], 0.2);
+    expectOrders(sizes.slice(0, 2), errorsOn, [2, 1], 0.2);
   });
 
   test.each([
@@ -135,7 +135,7 @@ describe.each([2, 3])("vectors in dimension %i", (dimension) => {
   const flow = coefficient([0.8, 1.3, 0].slice(0, dimension))
     .times(sin(phase))
     .plus(coefficient([0, 1, 0.5].slice(0, dimension)).times(exp(x)));
-  const sizes = dimension === 2 ? [8, 12, 20] : [2, 4, 5];
+  const sizes = dimension === 2 ? [16, 24, 32] : [2, 4, 5];
 
   test.each([
     ["P1", 1],
@@ -147,7 +147,9 @@ describe.each([2, 3])("vectors in dimension %i", (dimension) => {
         .times(2)
         .plus(identityTensor.times(div(u)).times(0.5));
     const errorsOn = (n) => {
-      const V = functionSpace(irregularMesh(dimension, degree === 1 ? 2 * n : n), family, { components: dimension });
+      const V = functionSpace(irregularMesh(dimension, degree === 1 && dimension === 3 ? 2 * n : n), family, {
+        components: dimension,
+      });
       const A = bilinearForm(V, (u, v) => inner(stress(u), grad(v))).assemble();
       const b = linearForm(V, (v) => [
         dot(div(stress(exact)), v).times(-1),

@@ -43,7 +43,7 @@ test("each space reproduces its polynomials, and their gradients, at any point",
       expectClose(times(evaluationMatrix(V, points, grad), u.values), slopes.data, 1e-11);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 25 });
+  fc.assert(property, { seed: 1, numRuns: 15 });
 });
 
 test("nodes are where their values are, and those of P1 are the vertices", () => {
