@@ -54,6 +54,13 @@ function readTimes(times: HeatInitialStateOptions["times"]): number[] {
   return list;
 }
 
+function conditionsOf(held: HeatInitialStateOptions["dirichlet"]): { on?: string }[] {
+  if (typeof held === "boolean") return held ? [{}] : [];
+  const names = [held].flat();
+  if (names.every((name) => typeof name === "string")) return names.map((on) => ({ on }));
+  throw new InputError(`dirichlet is ${describe(held)}, expected true, false, a name or a list of names.`);
+}
+
 /** Solves ∂u/∂t = ∇·(k ∇u) with linear elements and one factorisation. The adjoint is that of the discrete scheme. */
 export function heatInitialState(mesh: Mesh, options: HeatInitialStateOptions): HeatInitialState {
   checkOptions(options, ["times", "sensors", "diffusivity", "dirichlet", "steps", "dampedSteps"]);
@@ -65,7 +72,7 @@ export function heatInitialState(mesh: Mesh, options: HeatInitialStateOptions): 
 
   // ∫ (∂u/∂t) v + ∫ k ∇u·∇v = 0 for every v that vanishes where u is held.
   const V = functionSpace(mesh, "P1");
-  const bc = held === false ? dirichlet(V) : dirichlet(V, held === true ? {} : { on: held });
+  const bc = dirichlet(V, ...conditionsOf(held));
   const M = bc.matrix(massMatrix(V));
   const K = bc.matrix(stiffnessMatrix(V, diffusivity));
   // The step's matrix may well stay definite, and then nothing else would object.

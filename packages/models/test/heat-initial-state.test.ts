@@ -122,7 +122,7 @@ describe("heatInitialState", () => {
         .map((list) => list.sort((a, b) => a - b).map((k) => k / 1000)),
       steps: fc.integer({ min: 1, max: 7 }),
       dampedSteps: fc.integer({ min: 0, max: 3 }),
-      dirichlet: fc.constantFrom(false, true, "left", ["top", "right"]),
+      dirichlet: fc.constantFrom(false, true, [], "left", ["top", "right"]),
       sensors: fc.constantFrom(undefined, [
         [0.2, 0.9],
         [0.75, 0.1],
@@ -145,6 +145,7 @@ describe("heatInitialState", () => {
     }
     expect(make({ times: [1, 3, 2] })).toThrow("times holds 2 at index 2");
     expect(make({ diffusivity: ([x]) => x - 0.5 })).toThrow("diffusivity is negative");
+    expect(make({ dirichlet: null })).toThrow("dirichlet is null");
     expect(make({ dirichlet: "north" })).toThrow('"north"');
     expect(make({ sensors: [[0.5, 1.5]] })).toThrow("(0.5, 1.5)");
     expect(() => make({})().state(new Float64Array(9))).toThrow("initial has length 9, expected 16");

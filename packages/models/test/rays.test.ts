@@ -202,6 +202,7 @@ describe("rayTomography", () => {
     expect(() => rayTomography(mesh, { from: [[0, 0, 0]], to: [[1, 1, 1]] })).toThrow("rays.from has rows of 3");
     expect(() => rayTomography(mesh, { from: [[0, 0]], to: [[1, NaN]] })).toThrow("rays.to holds NaN");
     expect(() => rayTomography(mesh, { from: [[0, 0]], to: [] })).toThrow("rays.to has 0 points, expected 1");
+    expect(() => rayTomography(mesh, { from: [[-1e308, 0]], to: [[1e308, 0]] })).toThrow("length is Infinity");
     expect(() => rayTomography(curve, { from: [[0]], to: [[1]] })).toThrow("fills its space");
   });
 });

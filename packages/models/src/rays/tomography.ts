@@ -1,6 +1,6 @@
 // Straight-ray tomography: the integrals of a piecewise linear field along segments.
 import { InputError } from "@ao/core";
-import { describe } from "@ao/core/internal";
+import { checkNumber, describe } from "@ao/core/internal";
 import { functionSpace, type Mesh } from "@ao/fem";
 import { checkMesh, facetsOf, readRows } from "@ao/fem/internal";
 import type { SparseMatrix } from "@ao/sparse";
@@ -25,6 +25,7 @@ function aim(segment: Segment, a: Float64Array, b: Float64Array, near: Float64Ar
   const length = Math.hypot(direction[0], direction[1], direction[2]);
   segment.start = segment.end = 0;
   if (length === 0) return;
+  checkNumber("A ray's length", length);
   for (let axis = 0; axis < a.length; axis++) {
     direction[axis] /= length;
     segment.start += (a[axis] - near[axis]) * direction[axis];
