@@ -98,25 +98,47 @@ function linkColumns(
 ): void {
   let count = columnStarts[start];
   for (let column = start; column < end; columnStarts[++column] = count) {
-    const mark = (column + 1) | 0;
+    const mark = column + 1;
     for (let at = starts[column], last = starts[mark]; at < last; at++) {
+      if (height === 3 && width === 3) {
+        // Triangles are the commonest, and a loop of three would cost about as much as its body.
+        const node = 3 * ((found[at] / 3) | 0);
+        const place = 2 * node + found[at];
+        count = meet(testNodes[node], mark, place, count, states, places, rowsByColumn);
+        count = meet(testNodes[node + 1], mark, place + 3, count, states, places, rowsByColumn);
+        count = meet(testNodes[node + 2], mark, place + 6, count, states, places, rowsByColumn);
+        continue;
+      }
       const item = (found[at] / width) | 0;
-      let node = Math.imul(item, height);
-      let place = (Math.imul(node - item, width) + found[at]) | 0;
-      for (const stop = (node + height) | 0; node < stop; node++, place = (place + width) | 0) {
-        const row = testNodes[node];
-        const state = row << 1;
-        let length = states[state | 1];
-        if (states[state] !== mark) {
-          states[state] = mark;
-          states[state | 1] = length = (length + 1) | 0;
-          rowsByColumn[count] = row;
-          count = (count + 1) | 0;
-        }
-        places[place] = (length - 1) | 0;
+      const node = item * height;
+      for (let i = 0, place = (node - item) * width + found[at]; i < height; i++, place += width) {
+        count = meet(testNodes[node + i], mark, place, count, states, places, rowsByColumn);
       }
     }
   }
+}
+
+/** Notes a cell's entry in a row and the current column. If the entry is new it is listed, and the count goes up. */
+function meet(
+  row: number,
+  mark: number,
+  place: number,
+  count: number,
+  states: Int32Array,
+  places: Links["places"],
+  rowsByColumn: Int32Array,
+): number {
+  const state = row << 1;
+  const length = states[state | 1];
+  if (states[state] === mark) {
+    places[place] = length - 1;
+    return count;
+  }
+  states[state] = mark;
+  states[state | 1] = length + 1;
+  places[place] = length;
+  rowsByColumn[count] = row;
+  return count + 1;
 }
 
 /** `next` holds each row's start one place late, and ends up holding the starts. */
