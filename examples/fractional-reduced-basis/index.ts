@@ -78,7 +78,7 @@ function gaussianProcessFigures(): Figure[] {
   ];
 }
 
-/** The paper plots the cookies' errors without quoting them, so the references are from an independent NumPy model. */
+/** The paper plots the cookies' errors without quoting them, so the references are from an independent model. */
 const SMALL_CASES = [
   {
     name: "Cookies A",
