@@ -8,7 +8,7 @@ import { densePosterior, matrixOf, times } from "./support.js";
 
 test("at full rank, Golub-Kahan gives the dense posterior under a fractional prior", () => {
   const mesh = gridMesh([13, 10]);
-  const prior = ellipticPrior(mesh, { reaction: 80, exponent: 2.5, mean: ([x]) => x, varianceTolerance: 1e-9 });
+  const prior = ellipticPrior(mesh, { reaction: 80, exponent: 2.5, mean: ([x]) => x, tolerance: 1e-9 });
   const sites = Array.from({ length: 60 }, (_, i) => [(0.618 * i) % 1, ((i + 0.5) / 60) ** 2]);
   const forward = evaluationMatrix(functionSpace(mesh, "P1"), sites);
   const data = times(forward, prior.sample(1)).map((datum, i) => datum + 0.02 * randomVector(60, 2)[i]);

@@ -5,7 +5,7 @@ import { biLaplacian, ellipticPrior, whittleMatern } from "@ao/priors";
 import { combine } from "@ao/sparse";
 import { expect, test } from "vitest";
 import { relativeError } from "../../../tooling/test/helpers.js";
-import { column, diagonalOf, expectConsistent, worstRatio } from "./support.js";
+import { column, covarianceError, diagonalOf, expectConsistent, worstRatio } from "./support.js";
 
 const lopsided = () => gridMesh([[0, 0.1, 0.25, 0.3, 0.6, 1], 6], { diagonal: "alternating" });
 
@@ -30,10 +30,31 @@ test.each([0.4, 1, 1.5, 2, 2.999, 3, 4.25])("exponent %d gives the dense power o
   const reaction = ([x, y]) => (x < 0.3 ? 20 : y < 0.5 ? 300 : 60);
   const K = combine([1.5, stiffnessMatrix(space, tensor)], [1, massMatrix(space, reaction)]);
   const anisotropy = { stretch: [long, short], angle: -theta };
-  const prior = ellipticPrior(mesh, { reaction, diffusion: 1.5, anisotropy, exponent, mean: 3 });
   const expected = densePower(K, massMatrix(space), exponent);
-  expect(relativeError(expectConsistent(prior).data, expected.data)).toBeLessThan(1e-7);
-  expect(worstRatio(prior.variance(), diagonalOf(expected))).toBeLessThan(1e-4);
+  for (const tolerance of [1e-4, 1e-7]) {
+    const prior = ellipticPrior(mesh, { reaction, diffusion: 1.5, anisotropy, exponent, mean: 3, tolerance });
+    const Q = expectConsistent(prior, { tolerance: 1e-10, varianceTolerance: tolerance, precisionTolerance: 1e-6 });
+    expect(covarianceError(Q, expected)).toBeLessThan(tolerance);
+    expect(worstRatio(prior.variance(), diagonalOf(Q))).toBeLessThan(tolerance);
+  }
+});
+
+test.each([1e-30, 1e-9, 1 - 1e-15, 1 + 1e-15, 2 + 1e-9])("exponent %d, all but whole, is consistent", (exponent) => {
+  const space = functionSpace(lopsided(), "P1");
+  const M = massMatrix(space);
+  const Q = expectConsistent(ellipticPrior(space.mesh, { reaction: 9, exponent }), { tolerance: 1e-10 });
+  const expected = densePower(combine([1, stiffnessMatrix(space)], [9, M]), M, exponent);
+  expect(covarianceError(Q, expected)).toBeLessThan(1e-4);
+});
+
+test.each([0.6, 2, 2.5])("as fractional operators, exponent %d has its roughest modes right too", (exponent) => {
+  const space = functionSpace(lopsided(), "P1");
+  const M = massMatrix(space);
+  const prior = ellipticPrior(space.mesh, { reaction: 9, exponent, fractional: {} });
+  const expected = densePower(combine([1, stiffnessMatrix(space)], [9, M]), M, exponent);
+  const ratios = symmetricEigen(expectConsistent(prior), { B: expected }).values;
+  expect(worstRatio(ratios, 1)).toBeLessThan(2e-8);
+  expect(prior.root.columns).toBe(prior.size);
 });
 
 test("on 33², the variance is Matérn's at the centre, and about twice and four times that on a side and at corners", () => {
@@ -48,7 +69,7 @@ test("on 17², the sampler with a refined sinc quadrature has the covariance", (
   const options = { reaction: 100, exponent: 2.5 };
   const mesh = gridMesh([16, 16]);
   const { root } = ellipticPrior(mesh, { ...options, fractional: { sinc: { step: 0.16 }, tolerance: 1e-10 } });
-  const { covariance } = ellipticPrior(mesh, options);
+  const { covariance } = ellipticPrior(mesh, { ...options, tolerance: 1e-8 });
   for (const node of [0, 8, 100, 144]) {
     expect(relativeError(column(compose(root, adjoint(root)), node), column(covariance, node))).toBeLessThan(1e-5);
   }
@@ -56,7 +77,7 @@ test("on 17², the sampler with a refined sinc quadrature has the covariance", (
 
 test("with the paper's quadrature and solver, the variance is that operator's diagonal", () => {
   const fractional = { sinc: { meshSize: 1 / 7 }, taus: [1e-8, 1e-4, 1e-2] };
-  const [coarse, exact] = [fractional, {}].map((fractional) =>
+  const [coarse, exact] = [fractional, undefined].map((fractional) =>
     ellipticPrior(lopsided(), { reaction: 100, exponent: 1.5, fractional }),
   );
   expect(worstRatio(coarse.variance(), diagonalOf(toDense(coarse.covariance)))).toBeLessThan(1e-4);
@@ -64,10 +85,10 @@ test("with the paper's quadrature and solver, the variance is that operator's di
   expect(coarse.precision).toBeUndefined();
 });
 
-test("a tighter varianceTolerance is met, and one beyond rounding throws", () => {
-  const build = (varianceTolerance) => ellipticPrior(lopsided(), { reaction: 30, exponent: 2.5, varianceTolerance });
-  expect(worstRatio(build(1e-8).variance(), diagonalOf(toDense(build().covariance)))).toBeLessThan(1e-8);
-  expect(() => build(1e-17).variance()).toThrow(NumericalError);
+test("a variance that rounding keeps from the tolerance throws", () => {
+  const prior = ellipticPrior(lopsided(), { reaction: 1e-3, exponent: 6, tolerance: 1e-11 });
+  expect(() => prior.variance()).toThrow(NumericalError);
+  expect(() => prior.variance()).toThrow("Rounding limits the variance");
 });
 
 test("with no reaction and fixed ends, exponent 1 is the Brownian bridge", () => {

@@ -19,6 +19,13 @@ export const diagonalOf = ({ data, shape: [size] }) =>
 export const worstRatio = (actual, expected) =>
   actual.reduce((worst, value, i) => Math.max(worst, Math.abs(value / (expected[i] ?? expected) - 1)), 0);
 
+/** The largest error of an entry, over the two standard deviations. */
+export function covarianceError({ data, shape: [size] }, expected) {
+  const deviations = diagonalOf(expected).map(Math.sqrt);
+  const scaleAt = (at) => deviations[at % size] * deviations[Math.floor(at / size)];
+  return data.reduce((worst, entry, at) => Math.max(worst, Math.abs(entry - expected.data[at]) / scaleAt(at)), 0);
+}
+
 /** The Matérn correlation at a distance in ranges, scaled by its own limit at zero. */
 export function matern(smoothness, distance) {
   const unscaled = (u) => u ** smoothness * besselK(smoothness, u);
@@ -28,7 +35,9 @@ export function matern(smoothness, distance) {
 }
 
 /** Checks that a small prior's members describe one distribution, and returns its covariance matrix. */
-export function expectConsistent(prior, { tolerance = 1e-7, varianceTolerance = 1e-4 } = {}) {
+export function expectConsistent(prior, options = {}) {
+  // A precision magnifies rounding by the condition number.
+  const { tolerance = 1e-7, varianceTolerance = 1e-4, precisionTolerance = 100 * tolerance } = options;
   const Q = toDense(prior.covariance);
   const S = toDense(prior.root);
   expect(relativeError(matmul(S, S, { transposeB: true }).data, Q.data)).toBeLessThan(tolerance);
@@ -36,7 +45,7 @@ export function expectConsistent(prior, { tolerance = 1e-7, varianceTolerance = 
   for (const A of [prior.covariance, prior.root, prior.precision]) if (A) expect(adjointError(A)).toBeLessThan(1e-8);
   if (prior.precision) {
     const x = randomVector(prior.size, 1);
-    expect(relativeError(product(prior.precision, product(prior.covariance, x)), x)).toBeLessThan(100 * tolerance);
+    expect(relativeError(product(prior.precision, product(prior.covariance, x)), x)).toBeLessThan(precisionTolerance);
   }
   const drawn = product(prior.root, randomVector(prior.root.columns, 7)).map((value, i) => value + prior.mean[i]);
   expect(prior.sample(7)).toEqual(drawn);

@@ -4,7 +4,7 @@ import { stationaryPrior, whittleMatern } from "@ao/priors";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { relativeError } from "../../../tooling/test/helpers.js";
-import { column, diagonalOf, expectConsistent, matern, worstRatio } from "./support.js";
+import { column, covarianceError, diagonalOf, expectConsistent, matern, worstRatio } from "./support.js";
 
 /** Cells that grow from `first` by a factor. */
 const graded = (count, first, growth) =>
@@ -146,11 +146,31 @@ test.each([0.3, 1, 1.5, 2])("the root, precision and samples agree at smoothness
   const sigma = pointsOf(mesh).map(([x, y]) => 1 + x + 3 * y);
   const prior = whittleMatern(mesh, { sigma, range: 0.6, smoothness, mean: ([, y]) => y });
   const variances = sigma.map((value) => value ** 2);
-  expect(worstRatio(diagonalOf(expectConsistent(prior)), variances)).toBeLessThan(1e-4);
+  expect(worstRatio(diagonalOf(expectConsistent(prior, { tolerance: 1e-10 })), variances)).toBeLessThan(1e-4);
   expect(prior.precision).toBeDefined();
   expect(prior.mean.at(-1)).toBe(1);
   prior.variance().fill(0);
   expect(worstRatio(prior.variance(), variances)).toBe(0);
+});
+
+test.each([
+  [[graded(60, 1e-4, 1.15)], 0.3, "robin"],
+  [[graded(60, 1e-4, 1.15)], 1.2, "neumann"],
+  [[graded(9, 1e-3, 2), graded(7, 0.003, 2.5)], 0.5, "robin"],
+  [[graded(9, 1e-3, 2), graded(7, 0.003, 2.5)], 1.5, "neumann"],
+  [[graded(4, 0.01, 4), 3, 3], 1, "robin"],
+])("the covariance is within the tolerance of the exact power, case %#", (axes, smoothness, boundary) => {
+  const covarianceBy = (options) =>
+    toDense(
+      whittleMatern(gridMesh(axes), { sigma: 2, range: 0.4, smoothness, boundary, normalize: false, ...options })
+        .covariance,
+    );
+  const exact = covarianceBy({ fractional: {} });
+  for (const tolerance of [1e-2, 1e-4]) {
+    const error = covarianceError(covarianceBy({ tolerance }), exact);
+    expect(error).toBeLessThan(tolerance);
+    expect(error).toBeGreaterThan(tolerance / 300);
+  }
 });
 
 test("the unit of length and the origin do not matter", () => {
@@ -174,7 +194,8 @@ test.each([
   [{ boundary: "dirichlet", normalize: true }, "normalize is true"],
   [{ anisotropy: () => 2 }, "anisotropy is 2"],
   [{ anisotropy: { stretch: [1, 2, 3] } }, "anisotropy.stretch has length 3, expected 2"],
-  [{ varianceTolerance: 0 }, "varianceTolerance is 0"],
+  [{ tolerance: 0 }, "tolerance is 0"],
+  [{ threads: 0 }, "threads is 0"],
 ])("%o is refused", (options, message) => {
   const create = () => whittleMatern(gridMesh([2, 2]), { sigma: 1, range: 1, smoothness: 1, ...options });
   expect(create).toThrow(InputError);

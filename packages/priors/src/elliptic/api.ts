@@ -15,10 +15,15 @@ export interface MeshPriorOptions {
   anisotropy?: Anisotropy | ((point: Float64Array) => Anisotropy);
   /** "robin" by default, but "neumann" for {@link ellipticPrior}. */
   boundary?: Boundary;
-  /** The relative error that is allowed in the pointwise variance; 1e-4 by default. */
-  varianceTolerance?: number;
-  /** How the powers of the elliptic operator are applied. */
-  fractional?: Omit<FractionalOptions, "analysis" | "spectrum">;
+  /**
+   * The error allowed in a covariance, where the exponent is not whole, and in the pointwise variance, as a share of the
+   * variance; 1e-4 by default. It does not count the error of the finite elements.
+   */
+  tolerance?: number;
+  /** The most threads that a factorisation uses; all cores by default. */
+  threads?: number;
+  /** Applies the covariance, its root and its inverse each as a {@link fractionalOperator} with these options. */
+  fractional?: Omit<FractionalOptions, "analysis" | "spectrum" | "threads">;
 }
 
 /** The options of {@link whittleMatern}. */

@@ -2,25 +2,22 @@
 import { adjoint, compose, diagonal, InputError, type OperatorWithAdjoint } from "@ao/core";
 import { checkOptions, describe } from "@ao/core/internal";
 import { cholesky, type FactorizationOptions, type SparseMatrix } from "@ao/sparse";
-import { createFractional } from "../fractional/internal.js";
+import type { FractionalOptions } from "../fractional/api.js";
+import { checkExponent, directSum, fractionalOperator, powerOf } from "../fractional/operator.js";
+import { Pencil } from "../fractional/pencil.js";
 import { deferred, once, type PriorParts } from "../gaussian.js";
 import type { MeshPriorOptions } from "./api.js";
+import { covarianceRule } from "./covariance-rule.js";
 import type { Discretization } from "./discretize.js";
+import { rationalInverse, rationalRoot } from "./rational.js";
+import { scalesOf } from "./scales.js";
 import { pointwiseVariance } from "./variance.js";
 
 export type Powers = Omit<PriorParts, "mean" | "mass">;
 
-const DEFAULT_VARIANCE_TOLERANCE = 1e-4;
-const FRACTIONAL_OPTIONS = [
-  "tolerance",
-  "method",
-  "sinc",
-  "taus",
-  "formulation",
-  "maxIterations",
-  "inner",
-  "threads",
-] as const;
+const DEFAULT_TOLERANCE = 1e-4;
+const [MIN_TOLERANCE, MAX_TOLERANCE] = [1e-11, 0.1];
+const FRACTIONAL_OPTIONS = ["tolerance", "method", "sinc", "taus", "formulation", "maxIterations", "inner"] as const;
 
 const product = ([first, ...others]: OperatorWithAdjoint[]): OperatorWithAdjoint =>
   others.reduce((left, right) => compose(left, right), first);
@@ -28,8 +25,13 @@ const product = ([first, ...others]: OperatorWithAdjoint[]): OperatorWithAdjoint
 const repeated = (count: number, factors: OperatorWithAdjoint[]): OperatorWithAdjoint[] =>
   Array.from({ length: count }, () => factors).flat();
 
-function factorMass(M: SparseMatrix, options: FactorizationOptions): Record<"root" | "inverse", OperatorWithAdjoint> {
-  if (M.entryCount > M.rows) return cholesky(M, options);
+/** G with G Gᵀ = M, and M⁻¹. The analysis is that of K, whose pattern a consistent mass has. */
+function factorMass(
+  { K, M }: Record<"K" | "M", SparseMatrix>,
+  { analysis, threads }: FactorizationOptions,
+): Record<"root" | "inverse", OperatorWithAdjoint> {
+  if (M.entryCount > M.rows)
+    return cholesky(M, { analysis: M.entryCount === K.entryCount ? analysis : undefined, threads });
   return { root: diagonal(M.diagonal().map(Math.sqrt)), inverse: diagonal(M.diagonal().map((entry) => 1 / entry)) };
 }
 
@@ -47,43 +49,84 @@ export function mapped(field: Powers, map: OperatorWithAdjoint, inverse?: Operat
   };
 }
 
-export function powersOf(discretization: Discretization, exponent: number, options: MeshPriorOptions): Powers {
-  const { fractional = {}, varianceTolerance: tolerance = DEFAULT_VARIANCE_TOLERANCE } = options;
-  checkOptions(fractional, FRACTIONAL_OPTIONS);
-  if (!(typeof tolerance === "number" && tolerance > 0 && tolerance <= 0.1)) {
-    throw new InputError(`varianceTolerance is ${describe(tolerance)}, expected a number above 0 and at most 0.1.`);
-  }
-  const { K, M, reactions, padding } = discretization;
-  const settings = { ...fractional };
-  const { threads } = settings;
-  const parts = createFractional({ K, M }, exponent, { ...settings, spectrum: [reactions[0], Infinity] });
-  const { operator: covariance, stiffnessFactor } = parts;
-  const { analysis, spectrum } = covariance;
-  const power = (order: number): OperatorWithAdjoint =>
-    createFractional({ K, M }, order, { ...settings, analysis, spectrum }).operator;
-  const mass = once(() => factorMass(M, { analysis: M.entryCount === K.entryCount ? analysis : undefined, threads }));
-  const isWhole = Number.isInteger(exponent);
+/** From the factor of K and, if α is not whole, those of a short rule, which the root and the variance share. */
+function factoredPowers(pencil: Pencil, discretization: Discretization, exponent: number, tolerance: number): Powers {
+  const { K, M, size } = pencil;
+  const whole = Math.floor(exponent);
+  const stiffness = pencil.factorOf(pencil.stiffnessInverse());
+  const scales = once(() => scalesOf(pencil, discretization, exponent));
+  const mass = once(() => factorMass(pencil, { analysis: pencil.analysis, threads: pencil.options.threads }));
+  const rule = exponent > whole ? covarianceRule(exponent, discretization.dimension, scales(), tolerance) : undefined;
+  const inverses = Array.from(rule?.shifts ?? [], (shift) => pencil.invert(1, shift));
+  const isOdd = whole % 2 === 1;
 
-  // L^(−α/2) M⁻¹ G with G Gᵀ = M solves the stochastic equation (Antil and Saibaba 2022, §3.2.1).
+  // Each two whole powers give the root one solve. With a load G ξ, that is the stochastic equation's solution.
   const root = (): OperatorWithAdjoint => {
-    if (!isWhole || !stiffnessFactor) return compose(power(exponent / 2), mass().root);
-    const { inverse, inverseRoot } = stiffnessFactor;
-    const last = exponent % 2 === 1 ? [inverseRoot] : [inverse, mass().root];
-    return product([...repeated(Math.ceil(exponent / 2) - 1, [inverse, M]), ...last]);
+    const solves = repeated(whole >> 1, [stiffness.inverse, M]);
+    if (!rule) return product(isOdd ? [...solves, stiffness.inverseRoot] : [...solves.slice(0, -1), mass().root]);
+    const G = mass().root;
+    const loads = isOdd ? ([compose(M, stiffness.inverseRoot), G] as const) : ([G, stiffness.root] as const);
+    return product([...solves, rationalRoot(rule, inverses, loads)]);
   };
+  const precision = (): OperatorWithAdjoint => {
+    const count = rule ? whole : whole - 1;
+    const last = rule ? rationalInverse(pencil, rule) : K;
+    return product([...(count > 0 ? repeated(count, [K, mass().inverse]) : []), last]);
+  };
+  return {
+    covariance: powerOf(pencil, whole, rule && directSum(inverses, rule.weights)),
+    root: deferred(root, size, rule ? 2 * size : size),
+    precision: deferred(precision, size, size),
+    variance: () => pointwiseVariance(pencil, discretization, { exponent, rule, inverses, scales, tolerance }),
+  };
+}
+
+/** Each as a fractional operator of its own, as Antil and Saibaba (2022) have them. */
+function separatePowers(
+  discretization: Discretization,
+  exponent: number,
+  tolerance: number,
+  options: FractionalOptions,
+): Powers {
+  const { K, M, reactions } = discretization;
+  const covariance = fractionalOperator({ K, M }, exponent, { ...options, spectrum: [reactions[0], Infinity] });
+  const { analysis, spectrum } = covariance;
+  const { threads } = options;
+  const power = (order: number): OperatorWithAdjoint =>
+    fractionalOperator({ K, M }, order, { ...options, analysis, spectrum });
+  const mass = once(() => factorMass({ K, M }, { analysis, threads }));
+  const ceiling = Math.ceil(exponent);
+  const rule = ceiling > exponent ? covariance : undefined;
   // M L^α = M L^⌈α⌉ L^(α − ⌈α⌉).
   const precision = (): OperatorWithAdjoint => {
-    const whole = Math.ceil(exponent);
-    const middle = whole > 1 ? repeated(whole - 1, [mass().inverse, K]) : [];
-    return product([K, ...middle, ...(isWhole ? [] : [power(whole - exponent), M])]);
+    const middle = ceiling > 1 ? repeated(ceiling - 1, [mass().inverse, K]) : [];
+    return product([K, ...middle, ...(rule ? [power(ceiling - exponent), M] : [])]);
   };
-  const size = K.rows;
-  const field: Powers = {
+  return {
     covariance,
-    root: deferred(root, size, size),
+    // L^(−α/2) M⁻¹ G, of their §3.2.1.
+    root: deferred(() => compose(power(exponent / 2), mass().root), K.rows, K.rows),
     // Two sinc quadratures are too coarse to undo each other.
-    precision: settings.sinc && !isWhole ? undefined : deferred(precision, size, size),
-    variance: () => pointwiseVariance(discretization, parts, { tolerance, threads }),
+    precision: options.sinc && rule ? undefined : deferred(precision, K.rows, K.rows),
+    variance() {
+      const pencil = new Pencil({ K, M }, { analysis, spectrum, threads });
+      const scales = () => scalesOf(pencil, discretization, exponent);
+      return pointwiseVariance(pencil, discretization, { exponent, rule, inverses: [], scales, tolerance });
+    },
   };
+}
+
+export function powersOf(discretization: Discretization, exponent: number, options: MeshPriorOptions): Powers {
+  const { fractional, tolerance = DEFAULT_TOLERANCE, threads } = options;
+  if (fractional !== undefined) checkOptions(fractional, FRACTIONAL_OPTIONS);
+  if (!(typeof tolerance === "number" && tolerance >= MIN_TOLERANCE && tolerance <= MAX_TOLERANCE)) {
+    const expected = `expected a number from ${MIN_TOLERANCE} to ${MAX_TOLERANCE}`;
+    throw new InputError(`tolerance is ${describe(tolerance)}, ${expected}.`);
+  }
+  checkExponent("exponent", exponent);
+  const { K, M, padding } = discretization;
+  const field = fractional
+    ? separatePowers(discretization, exponent, tolerance, { ...fractional, threads })
+    : factoredPowers(new Pencil({ K, M }, { threads }), discretization, exponent, tolerance);
   return padding ? mapped(field, padding) : field;
 }

@@ -10,7 +10,7 @@ import { cellValues, nodesOf, scaleTensors, shapesOf } from "./cells.js";
 import { discretize } from "./discretize.js";
 import { mapped, powersOf } from "./powers.js";
 
-const SHARED_OPTIONS = ["mean", "anisotropy", "boundary", "varianceTolerance", "fractional"] as const;
+const SHARED_OPTIONS = ["mean", "anisotropy", "boundary", "tolerance", "threads", "fractional"] as const;
 const BOUNDARIES = ["robin", "neumann", "dirichlet"] as const;
 /** hIPPYlib divides √(γδ) by this for its Robin coefficient. */
 const HIPPYLIB_ROBIN_DIVISOR = 1.42;

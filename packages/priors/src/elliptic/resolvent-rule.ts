@@ -3,19 +3,16 @@
 import type { NdArray } from "@ao/core";
 import { qr } from "@ao/linalg";
 import { maternVariance } from "../matern.js";
+import { ENVELOPE_SMOOTHNESS, type Scales } from "./scales.js";
 
 /** A function of the eigenvalues, in units where a bound below them is 1. */
-export interface Target {
+export interface Target extends Omit<Scales, "unit"> {
   /** The function, which is λ^(−α) or nearly. */
   readonly symbol: (eigenvalue: number) => number;
   readonly exponent: number;
   readonly dimension: number;
-  /** No node takes most of its variance from eigenvalues above this. */
-  readonly knee: number;
-  /** A bound above the eigenvalues. */
-  readonly top: number;
-  /** How far rounding moves the lowest eigenvalues. */
-  readonly rounding: number;
+  /** The shifts that are factored already, and so cost least. */
+  readonly factored: readonly number[];
 }
 
 /** Its weights have both signs, and its shifts exceed −1. */
@@ -31,8 +28,6 @@ const SAMPLES = 96;
 const MAX_EXTRA_TERMS = 36;
 /** A term seldom divides the error by more than this, so a count that is far off is passed over. */
 const MAX_GAIN = 10;
-/** Above the knee the misfit may be that of a field this rough, whose variance is of the same order as any other's. */
-const ENVELOPE_SMOOTHNESS = 0.25;
 /** ln(1 + z) runs from a start to a share of the spectrum's span, as a power of the term's number. */
 const STARTS = [-2.5, -1.5, -0.6, -0.2, 0];
 const SPANS = [0.03, 0.06, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1];
@@ -104,15 +99,28 @@ function* candidates({ exponent, top }: Target, count: number): Generator<number
   }
 }
 
-/** The shortest rule found that meets the tolerance, or else the most accurate one. */
+/**
+ * The partial fractions of λ⁻ʳ Σ wⱼ / (λ + zⱼ) have the shifts that are factored, and r − 1 derivatives at 0. So they
+ * need only that many more factors, however fine the mesh.
+ */
+function* partialFractions({ exponent, factored }: Target): Generator<number[]> {
+  const offsets = Array.from({ length: Math.max(Math.floor(exponent) - 1, 0) }, (_, j) => (-1) ** j * ((j >> 1) + 1));
+  for (const spacing of SPACINGS) yield [...factored, ...offsets.map((offset) => Math.expm1(spacing * offset))];
+}
+
+/** The cheapest rule found that meets the tolerance, or else the most accurate one. */
 export function resolventRule(target: Target, tolerance: number): ResolventRule {
   const fit = fitter(target);
   let best: ResolventRule = { shifts: [], weights: new Float64Array(), error: Infinity };
-  for (let count = Math.ceil(target.exponent); count <= target.exponent + MAX_EXTRA_TERMS && best.error > tolerance;) {
-    for (const shifts of candidates(target, count)) {
+  const consider = (sets: Iterable<number[]>): void => {
+    for (const shifts of sets) {
       const rule = fit(shifts);
       if (rule.error < best.error) best = rule;
     }
+  };
+  consider(partialFractions(target));
+  for (let count = Math.ceil(target.exponent); count <= target.exponent + MAX_EXTRA_TERMS && best.error > tolerance;) {
+    consider(candidates(target, count));
     count += Math.max(1, Math.floor(Math.log(Math.min(best.error, 1) / tolerance) / Math.log(MAX_GAIN)));
   }
   return best;

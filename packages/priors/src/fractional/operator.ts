@@ -1,6 +1,5 @@
-import { type FloatArray, InputError, type Operator } from "@ao/core";
+import { type FloatArray, InputError, type Operator, type OperatorWithAdjoint } from "@ao/core";
 import { addScaled, checkChoice, checkFiniteVector, checkLength, checkOptions, describe } from "@ao/core/internal";
-import type { Cholesky } from "@ao/sparse";
 import type {
   EllipticMatrices,
   FractionalOperator,
@@ -20,69 +19,33 @@ export function checkExponent(name: string, exponent: number): void {
   throw new InputError(`${name} is ${describe(exponent)}, expected a number above 0 and at most ${MAX_EXPONENT}.`);
 }
 
-/** A fractional operator with the factors that it holds. */
-export interface FractionalParts {
-  readonly operator: FractionalOperator;
-  /** Of K + σ M for each shift, if the method is "direct" with Cholesky. */
-  readonly factors: Cholesky[];
-  /** Of K, if α ≥ 1 and Cholesky is used. */
-  readonly stiffnessFactor: Cholesky | undefined;
-}
+/** From a load to the weighted sum of its shifted solutions. */
+type ShiftedSolve = (load: Float64Array, field: Float64Array) => void;
 
-export function createFractional(
-  matrices: EllipticMatrices,
-  exponent: number,
-  options: FractionalOptions = {},
-): FractionalParts {
-  checkOptions(options, [...SOLVE_OPTIONS, "method"]);
-  checkExponent("exponent", exponent);
-  const iterativeOption = MPGMRES_OPTIONS.find((name) => options[name] !== undefined);
-  const { method = options.sinc || iterativeOption ? "mpgmres" : "direct" } = options;
-  checkChoice("method", method, ["direct", "mpgmres"]);
-  if (method === "direct" && iterativeOption) {
-    throw new InputError(`${iterativeOption} is given with the method "direct", expected it only with "mpgmres".`);
-  }
-  const pencil = new Pencil(matrices, options);
+/** `whole` plain solves, and then the sum that stands for the rest of the exponent, if it has any. */
+export function powerOf(pencil: Pencil, whole: number, sum?: ShiftedSolve): OperatorWithAdjoint {
   const { size } = pencil;
-  const whole = Math.floor(exponent);
-  const inverseK = whole > 0 ? pencil.stiffnessInverse() : undefined;
-  const rule = pencil.rule(exponent - whole);
-  const { shifts, weights } = rule;
-  const iterative = method === "mpgmres" && shifts.length > 0 ? new ShiftedSum(pencil, rule) : undefined;
-  const inverses = iterative ? [] : Array.from(shifts, (shift) => pencil.invert(1, shift));
-  const [load, field, term] = [0, 1, 2].map(() => new Float64Array(size));
-
+  const [load, field] = [0, 1].map(() => new Float64Array(size));
   const apply = (x: FloatArray, out: FloatArray): void => {
     checkLength("x", x, size);
     checkLength("out", out, size);
     load.set(x);
     solveRepeatedly(pencil, whole, load, field);
-    if (iterative) {
-      iterative.solve(load);
-      iterative.sum(field);
-    } else if (inverses.length > 0) field.fill(0);
+    sum?.(load, field);
+    out.set(field);
+  };
+  return { rows: size, columns: size, apply, applyAdjoint: apply };
+}
+
+/** Σ weights[j] inverses[j]. */
+export function directSum(inverses: readonly Operator[], weights: Float64Array): ShiftedSolve {
+  const term = new Float64Array(inverses[0].rows);
+  return (load, field) => {
+    field.fill(0);
     for (let j = 0; j < inverses.length; j++) {
       inverses[j].apply(load, term);
       addScaled(field, weights[j], term);
     }
-    out.set(field);
-  };
-  const factorOf = (inverse: Operator | undefined): Cholesky | undefined => inverse && pencil.factors.get(inverse);
-  return {
-    operator: {
-      rows: size,
-      columns: size,
-      apply,
-      applyAdjoint: apply,
-      exponent,
-      shifts: shifts.slice(),
-      weights: weights.slice(),
-      spectrum: [...pencil.bounds],
-      analysis: pencil.analysis,
-      stats: iterative?.stats,
-    },
-    factors: inverses.flatMap((inverse) => factorOf(inverse) ?? []),
-    stiffnessFactor: factorOf(inverseK),
   };
 }
 
@@ -93,9 +56,42 @@ export function createFractional(
 export function fractionalOperator(
   matrices: EllipticMatrices,
   exponent: number,
-  options?: FractionalOptions,
+  options: FractionalOptions = {},
 ): FractionalOperator {
-  return createFractional(matrices, exponent, options).operator;
+  checkOptions(options, [...SOLVE_OPTIONS, "method"]);
+  checkExponent("exponent", exponent);
+  const iterativeOption = MPGMRES_OPTIONS.find((name) => options[name] !== undefined);
+  const { method = options.sinc || iterativeOption ? "mpgmres" : "direct" } = options;
+  checkChoice("method", method, ["direct", "mpgmres"]);
+  if (method === "direct" && iterativeOption) {
+    throw new InputError(`${iterativeOption} is given with the method "direct", expected it only with "mpgmres".`);
+  }
+  const pencil = new Pencil(matrices, options);
+  const whole = Math.floor(exponent);
+  if (whole > 0) pencil.stiffnessInverse();
+  const rule = pencil.rule(exponent - whole);
+  const { shifts, weights } = rule;
+  const iterative = method === "mpgmres" && exponent > whole ? new ShiftedSum(pencil, rule) : undefined;
+  let sum: ShiftedSolve | undefined;
+  if (iterative) {
+    sum = (load, field) => {
+      iterative.solve(load);
+      iterative.sum(field);
+    };
+  } else if (exponent > whole) {
+    const inverses = Array.from(shifts, (shift) => pencil.invert(1, shift));
+    sum = directSum(inverses, weights);
+  }
+  pencil.dropSpares();
+  return {
+    ...powerOf(pencil, whole, sum),
+    exponent,
+    shifts: shifts.slice(),
+    weights: weights.slice(),
+    spectrum: [...pencil.bounds],
+    analysis: pencil.analysis,
+    stats: iterative?.stats,
+  };
 }
 
 /**

@@ -19,7 +19,7 @@ const MIN_TOLERANCE = 1e-13;
 const INNER_SHARE = 1e-3;
 const MAX_INNER_ITERATIONS = 500;
 /** Any smaller power of any float64 rounds to one, and its weights would underflow. */
-const MIN_POWER = 1e-20;
+export const MIN_POWER = 1e-20;
 
 /** Checks that a value is a real, square sparse matrix, with `size` rows if that is given. */
 export function checkSparse(name: string, A: SparseMatrix, size?: number): void {
@@ -108,19 +108,26 @@ export class Pencil {
 
   /** Bounds on the eigenvalues, estimated where none was given. */
   spectrum(): readonly [number, number] {
-    const { K, M, bounds } = this;
+    const { M, bounds } = this;
     if (bounds[0] === 0) {
       const inverse = this.inverseK ?? this.invert(1, 0);
       bounds[0] = lowerBound(M, inverse);
       if (inverse !== this.inverseK) this.release(inverse);
     }
+    this.highest();
+    checkSpectrum(bounds);
+    return bounds;
+  }
+
+  /** The upper bound alone, which seldom needs a factorisation. */
+  highest(): number {
+    const { K, M, bounds } = this;
     if (bounds[1] === Infinity) {
       let inverse: Operator | undefined;
       bounds[1] = upperBound(K, M, () => (inverse = this.invert(0, 1)));
       if (inverse) this.release(inverse);
     }
-    checkSpectrum(bounds);
-    return bounds;
+    return bounds[1];
   }
 
   /** The rule for λ⁻ˢ, which is empty for s = 0. */
@@ -154,11 +161,21 @@ export class Pencil {
     }
   }
 
+  /** The factor behind an inverse, which with Cholesky's method each has. */
+  factorOf(inverse: Operator): Cholesky {
+    return this.factors.get(inverse) as Cholesky;
+  }
+
   /** Gives up an inverse, so that the next one can have its memory. */
   release(inverse: Operator): void {
     const factor = this.factors.get(inverse);
     if (factor) this.spare.push(factor);
     this.factors.delete(inverse);
+  }
+
+  /** Leaves the memory of the inverses that were given up to the garbage collector. */
+  dropSpares(): void {
+    this.spare.length = 0;
   }
 
   private iterativeInverse(A: SparseMatrix): Operator {

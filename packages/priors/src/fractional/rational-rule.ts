@@ -33,7 +33,7 @@ function zolotarevMap(reach: number): (position: number) => number {
 }
 
 /** A rule that is exact to rounding on [1 / reach, reach]. Each endless tail is one node with the same two moments. */
-function fineRule(s: number, reach: number): FractionalRule {
+export function fineRule(s: number, reach: number): FractionalRule {
   const half = Math.ceil((Math.log(reach) + TAIL) / FINE_STEP);
   const shifts = Float64Array.from({ length: 2 * half + 1 }, (_, j) => Math.exp((j - half) * FINE_STEP));
   const weights = shifts.map((shift) => FINE_STEP * katoFactor(s) * shift ** (1 - s));
@@ -59,7 +59,7 @@ function rationalBasis(t: Float64Array, source: Float64Array, points: number[]):
 }
 
 /** The Galerkin projection of a rule. It works on x = t / (1 + t), which is bounded, and keeps 1 − x apart from it. */
-function project({ shifts: t, weights }: FractionalRule, points: number[]): FractionalRule {
+export function projectRule({ shifts: t, weights }: FractionalRule, points: number[]): FractionalRule {
   const count = points.length;
   const [x, rest] = [t.map((ti) => ti / (1 + ti)), t.map((ti) => 1 / (1 + ti))];
   const source = weights.map((weight, i) => Math.sqrt(weight * rest[i]));
@@ -89,7 +89,7 @@ export function rationalRule(s: number, [low, high]: readonly [number, number], 
   let best = Infinity;
   for (let count = expected; count <= Math.min(expected + MAX_EXTRA_TERMS, fine.shifts.length); count++) {
     const points = Array.from({ length: count }, (_, k) => pointAt((k + 0.5) / count));
-    const rule = project(fine, points);
+    const rule = projectRule(fine, points);
     const samples = SAMPLES_PER_TERM * count;
     const ratios = Array.from({ length: samples + 1 }, (_, k) => pointAt(k / samples)).map(
       (lambda) => evaluateRule(rule, lambda) * lambda ** s,
