@@ -1,2 +1,2 @@
 // Shared by the @ao packages. Not public: any release may change it.
-export { checkMesh, facetsOf, readRows } from "./mesh/internal.js";
+export { cellTreeOf, checkMesh, facetsOf, readRows } from "./mesh/internal.js";

@@ -7,13 +7,18 @@ export interface BoxTree {
   /** Writes the items whose boxes hold a point to `found`, and returns how many there are. */
   readonly search: (point: Float64Array) => number;
   readonly found: Int32Array;
+  /** The items, in the order of the leaves. */
+  readonly items: Int32Array;
+  /** (nodes, 3), from the root: the start and end of a node's items, and the first of its two children, or 0. */
+  readonly links: Int32Array;
+  /** (nodes, 2, space): the box around each node's items. */
+  readonly bounds: Float64Array;
 }
 
 /** `boxes` is (items, 2, space): the lowest corner, then the highest. The tree takes it over. */
 export function boxTree(boxes: Float64Array, space: number): BoxTree {
   const stride = 2 * space;
   const items = range(boxes.length / stride);
-  // A node is its first item, the end of its items, and its first child (0 on a leaf), whom the second follows.
   const nodes = [0, items.length, 0];
 
   /** Moves the items whose centres are in the lower half of the longest axis to the front, and returns their end. */
@@ -107,5 +112,5 @@ function searchable(
     }
     return count;
   }
-  return { search, found };
+  return { search, found, items, links, bounds };
 }

@@ -1,5 +1,5 @@
 // What spaces and forms need of a mesh.
-export { locatorOf, type Locator } from "./locate.js";
+export { cellTreeOf, locatorOf, type Locator } from "./locate.js";
 export { boundaryFacets, periodicEdges, periodicFacets } from "./periodic.js";
 export { cellMeasure, LOCAL_EDGES, LOCAL_FACETS, outwardSign } from "./simplex.js";
 export { checkMesh, named, readRows } from "./tables.js";

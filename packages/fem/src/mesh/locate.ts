@@ -1,6 +1,6 @@
 import type { NdArray } from "@ao/core";
 import type { Mesh, Rows } from "./api.js";
-import { boxTree } from "./box-tree.js";
+import { type BoxTree, boxTree } from "./box-tree.js";
 import { roundingAt } from "./simplex.js";
 import { cached, checkMesh, readRows } from "./tables.js";
 
@@ -50,12 +50,17 @@ function cellBoxes(mesh: Mesh): { boxes: Float64Array; slacks: Float64Array } {
   return { boxes, slacks };
 }
 
+/** The tree of the cells' boxes, and how far each was widened. */
+export const cellTreeOf = cached((mesh): BoxTree & { readonly slacks: Float64Array } => {
+  const { boxes, slacks } = cellBoxes(mesh);
+  return { ...boxTree(boxes, mesh.points.shape[1]), slacks };
+});
+
 export const locatorOf = cached((mesh): Locator => {
   const { dimension } = mesh;
   const [points, cells] = [mesh.points.data, mesh.cells.data];
   const space = mesh.points.shape[1];
-  const { boxes, slacks } = cellBoxes(mesh);
-  const { search, found } = boxTree(boxes, space);
+  const { search, found, slacks } = cellTreeOf(mesh);
   const point = new Float64Array(3);
   // From a cell's first vertex: the point, then the other vertices. Three coordinates each, padded with zeros.
   const arms = new Float64Array(12);

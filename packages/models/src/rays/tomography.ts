@@ -5,9 +5,9 @@ import { functionSpace, type Mesh } from "@ao/fem";
 import { checkMesh, facetsOf, readRows } from "@ao/fem/internal";
 import type { SparseMatrix } from "@ao/sparse";
 import { Clipper, type Line } from "./clip.js";
+import { EntryFinder } from "./entry.js";
 import type { Rays } from "./geometry.js";
 import { RowBuilder } from "./row-builder.js";
-import { CellTree } from "./tree.js";
 
 /** How near a ray must pass to touch a cell, relative to the mesh's largest coordinate: a few roundings. */
 const MARGIN = 8 * Number.EPSILON;
@@ -58,20 +58,20 @@ export function rayTomography(mesh: Mesh, rays: Rays): SparseMatrix {
   const { points, cells } = simplices;
   const margin = MARGIN * points.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
   const clipper = new Clipper(simplices, margin);
-  const tree = new CellTree(simplices, clipper, margin);
+  const finder = new EntryFinder(mesh, clipper, margin);
   const facets = facetsOf(mesh);
   const { size, vertexNodes } = functionSpace(mesh, "P1");
   const rows = new RowBuilder(count, size);
   const corners = dimension + 1;
 
-  /** Walks from cell to neighbour, and asks the tree where that fails: at the boundary, and at some edges and vertices. */
+  /** Walks from cell to neighbour, and searches where that fails: at the boundary, and at some edges and vertices. */
   function integrate(segment: Segment): void {
     for (let t = segment.start, cell = -1; t < segment.end;) {
       if (cell >= 0) clipper.clip(segment, cell);
       if (cell < 0 || clipper.entry > t || clipper.exit <= t) {
-        cell = tree.firstAfter(segment, t, segment.end);
+        cell = finder.firstAfter(segment, t, segment.end);
         if (cell < 0) return;
-        t = tree.entry;
+        t = finder.entry;
         clipper.clip(segment, cell);
       }
       const exit = Math.min(clipper.exit, segment.end);
