@@ -1,5 +1,5 @@
 // The heat equation as a linear map from its initial state to later readings (Antil and Saibaba 2022, §5.5).
-import { type FloatArray, InputError, type OperatorWithAdjoint } from "@ao/core";
+import { type FloatArray, InputError, NumericalError, type OperatorWithAdjoint } from "@ao/core";
 import { checkFinite, checkInteger, checkOptions, checkPositive, checkVector, describe } from "@ao/core/internal";
 import {
   type Coefficient,
@@ -11,8 +11,12 @@ import {
   type Rows,
   stiffnessMatrix,
 } from "@ao/fem";
-import { matmul } from "@ao/sparse";
+import { readRows } from "@ao/fem/internal";
+import { cholesky, combine, matmul, type SparseMatrix } from "@ao/sparse";
 import { crankNicolson, observeEvolution } from "./time-stepping.js";
+
+/** A mode that grows at less than this fraction of the fastest rate of decay is steady, to rounding. */
+const ROUNDING = 1e-10;
 
 /** The options of {@link heatInitialState}. */
 export interface HeatInitialStateOptions {
@@ -61,7 +65,23 @@ function conditionsOf(held: HeatInitialStateOptions["dirichlet"]): { on?: string
   throw new InputError(`dirichlet is ${describe(held)}, expected true, false, a name or a list of names.`);
 }
 
-/** Solves ∂u/∂t = ∇·(k ∇u) with linear elements and one factorisation. The adjoint is that of the discrete scheme. */
+/** A short step's matrix can stay definite when K is not, and then nothing else would object. */
+function checkDiffusion(K: SparseMatrix, M: SparseMatrix, nodes: ArrayLike<number>): void {
+  const [stiffness, mass] = [K.diagonal(), M.diagonal()];
+  const negative = stiffness.findIndex((entry) => entry < 0);
+  if (negative >= 0)
+    throw new InputError(`diffusivity is negative around node ${nodes[negative]}, expected it positive.`);
+  const fastestRate = mass.reduce((largest, entry, i) => Math.max(largest, stiffness[i] / entry), 0);
+  try {
+    cholesky(combine([1, K], [ROUNDING * fastestRate, M]));
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof NumericalError)) throw error;
+    const flaw = error instanceof InputError ? "symmetric" : "positive definite";
+    throw new InputError(`diffusivity is not ${flaw}, expected a symmetric positive definite tensor everywhere.`);
+  }
+}
+
+/** Solves ∂u/∂t = ∇·(k ∇u) with linear elements. The adjoint is that of the discrete scheme. */
 export function heatInitialState(mesh: Mesh, options: HeatInitialStateOptions): HeatInitialState {
   checkOptions(options, ["times", "sensors", "diffusivity", "dirichlet", "steps", "dampedSteps"]);
   const { sensors, diffusivity = 1, dirichlet: held = false, steps = 100, dampedSteps = 2 } = options;
@@ -75,17 +95,14 @@ export function heatInitialState(mesh: Mesh, options: HeatInitialStateOptions): 
   const bc = dirichlet(V, ...conditionsOf(held));
   const M = bc.matrix(massMatrix(V));
   const K = bc.matrix(stiffnessMatrix(V, diffusivity));
-  // The step's matrix may well stay definite, and then nothing else would object.
-  const negative = K.diagonal().findIndex((entry) => entry < 0);
-  if (negative >= 0)
-    throw new InputError(`diffusivity is negative around node ${bc.free[negative]}, expected it positive.`);
+  if (typeof diffusivity !== "number") checkDiffusion(K, M, bc.free);
 
   const scheme = crankNicolson(M, K, { duration: times[times.length - 1], steps, dampedSteps });
   const states = observeEvolution(scheme, bc.basis, bc.basis, times);
-  const readings =
-    sensors === undefined
-      ? states
-      : observeEvolution(scheme, bc.basis, matmul(evaluationMatrix(V, sensors), bc.basis), times);
+  const points = sensors === undefined ? undefined : readRows("sensors", sensors, [mesh.points.shape[1]]);
+  const readings = points
+    ? observeEvolution(scheme, bc.basis, matmul(evaluationMatrix(V, points), bc.basis), times)
+    : states;
   return {
     ...readings,
     state(initial: FloatArray, out: FloatArray = new Float64Array(states.rows)) {

@@ -145,6 +145,15 @@ describe("heatInitialState", () => {
     }
     expect(make({ times: [1, 3, 2] })).toThrow("times holds 2 at index 2");
     expect(make({ diffusivity: ([x]) => x - 0.5 })).toThrow("diffusivity is negative");
+    const tensor = (above, below) => ({
+      diffusivity: [
+        [4, above],
+        [below, 1],
+      ],
+    });
+    expect(make(tensor(0.5, 0))).toThrow("diffusivity is not symmetric");
+    expect(make(tensor(2.4, 2.4))).toThrow("diffusivity is not positive definite");
+    expect(make({ sensors: [0.5, 0.5] })).toThrow("of sensors");
     expect(make({ dirichlet: null })).toThrow("dirichlet is null");
     expect(make({ dirichlet: "north" })).toThrow('"north"');
     expect(make({ sensors: [[0.5, 1.5]] })).toThrow("(0.5, 1.5)");
