@@ -54,3 +54,9 @@ describe("linePanel", () => {
     expect(String.fromCharCode(...png.subarray(1, 4))).toBe("PNG");
   });
 });
+
+it("draws accented letters, subscripts and ℓ, and not the blank of a missing glyph", async () => {
+  const drawn = async (title) => Buffer.from(await renderFigure({ title, subtitle: "", rows: [] })).toString("hex");
+  const blank = await drawn("\u4e00");
+  for (const letter of "éŁ₁ₖℓ") expect(await drawn(letter)).not.toBe(blank);
+});
