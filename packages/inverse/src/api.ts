@@ -1,5 +1,5 @@
-import type { IterationOptions, IterationStats, IterationStatus, NdArray, Operator } from "@ao/core";
-import type { Regularization } from "@ao/krylov";
+import type { IterationStats, IterationStatus, NdArray, Operator } from "@ao/core";
+import type { HybridOptions, Regularization } from "@ao/krylov";
 import type { Prior } from "@ao/priors";
 
 /** Gaussian noise: one standard deviation, one for each datum, or its covariance, its precision or both. */
@@ -31,7 +31,7 @@ export interface LinearProblem {
 export interface ScaleOptions {
   /**
    * λ, which divides the prior's standard deviation, or the rule that chooses it. By default it is 1, the prior as
-   * stated, but "randomized-gcv" when the noise's level is estimated. In data space every GCV rule is the exact one.
+   * stated, but "gcv" when the noise's level is estimated.
    */
   regularization?: Regularization;
   /** Take the noise as known only up to a factor, and estimate that. By default only if the problem has no `noise`. */
@@ -44,21 +44,24 @@ export interface CovarianceOptions {
   covarianceTolerance?: number;
   /** The rank at which the basis is no longer extended; no limit by default. */
   maxRank?: number;
-  /** For the random directions; 0 by default. */
+  /** For the random directions, and for "gcv"; 0 by default. */
   seed?: number;
 }
 
-/** The options of {@link linearPosterior}. Those of an iteration go to `hybridLsqr`, if it is used. */
+/** The options of {@link linearPosterior}. Those of an iteration go to `hybridLsqr`, if it is used, and a callback's `estimate()` is the mean so far. */
 export interface LinearPosteriorOptions
-  extends
-    ScaleOptions,
-    CovarianceOptions,
-    Pick<IterationOptions, "tolerance" | "maxIterations" | "callback" | "signal"> {
+  extends ScaleOptions, CovarianceOptions, Pick<HybridOptions, "tolerance" | "maxIterations" | "callback" | "signal"> {
   /**
    * "data-space" is exact, and takes one product with the prior's covariance for each datum. "golub-kahan" takes one
    * for each iteration. The default, "auto", is the first for up to 500 data or where a datum has no noise.
    */
   method?: "auto" | "data-space" | "golub-kahan";
+}
+
+/** How the search for a posterior's mean ended. */
+export interface PosteriorStats extends IterationStats {
+  /** ‖data − A mean‖ under R⁻¹, for the noise as stated. Far above √m for m data, the mean does not explain them. */
+  readonly misfit: number;
 }
 
 /** How near a posterior's covariance is to the exact one. */
@@ -82,7 +85,7 @@ export interface Prediction {
 /** A Gaussian posterior, whose mean is the MAP estimate. It can be the prior for further data. */
 export interface Posterior extends Prior {
   /** How the search for the mean ended. Check its status. */
-  readonly stats: IterationStats;
+  readonly stats: PosteriorStats;
   /** The posterior of each row of an operator, at one product with the covariance a row. It needs `applyAdjoint`. */
   predict(functionals: Operator): Prediction;
   /** How near the covariance is to the exact one. */

@@ -1,6 +1,6 @@
-import type { IterationStats, Operator, OperatorWithAdjoint } from "@ao/core";
+import type { Operator, OperatorWithAdjoint } from "@ao/core";
 import type { Columns } from "@ao/krylov/internal";
-import type { CovarianceStats } from "./api.js";
+import type { CovarianceStats, PosteriorStats } from "./api.js";
 
 /**
  * What k combinations Dᵀ y of the data say of a field of covariance C = Q / λ², apart from any drift. They are scaled
@@ -19,7 +19,7 @@ export interface Conditioning {
 
 /** What a method finds. */
 export interface Solved {
-  readonly stats: IterationStats;
+  readonly stats: PosteriorStats;
   readonly lambda: number;
   readonly noiseScale: number;
   /** The estimate, less the prior's mean and the drift. */

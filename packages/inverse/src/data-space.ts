@@ -61,12 +61,14 @@ export function exactScales(
   const noiseNorm = likelyNoiseNorm(count);
   let lambda = rule;
   if (lambda === "discrepancy") lambda = discrepancyWeight(family, noiseNorm);
-  else if (typeof lambda !== "number") lambda = gcvWeight(family, ({ freedom }) => count - freedom);
-  const { misfit, freedom } = family.fit(lambda);
+  else if (typeof lambda !== "number") lambda = gcvWeight(family, (trial) => count - family.fit(trial).freedom);
+  const { misfit, penalty, freedom } = family.fit(lambda);
   const residual = family.normOfB * Math.sqrt(misfit);
+  // A given λ fixes the data's covariance up to a factor, whose most likely value needs no trace.
+  const meanSquare = typeof rule === "number" ? (misfit + penalty) / count : misfit / (count - freedom);
   return {
     lambda,
-    noiseScale: estimateNoise ? residual / Math.sqrt(count - freedom) : 1,
+    noiseScale: estimateNoise ? family.normOfB * Math.sqrt(meanSquare) : 1,
     status: rule === "discrepancy" && residual > DISCREPANCY_SLACK * noiseNorm ? "breakdown" : "converged",
   };
 }
@@ -101,10 +103,12 @@ export function solveInDataSpace(posed: Posed, scaling: Scaling): Solved {
 
   // The residual of (K / λ² + R) w + H β = b, from the estimate itself.
   const excess = times(fromDense(R), weights);
+  // What the estimate leaves of the data is R w.
+  const misfit = Math.sqrt(Math.max(dot(weights, excess), 0));
   addScaled(excess, 1, times(A, deviation));
   driftData.forEach((column, j) => addScaled(excess, driftCoefficients[j], column));
   addScaled(excess, -1, b);
-  const stats = { status, iterations: 0, residual: dot(b, b) > 0 ? norm(excess) / norm(b) : 0 };
+  const stats = { status, iterations: 0, residual: dot(b, b) > 0 ? norm(excess) / norm(b) : 0, misfit };
 
   const conditioning = lazy((): Conditioning => {
     formGain(columns, A.columns, lower, lambda);

@@ -1,7 +1,7 @@
 // The posterior from products alone: the mean by the hybrid solver, and the covariance from its basis.
 import { compose, createRandom, type FloatArray, InputError } from "@ao/core";
 import { addScaled, dot } from "@ao/core/internal";
-import { type GolubKahanBasis, hybridLsqr } from "@ao/krylov";
+import { type GolubKahanBasis, hybridLsqr, type HybridProgress } from "@ao/krylov";
 import { likelyNoiseNorm, OrthonormalColumns } from "@ao/krylov/internal";
 import type { LinearPosteriorOptions } from "./api.js";
 import type { Solved } from "./conditioning.js";
@@ -10,7 +10,7 @@ import { lazy } from "./lazy.js";
 import { LowRankUpdate } from "./low-rank.js";
 import { drawNoise, readNoise } from "./noise.js";
 import { adjointTimes, operatorOf, times } from "./operators.js";
-import type { Posed, Scaling } from "./problem.js";
+import { meanOf, type Posed, type Scaling } from "./problem.js";
 
 const DEFAULT_COVARIANCE_TOLERANCE = 0.01;
 /**
@@ -86,19 +86,36 @@ export function solveByGolubKahan(
   const count = A.rows - driftData.length;
   // Twice, since the drift may be nearly all of the data. If it is all, what is left is rounding error.
   const data = posed.isExplained && count < A.rows ? new Float64Array(A.rows) : withoutDrift(withoutDrift(b.slice()));
-  const noiseSample = rule === "randomized-gcv" ? withoutDrift(drawNoise(noise, random)) : undefined;
+  const noiseSample = rule === "gcv" ? withoutDrift(drawNoise(noise, random)) : undefined;
+  const fitDriftTo = (deviation: Float64Array): Float64Array => {
+    const rest = times(A, deviation).map((fitted, i) => b[i] - fitted);
+    directions.images.project(rest, along);
+    return adjointTimes(mixture, along);
+  };
+  const showMean = ({ estimate, ...progress }: HybridProgress): unknown =>
+    callback?.({
+      ...progress,
+      estimate() {
+        const deviation = estimate();
+        return meanOf(posed, deviation, count < A.rows ? fitDriftTo(deviation) : []);
+      },
+    });
+  const noiseNorm = estimateNoise ? undefined : likelyNoiseNorm(Math.max(count, 1));
   const { x, stats, basis } = hybridLsqr(projected, data, {
     ...{ covariance: prior.covariance, noisePrecision, regularization: rule, noiseSample },
-    ...{ noiseNorm: likelyNoiseNorm(Math.max(count, 1)), tolerance, maxIterations, callback, signal },
+    ...{ noiseNorm, tolerance, maxIterations, callback: showMean, signal },
   });
 
-  const fitted = times(A, x);
-  directions.images.project(
-    b.map((datum, i) => datum - fitted[i]),
-    along,
-  );
-  const total = noiseSample ? dot(noiseSample, times(noise.precision(), noiseSample)) : count;
-  const unfitted = Math.max(count * (1 - stats.degreesOfFreedom / total), count * Number.EPSILON);
+  const scaleOfNoise = (): number => {
+    const weighted = (y: Float64Array): Float64Array => times(noise.precision(), y);
+    if (noiseSample) {
+      const unfitted = 1 - stats.degreesOfFreedom / dot(noiseSample, weighted(noiseSample));
+      return stats.misfit / Math.sqrt(count * Math.max(unfitted, Number.EPSILON));
+    }
+    // For a given λ, the least value of the functional: bᵀ R⁻¹ (b − A x), which rounding must not take below the misfit.
+    const rest = times(projected, x).map((fitted, i) => data[i] - fitted);
+    return Math.sqrt(Math.max(dot(rest, weighted(data)), stats.misfit ** 2) / count);
+  };
   const conditioning = lazy(() => {
     const update = new LowRankUpdate(posed, stats.regularization, new OrthonormalColumns(A.rows, noisePrecision));
     orthonormalizeDrift(driftData, update.directions);
@@ -110,12 +127,13 @@ export function solveByGolubKahan(
     if (!whitener) return result;
     return { ...result, reduce: compose(result.reduce, whitener), weight: compose(whitener, result.weight, whitener) };
   });
+  const { status, iterations, residual, misfit } = stats;
   return {
-    stats,
+    stats: { status, iterations, residual, misfit },
     lambda: stats.regularization,
-    noiseScale: estimateNoise ? stats.misfit / Math.sqrt(unfitted) : 1,
+    noiseScale: estimateNoise ? scaleOfNoise() : 1,
     deviation: x,
-    driftCoefficients: adjointTimes(mixture, along),
+    driftCoefficients: fitDriftTo(x),
     conditioning,
   };
 }

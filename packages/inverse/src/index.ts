@@ -6,6 +6,7 @@ export type {
   LinearProblem,
   Noise,
   Posterior,
+  PosteriorStats,
   Prediction,
   ScaleOptions,
 } from "./api.js";

@@ -1,4 +1,4 @@
-import { createRandom, InputError } from "@ao/core";
+import { createRandom, InputError, type IterationOptions } from "@ao/core";
 import { checkChoice, checkInteger, describe } from "@ao/core/internal";
 import { Limits, STOPPING_OPTIONS } from "@ao/krylov/internal";
 import type { LinearPosterior, LinearPosteriorOptions, LinearProblem } from "./api.js";
@@ -15,7 +15,7 @@ const LARGEST_GAIN = 2 ** 27;
 
 /** Every option is checked, so that a bad one does not wait for the day when there are more data. */
 function checkPosteriorOptions(options: LinearPosteriorOptions): void {
-  new Limits("float64", OPTIONS).read(options, 0);
+  new Limits("float64", OPTIONS).read(options as IterationOptions, 0);
   const { method = "auto", covarianceTolerance = 0, maxRank = 0, seed = 0 } = options;
   checkChoice("method", method, ["auto", "data-space", "golub-kahan"]);
   if (typeof covarianceTolerance !== "number" || !(covarianceTolerance >= 0)) {

@@ -6,7 +6,7 @@ import type { Solved } from "./conditioning.js";
 import { driftSpread, fitDrift } from "./drift.js";
 import { lazy } from "./lazy.js";
 import { adjointTimes, checkOnFields, operatorOf, rowsOf, symmetric, times } from "./operators.js";
-import type { Posed } from "./problem.js";
+import { meanOf, type Posed } from "./problem.js";
 
 /**
  * Σ = s² (Q / λ² − G Gᵀ + Z Zᵀ), for the noise's factor s. A deviation d from the prior's mean, and noise e, become one
@@ -132,8 +132,7 @@ function rootOf(priorRoot: OperatorWithAdjoint, dataCount: number, spread: () =>
 export function assemblePosterior(posed: Posed, solved: Solved): Posterior {
   const { A, prior, noise, drift } = posed;
   const { size, precision, root, mass } = prior;
-  const mean = solved.deviation.map((value, i) => value + prior.mean[i]);
-  drift.forEach((field, j) => addScaled(mean, solved.driftCoefficients[j], field));
+  const mean = meanOf(posed, solved.deviation, solved.driftCoefficients);
   const spread = lazy(() => new Spread(posed, solved));
   const variance = lazy(() => spread().variance());
   const white = lazy(() => new Float64Array(spread().noiseColumns));

@@ -1,5 +1,6 @@
 import { InputError, type OperatorWithAdjoint } from "@ao/core";
 import {
+  addScaled,
   checkBoolean,
   checkChoice,
   checkFinite,
@@ -91,10 +92,21 @@ export function pose(problem: LinearProblem): Posed {
   return { A, prior, noise: readNoise(noise, A.rows), b, drift, driftData, isExplained: span.count === drift.length };
 }
 
+/** The prior's mean, plus a deviation from it and the drift. */
+export function meanOf(
+  { prior, drift }: Posed,
+  deviation: Float64Array,
+  coefficients: ArrayLike<number>,
+): Float64Array {
+  const mean = deviation.map((value, i) => value + prior.mean[i]);
+  drift.forEach((field, j) => addScaled(mean, coefficients[j], field));
+  return mean;
+}
+
 export function readScaling(problem: LinearProblem, posed: Posed, options: ScaleOptions): Scaling {
   const { estimateNoise = problem.noise === undefined } = options;
   checkBoolean("estimateNoise", estimateNoise);
-  const { regularization: rule = estimateNoise ? "randomized-gcv" : 1 } = options;
+  const { regularization: rule = estimateNoise ? "gcv" : 1 } = options;
   checkRegularization(rule);
   if (rule === "discrepancy" && estimateNoise) {
     throw new InputError('regularization is "discrepancy" with noise of unknown level, expected a known level.');
@@ -103,5 +115,8 @@ export function readScaling(problem: LinearProblem, posed: Posed, options: Scale
     throw new InputError("A datum has no noise, expected noise in each when λ or the noise's level is estimated.");
   }
   if (posed.isExplained) return { rule: typeof rule === "number" ? rule : 1, estimateNoise: false };
+  if (rule === "gcv" && posed.b.length - posed.drift.length < 2) {
+    throw new InputError("There is 1 datum to cross-validate, expected more, or a known noise and a fixed λ.");
+  }
   return { rule, estimateNoise };
 }

@@ -1,8 +1,9 @@
+import { diagonal } from "@ao/core";
 import { inverse, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { randomVector, relativeError } from "../../../tooling/test/helpers.js";
 import { linearPosterior } from "../src/index.js";
-import { column, densePosterior, lopsided, times } from "./support.js";
+import { column, densePosterior, densePrior, lopsided, times } from "./support.js";
 
 /** The misfit and the trace of I − influence, from the dense posterior. */
 function denseFit(setting, lambda) {
@@ -28,10 +29,37 @@ describe("with correlated noise and a drift", () => {
     expect(relativeError(posterior.variance(), exact.variance)).toBeLessThan(1e-8);
   });
 
+  test.each(["data-space", "golub-kahan"])("with λ given, %s finds the most likely factor on the noise", (method) => {
+    const { A, R, problem } = setting;
+    const { noiseScale } = linearPosterior(problem, { method, regularization: 0.7, estimateNoise: true });
+    const [before, after] = [problem.prior.mean, densePosterior(setting, 0.7).mean].map((mean) =>
+      column(problem.data).sub(A.mmul(column(mean))),
+    );
+    expect(38 * noiseScale ** 2).toBeCloseTo(before.transpose().mmul(inverse(R)).mmul(after).get(0, 0), 5);
+  });
+
+  test("the callback's estimate is the mean so far, drift included", () => {
+    const means = [];
+    const options = { method: "golub-kahan", regularization: "gcv" };
+    linearPosterior(setting.problem, { ...options, callback: ({ estimate }) => means.push(estimate()) });
+    expect(
+      relativeError(means[2], linearPosterior(setting.problem, { ...options, maxIterations: 3 }).mean),
+    ).toBeLessThan(1e-12);
+  });
+
   describe.each(["data-space", "golub-kahan"])("the discrepancy principle in %s", (method) => {
     test("leaves a misfit two standard deviations above χ²'s mean", () => {
       const posterior = linearPosterior(setting.problem, { method, regularization: "discrepancy", tolerance: 1e-6 });
       expect(denseFit(setting, posterior.regularization).misfit).toBeCloseTo(38 + 2 * Math.sqrt(76), 4);
+    });
+
+    test("reports that misfit", () => {
+      const { stats, regularization } = linearPosterior(setting.problem, {
+        method,
+        regularization: "discrepancy",
+        tolerance: 1e-6,
+      });
+      expect(stats.misfit ** 2).toBeCloseTo(denseFit(setting, regularization).misfit, 4);
     });
 
     test("breaks down if the noise is understated", () => {
@@ -39,6 +67,20 @@ describe("with correlated noise and a drift", () => {
       expect(stats.status).toBe("breakdown");
     });
   });
+});
+
+test("GCV does not interpolate the noise when chance favours that", () => {
+  // The last two data are all that is left unfitted as λ falls, and they happen to be nearly zero.
+  const gains = Array.from({ length: 30 }, (_, i) => 100 * 0.6 ** i);
+  const data = randomVector(30, 1).map((noise, i) => (i < 28 ? noise + gains[i] : 1e-3));
+  const posterior = linearPosterior({ forward: diagonal(gains), data, prior: densePrior(Matrix.eye(30)) });
+  expect(posterior.regularization).toBeGreaterThan(0.1);
+  expect(Math.abs(Math.log2(posterior.noiseScale))).toBeLessThan(1);
+});
+
+test("one datum cannot be cross-validated", () => {
+  const problem = { forward: diagonal([2]), data: [3], prior: densePrior(Matrix.eye(1)) };
+  expect(() => linearPosterior(problem)).toThrow("There is 1 datum to cross-validate");
 });
 
 describe.each([1e-1, 1e-3])("with white noise of unknown level %s", (level) => {

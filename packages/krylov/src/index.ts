@@ -10,7 +10,14 @@ export {
   type SteihaugWorkspace,
 } from "./steihaug.js";
 export { fgmres, fgmresWorkspace, gmres, gmresWorkspace, type RestartOptions } from "./gmres.js";
-export type { GolubKahanBasis, HybridOptions, HybridSolution, HybridStats, Regularization } from "./hybrid/api.js";
+export type {
+  GolubKahanBasis,
+  HybridOptions,
+  HybridProgress,
+  HybridSolution,
+  HybridStats,
+  Regularization,
+} from "./hybrid/api.js";
 export { hybridLsqr } from "./hybrid/hybrid-lsqr.js";
 export {
   lanczos,

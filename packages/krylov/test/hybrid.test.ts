@@ -6,7 +6,7 @@ import { randomVector, relativeError } from "../../../tooling/test/helpers.js";
 import { hybridLsqr } from "../src/index.js";
 import { denseSolve, graded, operatorOf, times, withSpectrum } from "./support.js";
 
-const RULES = ["gcv", "weighted-gcv", "randomized-gcv", "discrepancy"];
+const RULES = ["gcv", "discrepancy"];
 const columnsOf = (vectors) => new Matrix(vectors.map((vector) => [...vector])).transpose();
 const gap = (actual, expected) => Matrix.sub(actual, expected).norm() / expected.norm();
 
@@ -49,7 +49,7 @@ test("its basis satisfies the Golub-Kahan relations, and its stats describe x", 
   expect(gap(U.transpose().mmul(P).mmul(U), Matrix.eye(10))).toBeLessThan(1e-13);
   expect(gap(V.transpose().mmul(Q).mmul(V), Matrix.eye(10))).toBeLessThan(1e-13);
   expect(gap(A.mmul(columnsOf(basis.covarianceV.slice(0, 9))), U.mmul(B))).toBeLessThan(1e-13);
-  expect(gap(A.transpose().mmul(columnsOf(basis.precisionU)), V.mmul(square.transpose()))).toBeLessThan(1e-13);
+  expect(gap(A.transpose().mmul(P.mmul(U)), V.mmul(square.transpose()))).toBeLessThan(1e-13);
 
   const length = (M, w) => Math.sqrt(times(M, w).reduce((total, entry, i) => total + entry * w[i], 0));
   const minus = (u, v, factor = 1) => Float64Array.from(u, (entry, i) => entry - factor * v[i]);
@@ -82,7 +82,7 @@ test("takes one product with Q an iteration, one to start and one for the residu
   const { matrices, solve } = problemOf(30, 24);
   let products = 0;
   const covariance = { ...matrices.covariance, apply: (x, out) => (products++, matrices.covariance.apply(x, out)) };
-  solve({ covariance, maxIterations: 12, tolerance: 0 });
+  solve({ covariance, regularization: 1, maxIterations: 12, tolerance: 0 });
   expect(products).toBe(14);
 });
 
@@ -120,24 +120,8 @@ describe.each([
 describe("a rule", () => {
   const { A, gains, b } = illPosed((i) => (1 + i) ** -2, 0.02, 200);
 
-  test("gcv minimises the dense GCV function of the projected problem", () => {
-    const { stats, basis } = hybridLsqr(A, b, { regularization: "gcv", maxIterations: 12, tolerance: 0 });
-    const B = bidiagonalOf(basis);
-    const [least, ...others] = [1, 0.1, 0.99, 1.01, 10].map((factor) => {
-      const damped = B.transpose()
-        .mmul(B)
-        .add(Matrix.eye(12).mul((factor * stats.regularization) ** 2));
-      const unfitted = Matrix.eye(13).sub(B.mmul(inverse(damped)).mmul(B.transpose()));
-      return (unfitted.getColumnVector(0).norm() / unfitted.trace()) ** 2;
-    });
-    expect(least).toBeLessThan(Math.min(...others));
-    expect(hybridLsqr(A, b, { maxIterations: 12, tolerance: 0 }).stats.regularization).toBeLessThan(
-      0.9 * stats.regularization,
-    );
-  });
-
-  test("randomized-gcv minimises that of the whole problem, whose trace random signs give exactly here", () => {
-    const { stats } = hybridLsqr(A, b, { regularization: "randomized-gcv", tolerance: 1e-6 });
+  test("gcv minimises the GCV function of the whole problem, whose trace random signs give exactly here", () => {
+    const { stats } = hybridLsqr(A, b, { regularization: "gcv", tolerance: 1e-6 });
     const sum = (values) => values.reduce((total, value) => total + value);
     const dampedAt = (lambda) => gains.map((gain) => lambda ** 2 / (gain ** 2 + lambda ** 2));
     const [least, ...others] = [1, 0.1, 0.99, 1.01, 10].map((factor) => {
@@ -175,15 +159,60 @@ describe("a rule", () => {
     }
   });
 
-  test.each(["gcv", "weighted-gcv", "discrepancy"])(
-    "%s does not take a well-posed problem's signal for noise",
-    (regularization) => {
-      const truth = randomVector(150, 4);
-      const mild = truth.map((_, i) => 1e6 / (1 + i) ** 1.25);
-      const data = randomVector(150, 5).map((entry, i) => entry + mild[i] * truth[i]);
-      expect(relativeError(hybridLsqr(diagonal(mild), data, { regularization }).x, truth)).toBeLessThan(0.01);
-    },
-  );
+  test.each(RULES)("%s does not take a well-posed problem's signal for noise", (regularization) => {
+    const truth = randomVector(180, 4).fill(0, 150);
+    const mild = truth.map((_, i) => (i < 150 ? 1e6 / (1 + i) ** 1.25 : 0));
+    const data = randomVector(180, 5).map((entry, i) => entry + mild[i] * truth[i]);
+    expect(relativeError(hybridLsqr(diagonal(mild), data, { regularization }).x, truth)).toBeLessThan(0.01);
+  });
+});
+
+describe("gcv", () => {
+  /** A large first datum, and signal only in the data from `start` to `end`, as stripes have under a smooth prior. */
+  function striped(start, end, size = 2000) {
+    const gains = Float64Array.from({ length: size }, (_, i) => 1e3 / (1 + i) ** 1.5);
+    const truth = randomVector(size, 1).map(
+      (entry, i) => (i === 0) + (i >= start && i < end ? (30 * entry) / gains[i] : 0),
+    );
+    const b = randomVector(size, 2).map((entry, i) => entry + gains[i] * truth[i]);
+    return (options) => {
+      const { x, stats } = hybridLsqr(diagonal(gains), b, options);
+      return { stats, error: relativeError(x, truth) };
+    };
+  }
+
+  test("does not take signal beyond the first few directions for noise", () => {
+    const { stats, error } = striped(5, 40)({});
+    expect(stats.status).toBe("converged");
+    expect(stats.misfit).toBeLessThan(1.05 * Math.sqrt(2000));
+    expect(error).toBeLessThan(0.5);
+  });
+
+  test("has the exact trace once the basis is complete, whatever the random signs", () => {
+    for (const seed of [0, 1, 2, 3]) {
+      const { x } = hybridLsqr(operatorOf(new Matrix([[1], [1]])), Float64Array.of(1, 1.1), { seed });
+      // GCV leaves the one direction as large a squared residual as the other has, 0.005 of its 2.205.
+      expect(x[0]).toBeCloseTo(1.05 * (1 - 0.005 / 2.205), 6);
+    }
+  });
+
+  test("looks further while the misfit is far above a known noise, but not for ever", () => {
+    const { stats } = striped(100, 140)({ noiseNorm: 46 });
+    expect(stats.status).toBe("converged");
+    expect(stats.misfit).toBeLessThan(46);
+    const understated = striped(0, 0)({ noiseNorm: 4 }).stats;
+    expect(understated.status).toBe("converged");
+    expect(understated.iterations).toBeLessThan(150);
+  });
+});
+
+test("the callback sees each iteration's λ and estimate, even after the solve", () => {
+  const { A, b } = illPosed((i) => (1 + i) ** -2, 0.02, 60);
+  const seen = [];
+  hybridLsqr(A, b, { maxIterations: 5, callback: (progress) => seen.push(progress) });
+  const { x, stats } = hybridLsqr(A, b, { maxIterations: 3 });
+  expect(seen[2]).toMatchObject({ iterations: 3, regularization: stats.regularization });
+  expect(seen[2].estimate()).toEqual(x);
 });
 
 describe("endings", () => {
@@ -222,7 +251,7 @@ describe("endings", () => {
     ["covariance is 3 x 3", { covariance: identity(3) }],
     ["noisePrecision is complex", { noisePrecision: { ...identity(4), complex: true } }],
     ["noiseNorm is 0", { noiseNorm: 0 }],
-    ["noiseSample is undefined", { regularization: "randomized-gcv", noisePrecision: identity(4) }],
+    ["a noisePrecision but no noiseSample", { regularization: "gcv", noisePrecision: identity(4) }],
     ['An option\'s name is "start"', { start: b }],
   ])("bad input says: %s", (message, options) => {
     expect(() => hybridLsqr(A, b, options)).toThrow(InputError);

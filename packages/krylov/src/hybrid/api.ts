@@ -1,26 +1,37 @@
-import type { FloatArray, IterationOptions, IterationStats, Operator } from "@ao/core";
+import type { FloatArray, IterationOptions, IterationProgress, IterationStats, Operator } from "@ao/core";
 
 /**
  * The weight λ of the prior against the data, or a rule that chooses it.
- * - `gcv`: generalised cross-validation of the projected problem. It needs no noise level, and tends to smooth too much.
- * - `weighted-gcv`: the same with the adaptive weight of Chung, Nagy and O'Leary (2008), which smooths less.
- * - `randomized-gcv`: cross-validation of the whole problem, with the trace from a second Krylov sequence that starts
- *   from noise (Golub and von Matt, 1997). It costs twice as much, and holds where the other two fit the noise.
+ * - `gcv`: generalised cross-validation, which needs no noise level. Its trace comes from a second Krylov sequence that
+ *   starts from noise (Golub and von Matt, 1997).
  * - `discrepancy`: the λ at which the misfit is what the noise alone would give.
  */
-export type Regularization = number | "gcv" | "weighted-gcv" | "randomized-gcv" | "discrepancy";
+export type Regularization = number | "gcv" | "discrepancy";
+
+/** What the callback of {@link hybridLsqr} is shown. */
+export interface HybridProgress extends IterationProgress {
+  /** This iteration's λ. */
+  readonly regularization: number;
+  /** Forms this iteration's estimate, in a new array. */
+  readonly estimate: () => Float64Array;
+}
 
 /** The options of {@link hybridLsqr}. */
-export interface HybridOptions extends Pick<IterationOptions, "maxIterations" | "callback" | "signal"> {
+export interface HybridOptions extends Pick<IterationOptions, "maxIterations" | "signal"> {
+  /** Called after each iteration. Return `false` to stop. */
+  callback?: (progress: HybridProgress) => unknown;
   /** Q, symmetric and positive semidefinite; the identity by default. It is never inverted. */
   covariance?: Operator;
   /** R⁻¹, the inverse of the noise's covariance; the identity by default. */
   noisePrecision?: Operator;
-  /** λ or its rule; "weighted-gcv" by default. */
+  /** λ or its rule; "gcv" by default. */
   regularization?: Regularization;
-  /** The ‖b − A x‖, under R⁻¹, that "discrepancy" aims at; by default √(m + 2 √(2 m)) for m data. */
+  /**
+   * The noise's norm under R⁻¹. "discrepancy" aims at it, by default at √(m + 2 √(2 m)) for m data. "gcv" searches about
+   * ten times as far before it accepts a misfit well above it.
+   */
   noiseNorm?: number;
-  /** A random vector of covariance R, which "randomized-gcv" needs if there is a `noisePrecision`. */
+  /** A random vector of covariance R, which "gcv" needs if there is a `noisePrecision`. */
   noiseSample?: FloatArray;
   /** For the random signs that are the default `noiseSample`; 0 by default. */
   seed?: number;
@@ -36,7 +47,7 @@ export interface HybridStats extends IterationStats {
   readonly error: number;
   /** ‖b − A x‖ under R⁻¹. */
   readonly misfit: number;
-  /** The trace of the influence matrix: estimated by "randomized-gcv", and otherwise the projected one's, a lower bound. */
+  /** The trace of the influence matrix: estimated by "gcv", and otherwise the projected one's, a lower bound. */
   readonly degreesOfFreedom: number;
 }
 
@@ -48,8 +59,6 @@ export interface HybridStats extends IterationStats {
 export interface GolubKahanBasis {
   /** u₁ to uₖ₊₁, of which the first is b normalised. */
   readonly U: readonly Float64Array[];
-  /** R⁻¹ times each u. */
-  readonly precisionU: readonly Float64Array[];
   /** v₁ to vₖ₊₁. */
   readonly V: readonly Float64Array[];
   /** Q times each v. x is a combination of the first k. */

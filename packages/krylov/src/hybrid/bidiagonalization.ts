@@ -61,11 +61,17 @@ export class Bidiagonalization {
     return undefined;
   }
 
+  /** x = Q V z, for as many vectors as z has entries. */
+  expand(z: Float64Array): Float64Array {
+    const x = new Float64Array(this.A.columns);
+    if (z.length > 0) this.V.images.combine(z, x);
+    return x;
+  }
+
   basis(): GolubKahanBasis {
     const { U, V, steps } = this;
     return {
       U: U.vectors.list().slice(0, steps + 1),
-      precisionU: U.images.list().slice(0, steps + 1),
       V: V.vectors.list(),
       covarianceV: V.images.list(),
       diagonal: Float64Array.from(this.diagonal),

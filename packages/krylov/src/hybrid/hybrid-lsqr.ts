@@ -4,6 +4,7 @@ import {
   createRandom,
   type FloatArray,
   InputError,
+  type IterationOptions,
   type IterationStatus,
   type Operator,
   type OperatorWithAdjoint,
@@ -13,7 +14,7 @@ import { Limits, STOPPING_OPTIONS } from "../limits.js";
 import type { HybridOptions, HybridSolution } from "./api.js";
 import { Bidiagonalization } from "./bidiagonalization.js";
 import { ProjectedTikhonov } from "./projected-tikhonov.js";
-import { checkRegularization, likelyNoiseNorm } from "./rules.js";
+import { checkRegularization } from "./rules.js";
 import { WeightSearch } from "./weight-search.js";
 
 const OPTIONS = [
@@ -33,16 +34,17 @@ function checkReal(name: string, operator: Operator, size?: number): void {
 }
 
 function checkProblem(A: Operator, b: FloatArray, options: HybridOptions): asserts A is OperatorWithAdjoint {
-  const { covariance, noisePrecision, regularization, noiseNorm, noiseSample } = options;
+  const { covariance, noisePrecision, regularization = "gcv", noiseNorm, noiseSample } = options;
   checkReal("A", A);
   if (typeof A.applyAdjoint !== "function") throw new InputError("A has no applyAdjoint, which LSQR needs.");
   checkFiniteVector("b", b, A.rows);
   if (covariance !== undefined) checkReal("covariance", covariance, A.columns);
   if (noisePrecision !== undefined) checkReal("noisePrecision", noisePrecision, A.rows);
-  if (regularization !== undefined) checkRegularization(regularization);
+  checkRegularization(regularization);
   if (noiseNorm !== undefined) checkPositive("noiseNorm", noiseNorm);
-  if (noiseSample !== undefined || (noisePrecision && regularization === "randomized-gcv")) {
-    checkFiniteVector("noiseSample", noiseSample as FloatArray, A.rows);
+  if (noiseSample !== undefined) checkFiniteVector("noiseSample", noiseSample, A.rows);
+  else if (noisePrecision && regularization === "gcv") {
+    throw new InputError('"gcv" has a noisePrecision but no noiseSample, expected a random draw of the noise as well.');
   }
 }
 
@@ -51,13 +53,13 @@ function measure(
   A: OperatorWithAdjoint,
   b: FloatArray,
   noisePrecision: Operator | undefined,
-  { V, normOfB, diagonal }: Bidiagonalization,
+  process: Bidiagonalization,
   z: Float64Array,
   lambda: number,
 ): { x: Float64Array; misfit: number; residual: number } {
-  const [x, gradient] = [new Float64Array(A.columns), new Float64Array(A.columns)];
+  const { V, normOfB, diagonal } = process;
+  const [x, gradient] = [process.expand(z), new Float64Array(A.columns)];
   if (z.length === 0) return { x, misfit: normOfB, residual: diagonal[0] === 0 ? 0 : 1 };
-  V.images.combine(z, x);
   const r = new Float64Array(A.rows);
   A.apply(x, r);
   for (let i = 0; i < r.length; i++) r[i] = (b[i] - r[i]) / normOfB;
@@ -73,20 +75,20 @@ function measure(
 
 /**
  * Minimises (b − A x)ᵀ R⁻¹ (b − A x) + λ² xᵀ Q⁻¹ x by generalised Golub-Kahan bidiagonalisation, and can choose λ as it
- * goes. An iteration takes one product with each of A, Aᵀ, Q and R⁻¹. By default it may go on until the Krylov space
+ * goes. An iteration takes one product with each of A, Aᵀ, Q and R⁻¹, or two under "gcv". By default it may go on until the Krylov space
  * runs out. It computes in float64.
  */
 export function hybridLsqr(A: Operator, b: FloatArray, options: HybridOptions = {}): HybridSolution {
   const limits = new Limits("float64", OPTIONS);
-  limits.read(options, Number.MAX_SAFE_INTEGER);
+  limits.read(options as IterationOptions, Number.MAX_SAFE_INTEGER);
   checkProblem(A, b, options);
-  const { covariance, noisePrecision, regularization: rule = "weighted-gcv", seed = 0, callback, signal } = options;
+  const { covariance, noisePrecision, regularization: rule = "gcv", seed = 0, callback, signal } = options;
   const tolerance = options.tolerance ?? DEFAULT_TOLERANCE[typeof rule === "number" ? "fixed" : "chosen"];
   const random = createRandom(seed);
 
   const process = new Bidiagonalization(A, covariance, noisePrecision);
-  const probe = rule === "randomized-gcv" ? new Bidiagonalization(A, covariance, noisePrecision) : undefined;
-  const search = new WeightSearch(rule, A.rows, options.noiseNorm ?? likelyNoiseNorm(A.rows), probe);
+  const probe = rule === "gcv" ? new Bidiagonalization(A, covariance, noisePrecision) : undefined;
+  const search = new WeightSearch(rule, A.rows, options.noiseNorm, probe);
   const signs = (): Float64Array => Float64Array.from(b, () => (random.uniform() < 0.5 ? -1 : 1));
   let status: IterationStatus | undefined = process.start(b) ?? probe?.start(options.noiseSample ?? signs());
   let latest = { z: new Float64Array() as Float64Array, residual: 1, error: process.isExhausted ? 0 : Infinity };
@@ -100,10 +102,12 @@ export function hybridLsqr(A: Operator, b: FloatArray, options: HybridOptions = 
     if (status) break;
     iterations++;
     const problem = new ProjectedTikhonov(process);
-    search.update(problem, process.steps);
+    search.update(problem, process.steps === Math.min(A.rows, A.columns));
     latest = problem.solve(search.lambda);
     const isAccurate = tolerance > 0 && latest.error <= tolerance && search.isSettled && search.isAttained;
-    if (callback?.({ iterations, residual: latest.residual }) === false) status = "aborted";
+    const { z, residual } = latest;
+    const progress = { iterations, residual, regularization: search.lambda, estimate: () => process.expand(z) };
+    if (callback?.(progress) === false) status = "aborted";
     else if (isAccurate) status = "converged";
     else if (process.isExhausted && (probe?.isExhausted ?? true))
       status = search.isAttained ? "converged" : "breakdown";

@@ -3,7 +3,7 @@ import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import type { Regularization } from "./api.js";
 
-const RULES = ["gcv", "weighted-gcv", "randomized-gcv", "discrepancy"];
+const RULES = ["gcv", "discrepancy"];
 /** The search goes this factor beyond the singular values, where the solution no longer depends on λ. */
 const MARGIN = 1e3;
 /** How far above its target the discrepancy may end. */
@@ -11,6 +11,8 @@ export const DISCREPANCY_SLACK = 1.001;
 /** The coarse search's step in ln λ. A filter factor takes about ten of them to switch. */
 const GRID_STEP = 0.25;
 const REFINEMENTS = 40;
+/** The handicap of a minimum of the GCV function, in standard deviations of its logarithm. */
+const DOUBT = 3;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /** How the solution for one λ fits the data. */
@@ -40,13 +42,16 @@ export function checkRegularization(value: Regularization): void {
   throw new InputError(`regularization is ${describe(value)}, expected ${expected}.`);
 }
 
-/** The lowest point of a grid, refined by golden section. Of equal values the rightmost wins. */
-function minimize(f: (t: number) => number, low: number, high: number): number {
-  let [best, least] = [high, f(high)];
-  for (let t = high - GRID_STEP; t >= low; t -= GRID_STEP) {
-    const value = f(t);
-    if (value < least) [best, least] = [t, value];
-  }
+/** The local minimum on a grid that is lowest after its handicap, refined by golden section. Of equals the rightmost wins. */
+function minimize(f: (t: number) => number, handicap: (t: number) => number, low: number, high: number): number {
+  const values = Array.from({ length: Math.floor((high - low) / GRID_STEP) + 1 }, (_, i) => f(high - i * GRID_STEP));
+  let [best, least] = [high, Infinity];
+  values.forEach((value, i) => {
+    if (value >= values[i - 1] || value > values[i + 1]) return;
+    const t = high - i * GRID_STEP;
+    const score = value + handicap(t);
+    if (score < least) [best, least] = [t, score];
+  });
   let [a, b] = [Math.max(best - GRID_STEP, low), Math.min(best + GRID_STEP, high)];
   for (let i = 0; i < REFINEMENTS; i++) {
     const reach = GOLDEN * (b - a);
@@ -84,23 +89,13 @@ export function discrepancyWeight(family: TikhonovFamily, noiseNorm: number): nu
   return Math.exp(bisect((t) => family.fit(Math.exp(t)).misfit - target, ...searchRange(family)));
 }
 
-/** The λ that minimises the GCV function, misfit / unfitted², where `unfitted` is the trace of I − influence. */
-export function gcvWeight(family: TikhonovFamily, unfitted: (fit: Fit, lambda: number) => number): number {
-  const gcv = (t: number): number => {
-    const fit = family.fit(Math.exp(t));
-    return fit.misfit / unfitted(fit, Math.exp(t)) ** 2;
-  };
-  return Math.exp(minimize(gcv, ...searchRange(family)));
-}
-
 /**
- * The weight ω at which misfit / (rows − ω freedom)² is stationary at the least singular value, the λ that Chung, Nagy
- * and O'Leary (2008) take to be best for a projected problem of this many rows. It is at most 1.
+ * The λ that minimises the GCV function, misfit / unfitted², where `unfitted` is the trace of I − influence. Where few
+ * degrees of freedom are left the function is mostly chance, and can dip below its proper minimum, so minima are
+ * compared with their uncertainty added.
  */
-export function stationaryGcvWeight(family: TikhonovFamily, rows: number): number {
-  const [below, above] = [0.99, 1.01].map((factor) => family.fit(factor * family.smallest));
-  const [misfitSlope, freedomSlope] = [above.misfit - below.misfit, above.freedom - below.freedom];
-  const [misfit, freedom] = [(above.misfit + below.misfit) / 2, (above.freedom + below.freedom) / 2];
-  const weight = (rows * misfitSlope) / (misfitSlope * freedom - 2 * misfit * freedomSlope);
-  return weight < 1 ? Math.max(weight, 0) : 1;
+export function gcvWeight(family: TikhonovFamily, unfitted: (lambda: number) => number): number {
+  const logGcv = (t: number): number => Math.log(family.fit(Math.exp(t)).misfit / unfitted(Math.exp(t)) ** 2);
+  const doubt = (t: number): number => DOUBT * Math.sqrt(2 / Math.max(unfitted(Math.exp(t)), 1));
+  return Math.exp(minimize(logGcv, doubt, ...searchRange(family)));
 }

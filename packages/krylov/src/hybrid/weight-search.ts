@@ -1,27 +1,37 @@
 import type { Regularization } from "./api.js";
 import type { Bidiagonalization } from "./bidiagonalization.js";
 import { ProjectedTikhonov } from "./projected-tikhonov.js";
-import { DISCREPANCY_SLACK, discrepancyWeight, gcvWeight, stationaryGcvWeight } from "./rules.js";
+import { DISCREPANCY_SLACK, discrepancyWeight, gcvWeight, likelyNoiseNorm } from "./rules.js";
 
 /** λ has settled when, over this many iterations, its logarithm or the GCV function's stays within a band. */
 const WINDOW = 6;
 const LAMBDA_BAND = 0.1;
 const GCV_BAND = 0.005;
-/** A window in which the unregularised misfit falls by more than this, in the logarithm, may still be finding signal. */
-const SIGNAL_BAND = 0.05;
-/** That is asked only if λ leaves this many times that misfit, or exceeds every singular value. */
-const SUSPECT_MISFIT = 4;
 /** The trace is a quadratic form, whose error is the square of the solution's, so it can do with a loose bound. */
 const PROBE_TOLERANCE = 0.1;
+/** A misfit this many times the known noise holds signal, or an error of the model. */
+const SUSPECT_MISFIT = 1.25;
+/** Signal may lie far down the spectrum, so the search then goes this many times as far as λ first took to settle. */
+const LOOK_AHEAD = 10;
 
 function isWithin(history: readonly number[], band: number): boolean {
   const recent = history.slice(-WINDOW);
   return recent.length === WINDOW && Math.log(Math.max(...recent) / Math.min(...recent)) <= band;
 }
 
+/** ξᵀ (I − influence) ξ / ξᵀξ, which is the least value of the Tikhonov functional for data ξ. */
+function unfittedShare(noise: ProjectedTikhonov, lambda: number): number {
+  const { misfit, penalty } = noise.fit(lambda);
+  return misfit + penalty;
+}
+
 /**
  * Chooses λ again at each iteration, and judges whether it has settled. The tests compare recent values with each
  * other, never with the first, so they hold at any scale and noise level.
+ *
+ * The data's own basis gives the misfit long before it gives the trace of the influence matrix. GCV with its trace and
+ * k + 1 rows, weighted or not, takes signal for noise; with its trace and all the rows, it fits the noise. So the trace
+ * comes from a second sequence.
  */
 export class WeightSearch {
   lambda: number;
@@ -33,15 +43,14 @@ export class WeightSearch {
   isAttained = true;
   private readonly rule: Regularization;
   private readonly dataCount: number;
-  private readonly noiseNorm: number;
+  private readonly noiseNorm: number | undefined;
   private readonly probe: Bidiagonalization | undefined;
   private readonly lambdas: number[] = [];
   private readonly scores: number[] = [];
-  private readonly leastMisfits: number[] = [];
-  private weightSum = 0;
+  private firstSettled: number | undefined;
 
-  /** `probe` is the sequence from noise that "randomized-gcv" needs. The caller advances it. */
-  constructor(rule: Regularization, dataCount: number, noiseNorm: number, probe?: Bidiagonalization) {
+  /** `probe` is the sequence from noise that "gcv" needs. The caller advances it. */
+  constructor(rule: Regularization, dataCount: number, noiseNorm?: number, probe?: Bidiagonalization) {
     this.rule = rule;
     this.dataCount = dataCount;
     this.noiseNorm = noiseNorm;
@@ -49,45 +58,42 @@ export class WeightSearch {
     this.lambda = typeof rule === "number" ? rule : 1;
   }
 
-  update(problem: ProjectedTikhonov, steps: number): void {
-    const { rule, probe } = this;
+  /** `isComplete` says that the basis has every direction there is, and so the exact trace. */
+  update(problem: ProjectedTikhonov, isComplete: boolean): void {
+    if (this.rule === "gcv") this.crossValidate(problem, isComplete ? undefined : this.probe);
+    else if (this.rule === "discrepancy") this.matchNoise(problem);
+    else this.freedom = problem.fit(this.lambda).freedom;
+  }
+
+  private matchNoise(problem: ProjectedTikhonov): void {
+    const { noiseNorm = likelyNoiseNorm(this.dataCount) } = this;
+    this.lambda = discrepancyWeight(problem, noiseNorm);
+    const { misfit, freedom } = problem.fit(this.lambda);
+    this.freedom = freedom;
+    this.record(misfit, this.dataCount - freedom);
+    this.isAttained = Math.sqrt(misfit) * problem.normOfB <= DISCREPANCY_SLACK * noiseNorm;
+  }
+
+  private crossValidate(problem: ProjectedTikhonov, probe: Bidiagonalization | undefined): void {
+    const { dataCount, noiseNorm = Infinity } = this;
+    // A probe that A does not see, as can happen on a few data, leaves only the data's own trace.
     const noise = probe && probe.steps > 0 ? new ProjectedTikhonov(probe) : undefined;
-    const lambda = (this.lambda = typeof rule === "number" ? rule : this.choose(problem, steps, noise));
-    const { misfit, freedom } = problem.fit(lambda);
-    this.freedom = noise ? noise.normOfB ** 2 * (1 - unfittedShare(noise, lambda)) : freedom;
-    if (typeof rule === "number") return;
+    const unfittedAt = (lambda: number): number =>
+      noise ? dataCount * unfittedShare(noise, lambda) : dataCount - problem.fit(lambda).freedom;
+    const lambda = (this.lambda = gcvWeight(problem, unfittedAt));
+    const [{ misfit }, unfitted] = [problem.fit(lambda), unfittedAt(lambda)];
+    this.freedom = noise ? noise.normOfB ** 2 * (1 - unfitted / dataCount) : dataCount - unfitted;
+    this.record(misfit, unfitted);
+    if (noise) this.isSettled &&= noise.solve(lambda).error <= PROBE_TOLERANCE;
+    if (this.isSettled && Math.sqrt(misfit) * problem.normOfB > SUSPECT_MISFIT * noiseNorm) {
+      const iterations = this.lambdas.length;
+      this.isSettled = iterations >= LOOK_AHEAD * (this.firstSettled ??= iterations);
+    }
+  }
 
-    this.lambdas.push(lambda);
-    this.scores.push(misfit / (this.dataCount - freedom) ** 2);
-    const leastMisfit = problem.fit(problem.smallest).misfit;
-    this.leastMisfits.push(leastMisfit);
+  private record(misfit: number, unfitted: number): void {
+    this.lambdas.push(this.lambda);
+    this.scores.push(misfit / unfitted ** 2);
     this.isSettled = isWithin(this.lambdas, LAMBDA_BAND) || isWithin(this.scores, GCV_BAND);
-    if (rule === "discrepancy") {
-      this.isAttained = Math.sqrt(misfit) * problem.normOfB <= DISCREPANCY_SLACK * this.noiseNorm;
-    } else if (noise) {
-      this.isSettled &&= noise.solve(lambda).error <= PROBE_TOLERANCE;
-    } else if (lambda > problem.largest || misfit > SUSPECT_MISFIT * leastMisfit) {
-      // A short basis spreads the signal over all its few rows, and projected GCV takes that for noise.
-      this.isSettled &&= isWithin(this.leastMisfits, SIGNAL_BAND);
-    }
   }
-
-  private choose(problem: ProjectedTikhonov, steps: number, noise: ProjectedTikhonov | undefined): number {
-    if (this.rule === "discrepancy") return discrepancyWeight(problem, this.noiseNorm);
-    if (noise) return gcvWeight(problem, (_, lambda) => unfittedShare(noise, lambda));
-    let weight = 1;
-    if (this.rule === "weighted-gcv") {
-      this.weightSum += stationaryGcvWeight(problem, steps + 1);
-      weight = this.weightSum / steps;
-    }
-    // A weight acts as more rows would, and there cannot be more than the data.
-    const rows = Math.min((steps + 1) / weight, this.dataCount);
-    return gcvWeight(problem, ({ freedom }) => rows - freedom);
-  }
-}
-
-/** ξᵀ (I − influence) ξ / ξᵀξ, which is the least value of the Tikhonov functional for data ξ. */
-function unfittedShare(noise: ProjectedTikhonov, lambda: number): number {
-  const { misfit, penalty } = noise.fit(lambda);
-  return misfit + penalty;
 }
