@@ -1,22 +1,23 @@
 // Fractional powers of 100 − Δ beside one factorisation per shift, reduced-basis queries beside the full solve, and how
 // the costs grow with the mesh. Everything runs on one thread.
-// Usage: npm run bench -- fractional [action | iterations | queries | growth | growth-257]
-import { execFileSync } from "node:child_process";
+// Usage: npm run bench -- fractional [action | iterations | queries | growth]
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { NumericArray } from "@ao/core";
+import type { NumericArray, Operator } from "@ao/core";
 import { encodeVariables } from "@ao/io";
-import { affineProblem, fractionalOperator, type FractionalRule, solveFractional } from "@ao/priors";
-import { trainingSet, trainReducedBasis } from "@ao/priors";
-import { analyze, type Cholesky, cholesky, combine } from "@ao/sparse";
+import { affineProblem, ellipticPrior, fractionalOperator, type FractionalRule, solveFractional } from "@ao/priors";
+import { type FractionalOptions, trainingSet, trainReducedBasis } from "@ao/priors";
+import { analyze, type Cholesky, cholesky, combine, diagonalMatrix } from "@ao/sparse";
 import { gaussianProcess, paperSolver, relativeError } from "../examples/fractional-reduced-basis/problems.js";
+import { runApart } from "./support/apart.js";
 import type { Task } from "./support/fractional-growth.js";
 import { runPeer } from "./support/python.js";
 import { median, timeCalls } from "./support/timing.js";
 
 const threads = 1;
+const [REACTION, EXPONENT] = [100, 2.5];
 /** SciPy is timed on one shift in so many, since all cost the same. */
 const PEER_STRIDE = 30;
 const round = (value: number): number => Number(value.toPrecision(3));
@@ -66,33 +67,41 @@ function scipyEachShift({ matrices: { K, M }, load }: Full, { shifts }: Fraction
 }
 
 function action(points: number): void {
-  const full = affineProblem(gaussianProcess(points).model, [100]);
+  const { mesh, model } = gaussianProcess(points);
+  const given = affineProblem(model, [REACTION]);
+  const operator = (options: FractionalOptions) => (): Operator =>
+    fractionalOperator(given.matrices, EXPONENT, { ...options, threads });
   const methods = {
-    default: {},
-    "MPGMRES-Sh": { method: "mpgmres" },
-    "MPGMRES-Sh, as published": paperSolver(points),
-  } as const;
+    ellipticPrior: () => ellipticPrior(mesh, { reaction: REACTION, exponent: EXPONENT, threads }).covariance,
+    fractionalOperator: operator({}),
+    "MPGMRES-Sh": operator({ method: "mpgmres" }),
+    "MPGMRES-Sh, as published": operator(paperSolver(points)),
+  };
   // Lets the engine finish compiling the kernels, which would otherwise count against whichever method came first.
-  factorEachShift(full, { shifts: new Float64Array(8), weights: new Float64Array(8) });
-  const runs = Object.entries(methods).map(([method, options]) => {
-    const [A, setUp] = timed(() => fractionalOperator(full.matrices, 0.5, { ...options, threads }));
+  factorEachShift(given, { shifts: new Float64Array(8), weights: new Float64Array(8) });
+  const runs = Object.entries(methods).map(([method, create]) => {
+    const [A, setUp] = timed(create);
     const field = new Float64Array(A.rows);
-    const [first, ...later] = timeCalls(() => A.apply(full.load, field), 4);
-    return { method, rule: { shifts: A.shifts, weights: A.weights }, field, total: setUp + first, each: median(later) };
+    const [first, ...later] = timeCalls(() => A.apply(given.load, field), 4);
+    return { method, field, total: setUp + first, each: median(later) };
   });
-  const { rule } = runs[2];
+  // The rule does not depend on the matrices. The whole part of the exponent is not charged to the direct method.
+  const rule = fractionalOperator({ K: diagonalMatrix(Float64Array.of(1)) }, EXPONENT, paperSolver(points));
+  const full = { ...given, load: new Float64Array(given.load.length) };
+  fractionalOperator(given.matrices, Math.floor(EXPONENT)).apply(given.load, full.load);
+  given.matrices.M.apply(full.load, full.load);
   const [direct, peer] = [factorEachShift(full, rule), scipyEachShift(full, rule)];
   console.log(
-    `\nα = ½ on ${points}². One factorisation for each of the ${rule.shifts.length} shifts of sinc quadrature takes`,
+    `\nα = ${EXPONENT} on ${points}². One factorisation for each of the ${rule.shifts.length} shifts of sinc quadrature takes`,
   );
   console.log(
     `${round(direct.ms)} ms, of which solves ${round(direct.solveMs)} ms; ${peer.library} ${round(peer.ms)} ms, scaled from ${peer.timed} shifts.`,
   );
+  console.log("The set-up of ellipticPrior includes its assembly.");
   console.log('"speed" is that time over ours; "stored" supposes that all those factors could be kept.');
   console.table(
-    runs.map(({ method, rule, total, each }) => ({
+    runs.map(({ method, total, each }) => ({
       method,
-      shifts: rule.shifts.length,
       "with set-up, ms": round(total),
       speed: round(direct.ms / total),
       "over SciPy": round(peer.ms / total),
@@ -102,9 +111,12 @@ function action(points: number): void {
     })),
   );
   const distance = (a: Float64Array, b: Float64Array): string => relativeError(full.matrices.M, a, b).toPrecision(2);
-  console.log(`MPGMRES-Sh is ${distance(runs[2].field, direct.field)} from the direct sum by sinc quadrature and`);
+  const [prior, exact, iterative, published] = runs.map(({ field }) => field);
   console.log(
-    `${distance(runs[1].field, runs[0].field)} by the rational rule. The two rules differ by ${distance(direct.field, runs[0].field)}.`,
+    `MPGMRES-Sh as published is ${distance(published, direct.field)} from the direct sum by sinc quadrature.`,
+  );
+  console.log(
+    `From fractionalOperator, that sum is ${distance(direct.field, exact)}, MPGMRES-Sh ${distance(iterative, exact)} and ellipticPrior ${distance(prior, exact)}.`,
   );
 }
 
@@ -123,16 +135,16 @@ function iterations(): void {
 
 function queries(points: number): object {
   const { model, ranges } = gaussianProcess(points);
-  const solver = { analysis: analyze(model.M), threads };
+  const solver = { analysis: analyze(model.mass), threads };
   const set = trainingSet(ranges, { count: 39, design: "grid" });
-  const [{ basis }, training] = timed(() => trainReducedBasis(model, set, { size: 100, solver }));
+  const [{ basis }, training] = timed(() => trainReducedBasis(model, set, { rank: 100, fractional: solver }));
   // Every call has new parameters, so none reuses an eigendecomposition.
   const pointAt = (i: number): number[] => [12.3 + 3.7 * i];
   const fullAt = (i: number): Float64Array => {
     const { matrices, load } = affineProblem(model, pointAt(i));
     return solveFractional(matrices, load, [0.5], solver).solutions[0];
   };
-  const out = new Float64Array(model.M.rows);
+  const out = new Float64Array(model.mass.rows);
   const full = median(timeCalls((i) => fullAt(20 * i), 3));
   const query = median(timeCalls((i) => basis.solve(pointAt(i), 0.5).field(out), 50));
   return {
@@ -143,19 +155,14 @@ function queries(points: number): object {
     speed: round(full / query),
     "without the field, ms": round(median(timeCalls((i) => basis.solve(pointAt(i), 0.5), 50))),
     "queries to repay": Math.ceil(training / (full - query)),
-    error: round(relativeError(model.M, basis.solve(pointAt(7), 0.5).field(), fullAt(7))),
+    error: round(relativeError(model.mass, basis.solve(pointAt(7), 0.5).field(), fullAt(7))),
   };
 }
 
 function growth(points: number): void {
   const larger = Math.round(points * Math.sqrt(10));
   const script = fileURLToPath(new URL("support/fractional-growth.ts", import.meta.url));
-  const measure = (task: Task, side: number) =>
-    JSON.parse(
-      execFileSync(process.execPath, [...process.execArgv, "--expose-gc", script, task, String(side)], {
-        encoding: "utf8",
-      }),
-    ) as Record<"ms" | "megabytes", number>;
+  const measure = (task: Task, side: number) => runApart<Record<"ms" | "megabytes", number>>(script, [task, side]);
   console.log(
     `\nFrom ${points}² to ${larger}², ten times the unknowns: set-up and one solve, or training at 2 samples for 30 vectors.`,
   );
@@ -188,9 +195,8 @@ const PARTS = new Map([
     },
   ],
   ["growth", () => growth(129)],
-  ["growth-257", () => growth(257)],
 ]);
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...PARTS.keys()].slice(0, -1);
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...PARTS.keys()];
 const unknown = chosen.find((name) => !PARTS.has(name));
 if (unknown !== undefined) {
   console.error(`The part is ${JSON.stringify(unknown)}, expected one of ${[...PARTS.keys()].join(", ")}.`);

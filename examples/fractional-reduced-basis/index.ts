@@ -20,7 +20,7 @@ if (!Number.isInteger(points) || points < SMALL_POINTS) {
 }
 
 function train(problem: Problem, set: TrainingSet, options: TrainingOptions) {
-  return trainReducedBasis(problem.model, set, { solver: paperSolver(problem.points), ...options });
+  return trainReducedBasis(problem.model, set, { fractional: paperSolver(problem.points), ...options });
 }
 
 /** Solves in full at `count` random points, and returns a judge: a basis's largest error there for each exponent. */
@@ -33,7 +33,9 @@ function testBench({ model, ranges, points }: Problem, count: number): (basis: R
   });
   return (basis) => {
     const errors = cases.map(({ point, fields }) =>
-      EXPONENTS.map((a, i) => relativeError(model.M, basis.solve(point, a, { sinc: solver.sinc }).field(), fields[i])),
+      EXPONENTS.map((a, i) =>
+        relativeError(model.mass, basis.solve(point, a, { sinc: solver.sinc }).field(), fields[i]),
+      ),
     );
     return EXPONENTS.map((_, i) => Math.max(...errors.map((row) => row[i])));
   };
@@ -47,7 +49,7 @@ const maps: Panel[] = [];
 function draw(name: string, problem: Problem, basis: ReducedBasis, point: number[]): void {
   const values = problem.expand(basis.solve(point, 0.5).field());
   maps.push(...fieldPanels(problem.mesh, [{ title: name, values }], { label: "solution", size: 170 }));
-  const y = Array.from(basis.singularValues.subarray(0, basis.size), (value) => value / basis.singularValues[0]);
+  const y = Array.from(basis.singularValues.subarray(0, basis.rank), (value) => value / basis.singularValues[0]);
   valueSeries.push({ name, x: y.map((_, k) => k + 1), y });
 }
 
@@ -55,8 +57,8 @@ function gaussianProcessFigures(): Figure[] {
   const problem = gaussianProcess(points);
   const set = trainingSet(problem.ranges, { count: 39, design: "grid" });
   const errorsOf = testBench(problem, 20);
-  const paper = train(problem, set, { size: 100, snapshots: "search-basis" });
-  const weighted = train(problem, set, { size: 40 });
+  const paper = train(problem, set, { rank: 100, snapshots: "search-basis" });
+  const weighted = train(problem, set, { rank: 40 });
   const [paperErrors, weightedErrors] = [paper, weighted].map(({ basis }) => errorsOf(basis));
   errorSeries.paper.push({ name: "Gaussian process", x: EXPONENTS, y: paperErrors });
   errorSeries.weighted.push({ name: "Gaussian process", x: EXPONENTS, y: weightedErrors });
@@ -70,7 +72,7 @@ function gaussianProcessFigures(): Figure[] {
     noted("Search vectors", paper.stats.searchVectors, 1872),
   ];
   if (points > MAX_BASELINE_POINTS) return figures;
-  const baseline = train(problem, set, { size: 100, snapshots: "search-basis", compression: "svd" });
+  const baseline = train(problem, set, { rank: 100, snapshots: "search-basis", compression: "svd" });
   return [
     ...figures,
     atMost("Largest error by a stored SVD", worst(errorsOf(baseline.basis)), 1e-7),
@@ -107,11 +109,11 @@ const SMALL_CASES = [
 ];
 
 function smallFigures({ name, problem, count, paper, weighted, at }: (typeof SMALL_CASES)[number]): Figure[] {
-  const [size, limit, reference] = paper;
+  const [rank, limit, reference] = paper;
   const set = trainingSet(problem.ranges, { count, design: name === "Anisotropic" ? "uniform" : "latin-hypercube" });
   const errorsOf = testBench(problem, 10);
-  const { basis } = train(problem, set, { size: 100 });
-  const paperErrors = errorsOf(train(problem, set, { size, snapshots: "search-basis" }).basis);
+  const { basis } = train(problem, set, { rank: 100 });
+  const paperErrors = errorsOf(train(problem, set, { rank, snapshots: "search-basis" }).basis);
   const weightedErrors = errorsOf(basis);
   errorSeries.paper.push({ name, x: EXPONENTS, y: paperErrors });
   errorSeries.weighted.push({ name, x: EXPONENTS, y: weightedErrors });
@@ -119,8 +121,8 @@ function smallFigures({ name, problem, count, paper, weighted, at }: (typeof SMA
   const label = `${name}, ${count} samples`;
   return [
     limit === Infinity
-      ? noted(`${label}, K = ${size} (too few)`, worst(paperErrors), reference)
-      : atMost(`${label}, K = ${size}`, worst(paperErrors), limit, reference),
+      ? noted(`${label}, K = ${rank} (too few)`, worst(paperErrors), reference)
+      : atMost(`${label}, K = ${rank}`, worst(paperErrors), limit, reference),
     atMost(`${label}, weighted, K = 100`, worst(weightedErrors), 1e-5, weighted),
   ];
 }
@@ -129,12 +131,12 @@ function publishedAnisotropicFigures(): Figure[] {
   const { problem } = SMALL_CASES[2];
   const set = trainingSet(problem.ranges, { count: 100, design: "uniform" });
   const errorsOf = testBench(problem, 10);
-  const paperError = worst(errorsOf(train(problem, set, { size: 300, snapshots: "search-basis" }).basis));
+  const paperError = worst(errorsOf(train(problem, set, { rank: 300, snapshots: "search-basis" }).basis));
   const automatic = train(problem, set, { tolerance: 1e-4 }).basis;
   return [
     noted("Largest error of 90, K = 300", paperError, 2.5e-4),
     atMost("The same, weighted, for a tolerance of 1e-4", worst(errorsOf(automatic)), 2.5e-4, 2.5e-4),
-    noted("The size that this chose", automatic.size, 300),
+    noted("The rank that this chose", automatic.rank, 300),
   ];
 }
 
@@ -162,8 +164,8 @@ await savePicture("fractional-reduced-basis", "overview", {
         y: { label: "share of the first", log: true },
         series: valueSeries,
       }),
-      errorPanel("Search bases as snapshots", errorSeries.paper),
-      errorPanel("Weighted snapshots", errorSeries.weighted),
+      errorPanel("Search bases, 100 or 200 vectors", errorSeries.paper),
+      errorPanel("Weighted, 40 or 100 vectors", errorSeries.weighted),
     ],
   ],
 });

@@ -8,7 +8,7 @@ import { cholesky, type SparseMatrix } from "@ao/sparse";
 export interface Problem {
   readonly points: number;
   readonly mesh: Mesh;
-  readonly model: AffineModel & { readonly M: SparseMatrix };
+  readonly model: AffineModel & { readonly mass: SparseMatrix };
   readonly ranges: [number, number][];
   /** A field's values at all the vertices, from those at the unknowns. */
   expand(field: Float64Array): Float64Array;
@@ -28,7 +28,7 @@ export function gaussianProcess(points: number): Problem {
   const noise = new Float64Array(V.size);
   cholesky(M).root.apply(createRandom(1).fillNormal(new Float64Array(V.size)), noise);
   const model: Problem["model"] = {
-    M,
+    mass: M,
     stiffness: [stiffnessMatrix(V), M],
     loads: [noise],
     coefficients: ([kappaSquared]) => ({ stiffness: [1, kappaSquared] }),
@@ -45,7 +45,7 @@ function heldSquare(points: number, low: number, diffusions: Diffusion[], coeffi
   const load = new Float64Array(held.size);
   held.basis.applyAdjoint(linearForm(V, (v) => v).assemble(), load);
   const stiffness = diffusions.map((diffusion) => held.matrix(stiffnessMatrix(V, diffusion)));
-  const model = { M: held.matrix(massMatrix(V)), stiffness, loads: [load], coefficients };
+  const model = { mass: held.matrix(massMatrix(V)), stiffness, loads: [load], coefficients };
   return { points, mesh, model, expand: (field: Float64Array) => held.expand(field) };
 }
 

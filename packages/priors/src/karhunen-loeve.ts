@@ -60,7 +60,7 @@ export interface KarhunenLoeve extends Prior {
   /** From the ξₖ to the deviation from the mean. */
   readonly root: OperatorWithAdjoint;
   /** The ξₖ of the nearest field that the expansion holds. */
-  coefficients(field: FloatArray, out?: Float64Array): Float64Array;
+  coordinates(field: FloatArray, out?: Float64Array): Float64Array;
 }
 
 const METHOD_OPTIONS = {
@@ -136,7 +136,7 @@ function expansion(prior: Prior, { values, vectors }: Eigenpairs, captured: numb
     values,
     vectors,
     captured,
-    coefficients(field, out = new Float64Array(values.length)) {
+    coordinates(field, out = new Float64Array(values.length)) {
       checkFiniteVector("field", field, size);
       checkVector("out", out, values.length);
       for (let i = 0; i < size; i++) deviation[i] = field[i] - mean[i];

@@ -33,7 +33,7 @@ test("on a sphere the eigenvalues are those of the spherical harmonics", () => {
   const corners = [0, 1, 2].flatMap((axis) => [1, -1].map((sign) => [0, 0, 0].fill(sign, axis, axis + 1)));
   const faces = [0, 1].flatMap((x) => [2, 3].flatMap((y) => [4, 5].map((z) => [x, y, z])));
   const octahedron = refineMesh(createMesh({ points: corners, cells: faces }), { times: 4 });
-  const sphere = mapMesh(octahedron, (x, y, z) => [x, y, z].map((part) => part / Math.hypot(x, y, z)));
+  const sphere = mapMesh(octahedron, (point) => point.map((part) => part / Math.hypot(...point)));
   // κ = 2 and α = 2, so degree l has (κ² + l (l + 1))⁻², 2l + 1 times.
   const { values } = karhunenLoeve(whittleMatern(sphere, { sigma: 1, range: Math.SQRT2, smoothness: 1 }), { count: 9 });
   const expected = [0, 1, 1, 1, 2, 2, 2, 2, 2].map((l) => values[0] * (1 + (l * (l + 1)) / 4) ** -2);
@@ -47,7 +47,7 @@ test("at full rank it is the prior, whatever kind of operator the mass is", () =
     expect(relativeError(expectConsistent(expansion).data, toDense(prior.covariance).data)).toBeLessThan(1e-8);
     expect(expansion.captured).toBeCloseTo(1, 4);
     const weights = randomVector(prior.size, 1);
-    expect(relativeError(expansion.coefficients(product(expansion.root, weights)), weights)).toBeLessThan(1e-8);
+    expect(relativeError(expansion.coordinates(product(expansion.root, weights)), weights)).toBeLessThan(1e-8);
   }
 });
 
@@ -61,12 +61,12 @@ test("a fraction keeps the fewest modes that capture it", () => {
   expect(expansion.captured).toBeCloseTo(share(count), 8);
   expect([share(count - 1) < 0.9995, share(count) >= 0.9995]).toEqual([true, true]);
   expectConsistent(expansion);
-  expect(relativeError(expansion.coefficients(expansion.sample(3)), randomVector(count, 3))).toBeLessThan(1e-8);
+  expect(relativeError(expansion.coordinates(expansion.sample(3)), randomVector(count, 3))).toBeLessThan(1e-8);
 });
 
 test.each(["lanczos", "randomized"])("modes beyond the rank have no variance, by %s", (method) => {
   const expansion = karhunenLoeve(karhunenLoeve(line(), { count: 3 }), { count: 5, method });
-  expect([...expansion.values.slice(3), ...expansion.coefficients(line().sample(1)).slice(3).map(Math.abs)]).toEqual([
+  expect([...expansion.values.slice(3), ...expansion.coordinates(line().sample(1)).slice(3).map(Math.abs)]).toEqual([
     0, 0, 0, 0,
   ]);
   expect(expansion.captured).toBeCloseTo(1, 9);

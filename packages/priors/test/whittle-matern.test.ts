@@ -1,5 +1,5 @@
 import { InputError, toDense } from "@ao/core";
-import { createMesh, gridMesh } from "@ao/fem";
+import { createMesh, gridMesh, triangulate } from "@ao/fem";
 import { stationaryPrior, whittleMatern } from "@ao/priors";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
@@ -43,6 +43,21 @@ describe("the standard deviation", () => {
       expect(worstRatio(prior.variance(), 9)).toBe(0);
     });
     fc.assert(property, { seed: name.length, numRuns: 3 });
+  });
+
+  test("is sigma, or is refused, where coarse cells stiffen a smooth and stretched field", () => {
+    const [x, y] = [512300, 5403200];
+    const outline = [
+      [x, y],
+      [x + 4000, y + 300],
+      [x + 3500, y + 2500],
+      [x - 200, y + 2000],
+    ];
+    const mesh = triangulate({ outline }, { towards: [[x + 2500, y + 900]], size: 50, growth: 2, maxSize: 900 });
+    const options = { sigma: 1, range: 2000, anisotropy: { stretch: [5, 0.3], angle: 0.7 } };
+    const { covariance } = whittleMatern(mesh, { ...options, smoothness: 3.7 });
+    expect(worstRatio(diagonalOf(toDense(covariance)), 1)).toBeLessThan(1e-4);
+    expect(() => whittleMatern(mesh, { ...options, smoothness: 12 })).toThrow("differs too much between nodes");
   });
 
   test("is near sigma by the Robin condition alone, and √2 and 2 times it by Neumann's", () => {

@@ -1,6 +1,6 @@
 // The sum Σ wⱼ / (λ + zⱼ) that stands for the fractional part of a covariance λ^(−α). Large eigenvalues hold little of the
-// variance, so their relative error may grow as a power of λ. The sum is then short, and stops growing as the mesh is
-// refined, as in Bolin and Kirchner (2020).
+// variance, so their relative error may grow as a power of λ. The sum is then short, and for a smooth field it stops
+// growing as the mesh is refined.
 import { NumericalError } from "@ao/core";
 import type { FractionalRule } from "../fractional/api.js";
 import { MIN_POWER } from "../fractional/pencil.js";
@@ -32,7 +32,7 @@ function envelopeOf(smoothness: number, dimension: number, tolerance: number): {
 
 /**
  * A rule that touches λ⁻ˢ at `count` points with a logarithm within ±`half`, and its largest error over what is allowed.
- * Gaps between points narrow where the error peaks most, until it is level (Hofreither, 2021).
+ * Gaps between points narrow where the error peaks most, until it is level.
  */
 function levelRule(s: number, half: number, count: number, allowed: (at: number) => number) {
   const fine = fineRule(s, Math.exp(half));

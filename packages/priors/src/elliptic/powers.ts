@@ -17,6 +17,8 @@ export type Powers = Omit<PriorParts, "mean" | "mass">;
 
 const DEFAULT_TOLERANCE = 1e-4;
 const [MIN_TOLERANCE, MAX_TOLERANCE] = [1e-11, 0.1];
+/** How far an iterative product's error in one entry may exceed its residual. */
+const ITERATION_LOSS = 100;
 const FRACTIONAL_OPTIONS = ["tolerance", "method", "sinc", "taus", "formulation", "maxIterations", "inner"] as const;
 
 const product = ([first, ...others]: OperatorWithAdjoint[]): OperatorWithAdjoint =>
@@ -73,11 +75,13 @@ function factoredPowers(pencil: Pencil, discretization: Discretization, exponent
     const last = rule ? rationalInverse(pencil, rule) : K;
     return product([...(count > 0 ? repeated(count, [K, mass().inverse]) : []), last]);
   };
+  const covariance = powerOf(pencil, whole, rule && directSum(inverses, rule.weights));
+  const request = { covariance, productError: 0, exponent, rule, inverses, scales, tolerance };
   return {
-    covariance: powerOf(pencil, whole, rule && directSum(inverses, rule.weights)),
+    covariance,
     root: deferred(root, size, rule ? 2 * size : size),
     precision: deferred(precision, size, size),
-    variance: () => pointwiseVariance(pencil, discretization, { exponent, rule, inverses, scales, tolerance }),
+    variance: () => pointwiseVariance(pencil, discretization, request),
   };
 }
 
@@ -111,7 +115,9 @@ function separatePowers(
     variance() {
       const pencil = new Pencil({ K, M }, { analysis, spectrum, threads });
       const scales = () => scalesOf(pencil, discretization, exponent);
-      return pointwiseVariance(pencil, discretization, { exponent, rule, inverses: [], scales, tolerance });
+      const productError = ITERATION_LOSS * (options.tolerance ?? pencil.tolerance);
+      const request = { covariance, productError, exponent, rule, inverses: [], scales, tolerance };
+      return pointwiseVariance(pencil, discretization, request);
     },
   };
 }

@@ -16,8 +16,8 @@ export interface AffineModel {
   readonly loads: readonly FloatArray[];
   /** Their factors. */
   readonly coefficients: AffineCoefficients;
-  /** The mass matrix; the identity by default. */
-  readonly M?: SparseMatrix;
+  /** M; the identity by default. */
+  readonly mass?: SparseMatrix;
   /** Linear outputs of the field, such as the readings of sensors, which a query gives without forming the field. */
   readonly outputs?: Operator;
 }
@@ -33,23 +33,23 @@ export interface TrainingSet {
 /** The options of {@link trainReducedBasis}. */
 export interface TrainingOptions {
   /** The most vectors in the basis. Without it, `tolerance` sets their number. */
-  size?: number;
-  /** The relative L² error to reach at the training points, if there is no `size`; 1e-6 by default. */
+  rank?: number;
+  /** The relative L² error to reach at the training points, if there is no `rank`; 1e-6 by default. */
   tolerance?: number;
   /**
    * What a sample contributes: the "search-basis" of MPGMRES-Sh, all its shifted "solutions", or (the default) the
-   * search basis "weighted" by its share in the solutions, which gives far more accuracy for a size.
+   * search basis "weighted" by its share in the solutions, which gives far more accuracy for a rank.
    */
   snapshots?: "weighted" | "search-basis" | "solutions";
   /**
-   * "sketch" (the default with a `size`) and "incremental" (without) discard each sample once they have seen it.
+   * "sketch" (the default with a `rank`) and "incremental" (without) discard each sample once they have seen it.
    * "svd" stores all the snapshots.
    */
   compression?: "sketch" | "incremental" | "svd";
   /** The largest α to train for; 1 by default. Each further unit repeats the iterations, but not the factorisations. */
   maxExponent?: number;
   /** For the full solve at each sample. */
-  solver?: FractionalSolveOptions;
+  fractional?: FractionalSolveOptions;
   /** For the sketch and the error estimate; 0 by default. */
   seed?: number;
   /** Called after each sample. Return `false` to stop, and to have the basis of the samples so far. */
@@ -78,7 +78,7 @@ export interface TrainingStats {
   readonly snapshotMs: number;
   /** The milliseconds that the compression took after the last sample. */
   readonly compressionMs: number;
-  /** The milliseconds spent on choosing the size, projecting the model and preparing the error estimate. */
+  /** The milliseconds spent on choosing the rank, projecting the model and preparing the error estimate. */
   readonly projectionMs: number;
 }
 
@@ -113,8 +113,8 @@ export interface ReducedSolution extends ReducedField {
 /** A trained model. It holds nothing of the sparse matrices. */
 export interface ReducedBasis {
   /** The number of vectors. */
-  readonly size: number;
-  /** The orthonormal vectors, in the columns of an (unknowns, size) matrix. */
+  readonly rank: number;
+  /** The orthonormal vectors, in the columns of an (unknowns, rank) matrix. */
   readonly vectors: NdArray;
   /** Those of the snapshots, as far as the compression found them. */
   readonly singularValues: Float64Array;

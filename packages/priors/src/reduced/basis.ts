@@ -1,5 +1,5 @@
 import { InputError, type NdArray } from "@ao/core";
-import { checkChoice, checkOptions, checkVector } from "@ao/core/internal";
+import { checkChoice, checkOptions, checkVector, describe } from "@ao/core/internal";
 import { checkExponent } from "../fractional/operator.js";
 import { evaluateRule, sincRule, sincStep } from "../fractional/sinc-rule.js";
 import type { AffineCoefficients, QueryOptions, ReducedBasis, ReducedField, ReducedSolution } from "./api.js";
@@ -18,7 +18,7 @@ const isSame = (a: Float64Array, b: Float64Array): boolean => a.every((value, i)
 
 /** The online stage. */
 export class TrainedBasis implements ReducedBasis {
-  readonly size: number;
+  readonly rank: number;
   readonly vectors: NdArray;
   readonly singularValues: Float64Array;
   readonly ranges: ReducedBasis["ranges"];
@@ -27,7 +27,7 @@ export class TrainedBasis implements ReducedBasis {
   private last: { factors: Factors; modes: Modes } | undefined;
 
   constructor(contents: Contents, coefficients: AffineCoefficients) {
-    this.size = contents.vectors.shape[1];
+    this.rank = contents.vectors.shape[1];
     this.vectors = contents.vectors;
     this.singularValues = contents.singularValues;
     this.ranges = contents.ranges;
@@ -36,7 +36,7 @@ export class TrainedBasis implements ReducedBasis {
   }
 
   solve(parameters: ArrayLike<number>, exponent: number, options: QueryOptions = {}): ReducedSolution {
-    const { projection, probes, maxExponent } = this.contents;
+    const { projection, maxExponent } = this.contents;
     const point = toNumbers("parameters", parameters, this.ranges.length);
     checkExponent("exponent", exponent);
     checkOptions(options, ["sinc", "route"]);
@@ -58,7 +58,7 @@ export class TrainedBasis implements ReducedBasis {
         route === "eigen" ? solveByModes(modes(), power) : solveByNodes(projection, factors, whole, rule),
       ),
       extrapolated: exponent > maxExponent || this.ranges.some(isOutside),
-      errorEstimate: () => estimateError(probes, modes(), factors, exponent),
+      errorEstimate: () => estimateError(this.contents, modes(), factors, exponent),
       derivatives: () => ({
         parameters: this.ranges.map((_, i) =>
           this.fieldOf(differentiate(projection, modes(), exponent, this.slopeAt(point, i))),
@@ -122,6 +122,9 @@ export function loadReducedBasis(
   coefficients: AffineCoefficients,
   options: { name?: string } = {},
 ): ReducedBasis {
+  if (!(ArrayBuffer.isView(bytes) && bytes.BYTES_PER_ELEMENT === 1)) {
+    throw new InputError(`bytes is ${describe(bytes)}, expected the file's contents as a Uint8Array.`);
+  }
   checkOptions(options, ["name"]);
   return new TrainedBasis(decodeContents(bytes, coefficients, options.name ?? "The reduced basis"), coefficients);
 }

@@ -38,6 +38,7 @@ const AXES = {
   outputs: ["outputs", "size"],
   probeShifts: ["shifts"],
   probeTraces: ["terms"],
+  probeFactors: ["terms"],
   probeMass: ["probes", "size"],
   probeStiffness: ["terms", "probes", "size"],
   probeLoads: ["loads", "probes"],
@@ -62,6 +63,7 @@ export function encodeContents(contents: Contents): Uint8Array {
     outputs,
     probeShifts: vector(probes.shifts),
     probeTraces: vector(probes.traces),
+    probeFactors: vector(probes.factors),
     probeMass: probes.mass,
     probeStiffness: probes.stiffness,
     probeLoads: probes.loads,
@@ -141,6 +143,7 @@ export function decodeContents(bytes: Uint8Array, coefficients: AffineCoefficien
     probes: {
       shifts: arrays.probeShifts.data,
       traces: arrays.probeTraces.data,
+      factors: arrays.probeFactors.data,
       mass: arrays.probeMass,
       stiffness: arrays.probeStiffness,
       loads: arrays.probeLoads,

@@ -37,17 +37,17 @@ export function checkList(name: string, list: readonly unknown[], of: string): v
 /** Checks a model, and returns its mass matrix. */
 export function checkModel(model: AffineModel): SparseMatrix {
   checkList("stiffness", model?.stiffness, "sparse matrices");
-  checkOptions(model, ["stiffness", "loads", "coefficients", "M", "outputs"]);
-  const { stiffness, loads, M, outputs } = model;
+  checkOptions(model, ["stiffness", "loads", "coefficients", "mass", "outputs"]);
+  const { stiffness, loads, mass, outputs } = model;
   stiffness.forEach((A, t) => checkSparse(`stiffness[${t}]`, A, t === 0 ? undefined : stiffness[0].rows));
   const size = stiffness[0].rows;
   checkList("loads", loads, "vectors");
   loads.forEach((load, t) => checkFiniteVector(`loads[${t}]`, load, size));
   checkFunction("coefficients", model.coefficients);
   if (outputs !== undefined) checkOperator("outputs", outputs, outputs?.rows, size);
-  if (M === undefined) return diagonalMatrix(new Float64Array(size).fill(1));
-  checkSparse("M", M, size);
-  return M;
+  if (mass === undefined) return diagonalMatrix(new Float64Array(size).fill(1));
+  checkSparse("mass", mass, size);
+  return mass;
 }
 
 /** Calls the user's function, and checks what it returns against the numbers of terms. */

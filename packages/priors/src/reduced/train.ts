@@ -8,10 +8,10 @@ import { checkExponent } from "../fractional/operator.js";
 import { checkTolerance, Pencil, SOLVE_OPTIONS } from "../fractional/pencil.js";
 import type { AffineModel, ReducedBasis, TrainingOptions, TrainingSet, TrainingStats } from "./api.js";
 import { TrainedBasis } from "./basis.js";
-import { chooseSize } from "./choose-size.js";
+import { chooseRank } from "./choose-rank.js";
 import { type Compression, IncrementalSvd, Sketch, storedSvd } from "./compression.js";
 import { applyToRows, corner, stack, zeros } from "./dense.js";
-import { buildProbes, typicalStiffness } from "./error-estimate.js";
+import { buildProbes, typicalFactors } from "./error-estimate.js";
 import { checkModel, factorsAt, sumTerms, termCounts } from "./model.js";
 import { project, truncate } from "./projection.js";
 import { snapshotsOf } from "./snapshots.js";
@@ -27,29 +27,29 @@ const MAX_SOLVE_TOLERANCE = 1e-8;
 
 /** The options, checked and with their defaults. */
 function readOptions(options: TrainingOptions) {
-  const names = ["size", "tolerance", "snapshots", "compression", "maxExponent", "solver", "seed"] as const;
+  const names = ["rank", "tolerance", "snapshots", "compression", "maxExponent", "fractional", "seed"] as const;
   checkOptions(options, [...names, "callback", "signal"]);
   const {
-    size,
+    rank,
     tolerance = DEFAULT_TOLERANCE,
     snapshots = "weighted",
     maxExponent = 1,
-    solver = {},
+    fractional: solver = {},
     seed = 0,
   } = options;
-  const { compression = size === undefined ? "incremental" : "sketch" } = options;
-  if (size !== undefined) checkInteger("size", size, 1);
+  const { compression = rank === undefined ? "incremental" : "sketch" } = options;
+  if (rank !== undefined) checkInteger("rank", rank, 1);
   checkTolerance(tolerance, MIN_TOLERANCE);
   checkChoice("snapshots", snapshots, ["weighted", "search-basis", "solutions"]);
   checkChoice("compression", compression, ["sketch", "incremental", "svd"]);
-  if (size !== undefined && options.tolerance !== undefined) {
-    throw new InputError("Both size and tolerance are given, expected at most one.");
+  if (rank !== undefined && options.tolerance !== undefined) {
+    throw new InputError("Both rank and tolerance are given, expected at most one.");
   }
-  if (size === undefined && compression === "sketch")
-    throw new InputError('compression is "sketch", expected a size with it.');
-  if (size === undefined && snapshots !== "weighted") {
+  if (rank === undefined && compression === "sketch")
+    throw new InputError('compression is "sketch", expected a rank with it.');
+  if (rank === undefined && snapshots !== "weighted") {
     throw new InputError(
-      `snapshots is "${snapshots}" with no size, expected "weighted": only those can meet a tolerance.`,
+      `snapshots is "${snapshots}" with no rank, expected "weighted": only those can meet a tolerance.`,
     );
   }
   checkExponent("maxExponent", maxExponent);
@@ -59,15 +59,15 @@ function readOptions(options: TrainingOptions) {
   checkSignal(options.signal);
   const solveTolerance = solver.tolerance ?? Math.min(SOLVE_SHARE * tolerance, MAX_SOLVE_TOLERANCE);
   const powers = Math.ceil(maxExponent);
-  return { size, tolerance, snapshots, compression, powers, seed, solver: { ...solver, tolerance: solveTolerance } };
+  return { rank, tolerance, snapshots, compression, powers, seed, solver: { ...solver, tolerance: solveTolerance } };
 }
 
 function createCompression(length: number, settings: ReturnType<typeof readOptions>): Compression {
-  const { size, compression, seed, solver } = settings;
+  const { rank, compression, seed, solver } = settings;
   const threads = { threads: solver.threads };
-  if (size !== undefined && compression === "sketch") return new Sketch(length, size, seed, threads);
-  const threshold = size === undefined ? DROP_SHARE * settings.tolerance : solver.tolerance;
-  if (compression === "svd") return storedSvd(size === undefined ? threshold : 0, threads);
+  if (rank !== undefined && compression === "sketch") return new Sketch(length, rank, seed, threads);
+  const threshold = rank === undefined ? DROP_SHARE * settings.tolerance : solver.tolerance;
+  if (compression === "svd") return storedSvd(rank === undefined ? threshold : 0, threads);
   return new IncrementalSvd(length, threshold, threads);
 }
 
@@ -127,27 +127,28 @@ export function trainReducedBasis(
   points.length = factors.length = counts.samples;
 
   const sampled = performance.now();
-  const compressed = compression.finish(settings.size ?? Infinity);
+  const compressed = compression.finish(settings.rank ?? Infinity);
 
   const finished = performance.now();
   const allRows = transpose(compressed.vectors);
   const whole = project(model, M, allRows, allRows, threads);
-  const size =
-    settings.size === undefined ? chooseSize(whole, factors, powers, settings.tolerance) : whole.mass.shape[0];
-  const rows = { data: allRows.data.subarray(0, size * M.rows), shape: [size, M.rows] };
+  const rank =
+    settings.rank === undefined ? chooseRank(whole, factors, powers, settings.tolerance) : whole.mass.shape[0];
+  const rows = { data: allRows.data.subarray(0, rank * M.rows), shape: [rank, M.rows] };
   const samples = {
     points: asRows(points),
     stiffness: asRows(factors.map(({ stiffness }) => stiffness)),
     loads: asRows(factors.map(({ loads }) => loads)),
   };
-  const typical = typicalStiffness(model, whole, factors);
+  const typical = typicalFactors(whole, factors);
+  // The sketch has used the seed's own stream, and the probes must be independent of the basis.
+  const probes = withPencil(sumTerms(model, typical).K, (pencil) => buildProbes(model, pencil, rows, ~seed >>> 0));
   const contents = {
-    vectors: corner(compressed.vectors, M.rows, size),
+    vectors: corner(compressed.vectors, M.rows, rank),
     singularValues: compressed.values,
-    projection: truncate(whole, size),
-    outputs: model.outputs ? transpose(applyToRows(model.outputs, rows)) : zeros(0, size),
-    // The sketch has used the seed's own stream, and the probes must be independent of the basis.
-    probes: withPencil(typical, (pencil) => buildProbes(model, pencil, rows, ~seed >>> 0)),
+    projection: truncate(whole, rank),
+    outputs: model.outputs ? transpose(applyToRows(model.outputs, rows)) : zeros(0, rank),
+    probes: { ...probes, factors: typical.stiffness },
     ranges: isComplete ? ranges : boundingBox(points),
     maxExponent: powers,
     samples,

@@ -1,6 +1,7 @@
 // Linear triangles on a square, assembled here so that these tests depend on no other code's matrices.
 import { matmul, symmetricEigen } from "@ao/linalg";
 import { combine, sparseMatrix } from "@ao/sparse";
+import { product } from "../support.js";
 
 /** `points` a side. With `dirichlet` the boundary's nodes are left out. */
 export function square(points, { side = 1, dirichlet = false } = {}) {
@@ -43,11 +44,7 @@ export function square(points, { side = 1, dirichlet = false } = {}) {
   return { M, stiffness, values, matern: (kappaSquared) => ({ K: combine([1, stiffness()], [kappaSquared, M]), M }) };
 }
 
-export function product(A, x) {
-  const out = new Float64Array(A.rows);
-  A.apply(x, out);
-  return out;
-}
+export { product };
 
 /** The relative error in the norm of M. */
 export function relativeError(M, x, exact) {

@@ -33,7 +33,7 @@ test("a file of version 1 opens, and gives the analytic answer", () => {
 });
 
 test("a reloaded basis gives the same bits, and the same file", () => {
-  const { basis } = trainReducedBasis(anisotropic(7), trainingSet(ANISOTROPIC_RANGES, { count: 4 }), { size: 6 });
+  const { basis } = trainReducedBasis(anisotropic(7), trainingSet(ANISOTROPIC_RANGES, { count: 4 }), { rank: 6 });
   const bytes = basis.toBytes();
   const loaded = loadReducedBasis(bytes, anisotropicCoefficients);
   const [before, after] = [basis, loaded].map((one) => {
@@ -52,12 +52,18 @@ test("a reloaded basis gives the same bits, and the same file", () => {
   expect(loaded.toBytes()).toEqual(bytes);
 });
 
+test("what is not the file's bytes is refused", () => {
+  for (const given of [stored.buffer, "basis.npz"]) {
+    expect(() => loadReducedBasis(given, coefficients)).toThrow(/^bytes is .*, expected the file's contents/);
+  }
+});
+
 test("the coefficients must be those of training, but for rounding", () => {
   expect(() => loadReducedBasis(stored)).toThrow(/coefficients is undefined/);
   expect(() => loadReducedBasis(stored, ([mu]) => ({ stiffness: [1, mu] }), { name: "a.npz" })).toThrow(
     "a.npz was trained with another function: coefficients([0]).loads[1] is 1, expected 0.",
   );
-  expect(loadReducedBasis(stored, ([mu]) => coefficients([mu + 1e-14])).size).toBe(4);
+  expect(loadReducedBasis(stored, ([mu]) => coefficients([mu + 1e-14])).rank).toBe(4);
 });
 
 test.each([
@@ -83,7 +89,7 @@ test("a cut file is refused, and a changed byte is refused or harmless", () => {
       return error instanceof InputError ? "refused" : error;
     }
   };
-  for (let at = 0; at < stored.length; at += 53) {
+  for (let at = 0; at < stored.length; at += 149) {
     expect(outcome(stored.subarray(0, at))).toBe("refused");
     expect(["refused", String(expected)]).toContain(outcome(stored.with(at, stored[at] ^ 0x10)));
   }

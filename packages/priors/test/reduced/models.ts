@@ -6,7 +6,12 @@ import { product, square } from "../fractional/square.js";
 export function gaussianProcess(points) {
   const { M, stiffness } = square(points);
   const load = product(cholesky(M).root, createRandom(1).fillNormal(new Float64Array(M.rows)));
-  return { M, stiffness: [stiffness(), M], loads: [load], coefficients: ([kappa2]) => ({ stiffness: [1, kappa2] }) };
+  return {
+    mass: M,
+    stiffness: [stiffness(), M],
+    loads: [load],
+    coefficients: ([kappa2]) => ({ stiffness: [1, kappa2] }),
+  };
 }
 
 /** Four discs. The second load is lopsided, and its factor depends on the parameters. */
@@ -18,7 +23,7 @@ export function cookies(points, { side = 2 } = {}) {
     ),
   );
   return {
-    M,
+    mass: M,
     stiffness: [...discs, stiffness()],
     loads: [() => 1, (x, y) => (x * y * y) / side ** 3].map((f) => product(M, values(f))),
     coefficients: (mu) => ({ stiffness: [...mu, 1], loads: [1, Math.sin(mu[0] - 2 * mu[2])] }),
@@ -33,7 +38,7 @@ export function anisotropicCoefficients([d1, d2, angle]) {
 export function anisotropic(points) {
   const { M, stiffness, values } = square(points, { dirichlet: true });
   return {
-    M,
+    mass: M,
     stiffness: [0, 1, 2].map((t) => stiffness(() => [0, 1, 2].map((entry) => Number(entry === t)))),
     loads: [
       product(

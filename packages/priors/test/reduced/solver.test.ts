@@ -7,7 +7,7 @@ import { denseSpectrum, paperRule, product, relativeError, square } from "../fra
 import { anisotropic, ANISOTROPIC_RANGES, COOKIE_RANGES, cookies, gaussianProcess } from "./models.js";
 
 const solver = { threads: 1 };
-const train = (model, set, options) => trainReducedBasis(model, set, { solver, ...options });
+const train = (model, set, options) => trainReducedBasis(model, set, { fractional: solver, ...options });
 
 /** A function from α, or from a function of λ, to the dense solution. */
 function exactAt(model, point) {
@@ -19,7 +19,7 @@ function exactAt(model, point) {
 function worstError(model, basis, points, exponents = [0.1, 0.5, 0.9]) {
   const errorsAt = (point) => {
     const exact = exactAt(model, point);
-    return exponents.map((a) => relativeError(model.M, basis.solve(point, a).field(), exact(a)));
+    return exponents.map((a) => relativeError(model.mass, basis.solve(point, a).field(), exact(a)));
   };
   return Math.max(...points.flatMap(errorsAt));
 }
@@ -43,25 +43,25 @@ test("the affine anisotropic matrix equals direct assembly", () => {
 });
 
 describe("the online stage", () => {
-  const { basis } = train(model, set, { size: 25 });
+  const { basis } = train(model, set, { rank: 25 });
 
   test("with a complete basis, both routes give the quadrature of a dense eigendecomposition", () => {
     const small = gaussianProcess(9);
-    const complete = train(small, trainingSet([[10, 200]], { count: 10 }), { size: 81 }).basis;
-    expect(complete.size).toBe(81);
+    const complete = train(small, trainingSet([[10, 200]], { count: 10 }), { rank: 81 }).basis;
+    expect(complete.rank).toBe(81);
     const exact = exactAt(small, [37]);
     for (const exponent of [0.1, 0.5, 0.9, 1.7]) {
       for (const route of ["eigen", "per-node"]) {
         const field = complete.solve([37], exponent, { sinc: { meshSize: 1 / 9 }, route }).field();
-        expect(relativeError(small.M, field, exact(paperRule(exponent, 9)))).toBeLessThan(1e-10);
+        expect(relativeError(small.mass, field, exact(paperRule(exponent, 9)))).toBeLessThan(1e-10);
       }
-      expect(relativeError(small.M, complete.solve([37], exponent).field(), exact(exponent))).toBeLessThan(1e-10);
+      expect(relativeError(small.mass, complete.solve([37], exponent).field(), exact(exponent))).toBeLessThan(1e-10);
     }
   });
 
   test.each([0.001, 0.3, 0.999, 2, 2.5])("with a short one the routes agree, at α = %s", (exponent) => {
     const by = (route) => basis.solve(unseen[0], exponent, { sinc: { meshSize: 1 / 15 }, route }).field();
-    expect(relativeError(model.M, by("eigen"), by("per-node"))).toBeLessThan(1e-10);
+    expect(relativeError(model.mass, by("eigen"), by("per-node"))).toBeLessThan(1e-10);
   });
 
   test("outputs are those of the field, and a solution outlives the next query", () => {
@@ -81,7 +81,7 @@ describe("the online stage", () => {
         return basis.solve(moved.slice(0, 4), moved[4]).field();
       });
       const difference = ahead.map((value, k) => (value - behind[k]) / 2e-4);
-      expect(relativeError(model.M, derivative.field(), difference)).toBeLessThan(1e-7);
+      expect(relativeError(model.mass, derivative.field(), difference)).toBeLessThan(1e-7);
       expect(derivative.outputs[1] / product(sensors, difference)[1]).toBeCloseTo(1, 5);
     });
   });
@@ -107,23 +107,39 @@ describe("the online stage", () => {
 });
 
 test.each([
-  ["cookies", model, COOKIE_RANGES, 30, 3],
-  ["cookies on a kilometre", cookies(15, { side: 1000 }), COOKIE_RANGES, 10, 3],
-  ["anisotropic diffusion", anisotropic(15), ANISOTROPIC_RANGES, 30, 3],
-  // Here the errors of the shifts can nearly cancel, which the estimate does not follow.
-  ["a Gaussian process", gaussianProcess(13), [[10, 200]], 10, 100],
-])("the error estimate has the error's size, for %s", (_, problem, ranges, size, excess) => {
-  const { basis } = train(problem, trainingSet(ranges, { count: 8 }), { size });
+  ["cookies", model, COOKIE_RANGES, 30],
+  ["cookies on a kilometre", cookies(15, { side: 1000 }), COOKIE_RANGES, 10],
+  ["anisotropic diffusion", anisotropic(15), ANISOTROPIC_RANGES, 30],
+])("the error estimate has the error's size, for %s", (_, problem, ranges, rank) => {
+  const { basis } = train(problem, trainingSet(ranges, { count: 8 }), { rank });
   for (const point of trainingSet(ranges, { count: 2, seed: 9 }).points) {
     const exact = exactAt(problem, point);
     for (const exponent of [0.1, 0.5, 1, 1.5]) {
       const solution = basis.solve(point, exponent);
-      const ratio = solution.errorEstimate() / relativeError(problem.M, solution.field(), exact(exponent));
+      const ratio = solution.errorEstimate() / relativeError(problem.mass, solution.field(), exact(exponent));
       expect(ratio).toBeGreaterThan(0.3);
-      expect(ratio).toBeLessThan(excess);
+      expect(ratio).toBeLessThan(3);
     }
   }
 });
+
+test.each([10, 16])(
+  "with white noise and %i vectors, the estimate errs high over a wide range of reactions",
+  (rank) => {
+    const problem = gaussianProcess(13);
+    const { basis } = train(problem, trainingSet([[10, 200]], { count: 8 }), { rank });
+    for (const point of [[15], [190]]) {
+      const exact = exactAt(problem, point);
+      for (const exponent of [0.1, 0.5, 1, 1.5]) {
+        const solution = basis.solve(point, exponent);
+        const ratio = solution.errorEstimate() / relativeError(problem.mass, solution.field(), exact(exponent));
+        expect(ratio).toBeGreaterThan(0.5);
+        // In a very short basis the errors of the shifts can nearly cancel, which the estimate does not follow.
+        expect(ratio).toBeLessThan(rank === 10 && exponent < 1 ? 20 : 3);
+      }
+    }
+  },
+);
 
 describe("the offline stage", () => {
   const process = gaussianProcess(13);
@@ -137,7 +153,7 @@ describe("the offline stage", () => {
     ["weighted", "incremental"],
   ])("works from %s by %s", (snapshots, compression) => {
     const paper = { ...solver, sinc: { meshSize: 1 / 13 }, taus: [1e-8, 1e-4, 1e-2] };
-    const { basis, stats } = train(process, grid, { size: 60, snapshots, compression, solver: paper });
+    const { basis, stats } = train(process, grid, { rank: 60, snapshots, compression, fractional: paper });
     expect(worstError(process, basis, [[33]])).toBeLessThan(1e-7);
     expect(stats).toMatchObject({ status: "complete", samples: 5, shifts: 5 * 67 });
     expect(stats.snapshots).toBe(snapshots === "solutions" ? stats.shifts : stats.searchVectors);
@@ -145,7 +161,7 @@ describe("the offline stage", () => {
   });
 
   test("weighting gives a small basis far more accuracy", () => {
-    const errorBy = (snapshots) => worstError(model, train(model, set, { size: 30, snapshots }).basis, unseen);
+    const errorBy = (snapshots) => worstError(model, train(model, set, { rank: 30, snapshots }).basis, unseen);
     expect(errorBy("weighted")).toBeLessThan(errorBy("search-basis") / 30);
   });
 
@@ -153,7 +169,7 @@ describe("the offline stage", () => {
     [1e-3, "incremental"],
     [1e-6, "incremental"],
     [1e-4, "svd"],
-  ])("a tolerance of %s sets the size, by %s", (tolerance, compression) => {
+  ])("a tolerance of %s sets the rank, by %s", (tolerance, compression) => {
     const { basis } = train(model, set, { tolerance, compression, maxExponent: 2 });
     const error = worstError(model, basis, set.points.slice(0, 6), [0.1, 0.7, 1.3, 2]);
     expect(error).toBeLessThan(tolerance);
@@ -162,7 +178,7 @@ describe("the offline stage", () => {
   });
 
   test("a seed repeats the basis", () => {
-    const vectorsBy = (seed) => train(process, grid, { size: 4, seed }).basis.vectors.data;
+    const vectorsBy = (seed) => train(process, grid, { rank: 4, seed }).basis.vectors.data;
     expect(vectorsBy(5)).toEqual(vectorsBy(5));
     expect(vectorsBy(5)).not.toEqual(vectorsBy(6));
   });
@@ -192,15 +208,15 @@ describe("the offline stage", () => {
     [{ stiffness: [] }, grid, {}, /stiffness is a list of 0/],
     [{ loads: [new Float64Array(3)] }, grid, {}, /loads\[0\] has length 3, expected 169/],
     [{ loads: [new Float64Array(169)] }, grid, {}, /load is zero/],
-    [{ mass: process.M }, grid, {}, /"mass"/],
+    [{ M: process.mass }, grid, {}, /"M"/],
     [{ coefficients: ([k]) => [1, k] }, grid, {}, /coefficients\(\[10\]\).stiffness is undefined/],
     [{ coefficients: ([k]) => ({ stiffness: [1, 1 / (200 - k)] }) }, grid, {}, /\[200\]\).stiffness\[1\] is Infinity/],
     [{}, { points: [10, 20] }, {}, /points\[0\] is 10, expected a list/],
     [{}, { points: [[10], [20, 1]] }, {}, /points\[1\] has length 2/],
-    [{}, grid, { size: 5, tolerance: 1e-3 }, /Both size and tolerance/],
-    [{}, grid, { compression: "sketch" }, /expected a size/],
-    [{}, grid, { snapshots: "solutions" }, /no size/],
-    [{}, grid, { solver: { method: "direct" } }, /"method"/],
+    [{}, grid, { rank: 5, tolerance: 1e-3 }, /Both rank and tolerance/],
+    [{}, grid, { compression: "sketch" }, /expected a rank/],
+    [{}, grid, { snapshots: "solutions" }, /no rank/],
+    [{}, grid, { fractional: { method: "direct" } }, /"method"/],
   ])("bad input %# is refused", (change, points, options, message) => {
     expect(() => train({ ...process, ...change }, points, options)).toThrow(InputError);
     expect(() => train({ ...process, ...change }, points, options)).toThrow(message);

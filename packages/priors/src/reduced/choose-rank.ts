@@ -10,17 +10,17 @@ const SHARE = 0.5;
 
 /**
  * How many leading vectors give the solutions of the whole basis, at every sample, within the tolerance. Each sample
- * that the size so far fails raises it by bisection; most cost only two small eigenproblems.
+ * that the rank so far fails raises it by bisection; most cost only two small eigenproblems.
  */
-export function chooseSize(whole: Projection, samples: readonly Factors[], powers: number, tolerance: number): number {
-  const [rank] = whole.mass.shape;
+export function chooseRank(whole: Projection, samples: readonly Factors[], powers: number, tolerance: number): number {
+  const [most] = whole.mass.shape;
   const exponents = Array.from({ length: powers }, (_, power) => FRACTIONS.map((s) => power + s)).flat();
   const squaredNorm = (x: Float64Array): number => dot(x, multiply(whole.mass, x));
   const solveAll = (projection: Projection, factors: Factors): Float64Array[] => {
     const modes = modesOf(projection, factors);
     return exponents.map((exponent) => solveByModes(modes, (eigenvalue) => eigenvalue ** -exponent));
   };
-  let size = 1;
+  let rank = 1;
   for (const factors of samples) {
     const references = solveAll(whole, factors);
     const suffices = (count: number): boolean =>
@@ -29,14 +29,14 @@ export function chooseSize(whole: Projection, samples: readonly Factors[], power
         addScaled(error.subarray(0, count), -1, solution);
         return squaredNorm(error) <= (SHARE * tolerance) ** 2 * squaredNorm(references[i]);
       });
-    if (size === rank || suffices(size)) continue;
-    let tooFew = size;
-    size = rank;
-    while (size - tooFew > 1) {
-      const middle = (size + tooFew) >> 1;
-      if (suffices(middle)) size = middle;
+    if (rank === most || suffices(rank)) continue;
+    let tooFew = rank;
+    rank = most;
+    while (rank - tooFew > 1) {
+      const middle = (rank + tooFew) >> 1;
+      if (suffices(middle)) rank = middle;
       else tooFew = middle;
     }
   }
-  return size;
+  return rank;
 }
