@@ -52,7 +52,7 @@ export async function drawMaps({ mesh, sites, estimate, deviation, scores }: Res
   };
   await savePicture("meuse", "zinc", {
     title: "Zinc in the topsoil of the Meuse flood plain",
-    subtitle: `Within ${REACH} m of a sample. The standard deviation is the field's, without the nugget`,
+    subtitle: `A Whittle-Matérn field, within ${REACH} m of a sample. The standard deviation is the field's, without the nugget`,
     rows: [
       [
         ...map("Estimate", "ln zinc (mg/kg)", estimate),

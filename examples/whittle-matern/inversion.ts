@@ -46,6 +46,21 @@ export function reconstruct(
   return { posterior, error: relativeError(posterior.mean, truth) };
 }
 
+/** The error after each iteration, as far as `maxIterations` whatever the stopping rule says. */
+export function errorHistory(experiment: Experiment, prior: Prior, maxIterations: number): number[] {
+  const errors: number[] = [];
+  reconstruct(experiment, prior, {
+    maxIterations,
+    tolerance: 0,
+    callback: ({ estimate }) => errors.push(relativeError(estimate(), experiment.truth)),
+  });
+  return errors;
+}
+
+/** Reconstructions as maps, with their errors in their titles. */
+export const mapsOf = (runs: readonly (Reconstruction & { name: string })[]) =>
+  runs.map(({ name, posterior, error }) => ({ title: `${name}: error ${error.toFixed(3)}`, values: posterior.mean }));
+
 /** An iteration count that holds only if the solver stopped by its own rule. */
 export function stopsWithin(name: string, { stats }: LinearPosterior, limit: number, reference?: number): Figure {
   const figure = atMost(name, stats.iterations, limit, reference);

@@ -44,8 +44,8 @@ export async function expansion(): Promise<void> {
   const draws = [1, 2, 3, 4].map((seed) => ({ title: `Sample ${seed}`, values: middle.sample(seed) }));
   await draw(
     "karhunen-loeve",
-    "Truncated KL expansion",
-    "κ² = 80, stretched twofold at 45°; modes and samples for α = 2.5; compare the paper's Figure 5",
+    "Truncated Karhunen-Loève expansion",
+    "κ² = 80, ℓ₁ = 2 at 45°, ℓ₂ = 1; modes and samples for α = 2.5; compare the paper's Figure 5",
     [
       linePanel({
         title: "Spectra",

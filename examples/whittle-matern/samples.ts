@@ -47,12 +47,12 @@ export async function samples(): Promise<void> {
       const sigma = (4 * Math.PI * nu * KAPPA_SQUARED ** nu * Math.sqrt(determinant)) ** -0.5;
       return { title, values: solutions[0].map((value) => value / sigma) };
     });
-    rows.push(fieldPanels(mesh, fields, { label: "Sample / σ of the open plane", signed: true }));
+    rows.push(fieldPanels(mesh, fields, { label: "Sample / Matérn's σ", signed: true }));
   }
   report(`Iterations of MPGMRES-Sh for a sample on ${SIDE}²`, figures);
   await draw(
     "samples",
-    "Samples from the stochastic PDE",
+    "Whittle-Matérn samples from the stochastic PDE",
     "129² points, κ² = 100; compare the paper's Figures 3 and 4",
     ...rows,
   );

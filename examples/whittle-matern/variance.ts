@@ -44,7 +44,7 @@ export async function variance(): Promise<void> {
     title,
     values: values.map((value) => value / MATERN_VARIANCE),
   });
-  const label = "Variance / that in the open plane";
+  const label = "Variance / Matérn's";
   await draw("variance", "The prior's variance at the boundary", "33² points, κ² = 100, α = 2.5", [
     ...fieldPanels(mesh, [ratio("Insulated, as in the paper", insulated)], { label }),
     ...fieldPanels(mesh, [ratio("Robin", robin), ratio("Robin and normalised", normalized)], { label }),

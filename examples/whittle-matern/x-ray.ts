@@ -3,7 +3,7 @@ import { fanBeam, rayTomography } from "@ao/models";
 import { ellipticPrior } from "@ao/priors";
 import { fieldPanels } from "../support/picture.js";
 import { atMost, exactly, noted, report } from "../support/report.js";
-import { reconstruct, simulate } from "./inversion.js";
+import { mapsOf, reconstruct, simulate } from "./inversion.js";
 import { cheese } from "./phantoms.js";
 import { draw } from "./setup.js";
 
@@ -28,14 +28,12 @@ export async function xRay(): Promise<void> {
   });
   const experiment = simulate(128, cheese, (mesh) => rayTomography(mesh, rays));
   const { mesh, truth, data } = experiment;
-  // The noise is known here, and the paper's projected GCV smooths the small holes away.
-  const solver = { regularization: "discrepancy", maxIterations: ITERATION_LIMIT } as const;
   const runs = PAPER.map((run) => {
     const prior = ellipticPrior(mesh, { reaction: KAPPA_SQUARED, exponent: run.exponent });
     return {
       ...run,
       name: `α = ${run.exponent}`,
-      ...reconstruct(experiment, prior, solver),
+      ...reconstruct(experiment, prior, { maxIterations: ITERATION_LIMIT }),
     };
   });
   report("X-ray tomography on 128², of our own phantom and not the paper's measured data", [
@@ -45,14 +43,13 @@ export async function xRay(): Promise<void> {
       atMost(`${name}, relative error`, error, 0.25),
     ]),
   ]);
-  const maps = runs.map(({ name, posterior, error }) => ({
-    title: `${name}: error ${error.toFixed(3)}`,
-    values: posterior.mean,
-  }));
   await draw(
     "x-ray",
     "X-ray tomography of a simulated cheese",
     `A fan beam at ${ANGLES} angles, 2% noise, κ² = 300; compare the paper's Figure 8`,
-    fieldPanels(mesh, [{ title: "Truth", values: truth }, ...maps], { label: "Attenuation coefficient", size: 150 }),
+    fieldPanels(mesh, [{ title: "Truth", values: truth }, ...mapsOf(runs)], {
+      label: "Attenuation coefficient",
+      size: 150,
+    }),
   );
 }
