@@ -71,7 +71,7 @@ describe("with correlated noise and a drift", () => {
 
 test("GCV does not interpolate the noise when chance favours that", () => {
   // The last two data are all that is left unfitted as λ falls, and they happen to be nearly zero.
-  const gains = Array.from({ length: 30 }, (_, i) => 100 * 0.6 ** i);
+  const gains = Array.from({ length: 30 }, (_, i) => 100 * 0.7 ** i);
   const data = randomVector(30, 1).map((noise, i) => (i < 28 ? noise + gains[i] : 1e-3));
   const posterior = linearPosterior({ forward: diagonal(gains), data, prior: densePrior(Matrix.eye(30)) });
   expect(posterior.regularization).toBeGreaterThan(0.1);
