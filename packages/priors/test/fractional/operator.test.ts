@@ -160,12 +160,19 @@ test.each(["direct", "mpgmres"])("multigrid inner solves give the factors' answe
 
 test("a product allocates nothing", () => {
   const setup = `
-    import { fractionalOperator } from "@ao/priors";
+    import { gridMesh } from "@ao/fem";
+    import { fractionalOperator, whittleMatern } from "@ao/priors";
     import { diagonalMatrix } from "@ao/sparse";
     const K = diagonalMatrix(Float64Array.of(1.5, 2.5, 3.5, 4.5, 5.5, 9.5));
     const [direct, iterative] = ["direct", "mpgmres"].map((method) => fractionalOperator({ K }, 1.5, { method }));
     const [x, out] = [K.diagonal(), K.diagonal()];
+    const prior = whittleMatern(gridMesh([2, 1]), { sigma: 1, range: 1, smoothness: 0.5 });
+    const noise = new Float64Array(12).fill(0.5);
     function call() {
+      prior.covariance.apply(x, out);
+      prior.precision.apply(x, out);
+      prior.root.apply(noise, out);
+      prior.root.applyAdjoint(x, noise);
       direct.apply(x, out);
       iterative.apply(x, out);
     }`;
