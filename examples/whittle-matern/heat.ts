@@ -20,6 +20,7 @@ export async function heat(): Promise<void> {
   const { mesh, truth } = experiment;
   const prior = ellipticPrior(mesh, { reaction: 80, exponent: 2.5 });
   const { posterior, error } = reconstruct(experiment, prior, { maxIterations: 100 });
+  const projected = reconstruct(experiment, prior, { regularization: "projected-gcv", maxIterations: 100 });
 
   // §4.4: diag(Q) / λ² by Diag++, less an update from a longer basis.
   const { regularization } = posterior;
@@ -45,6 +46,8 @@ export async function heat(): Promise<void> {
   report(`The heat equation on ${SIDE}², with our own initial state and ${SENSORS.length} sensors`, [
     stopsWithin("Iterations", posterior, 100, 42),
     atMost("Relative error", error, 0.25, 0.15),
+    stopsWithin("Iterations with the paper's projected GCV", projected.posterior, 100, 42),
+    atMost("Its relative error", projected.error, 0.25, 0.15),
     noted("Share of the prior variance left far from the sensors", far),
     noted("Share left near them", near),
     atMost("Near / far", near / far, 0.8),

@@ -93,14 +93,16 @@ export async function stripes(): Promise<void> {
     { name: "Crossed", anisotropy: { stretch: [4, 1], angle: -Math.PI / 4 }, paper: undefined },
   ].map((run) => {
     const prior = ellipticPrior(mesh, { reaction: KAPPA_SQUARED, exponent: 2.5, anisotropy: run.anisotropy });
-    return { ...run, ...reconstruct(experiment, prior, { maxIterations: 300 }) };
+    return { ...run, prior, ...reconstruct(experiment, prior, { maxIterations: 300 }) };
   });
   const runs = [isotropic, aligned, crossed];
+  const projected = reconstruct(experiment, aligned.prior, { regularization: "projected-gcv", maxIterations: 300 });
   report("Our own strata on 64²; the paper's counts are for its image on 128²", [
     ...runs.flatMap(({ name, posterior, error, paper }) => [
       stopsWithin(`${name}, iterations`, posterior, 300, paper),
       noted(`${name}, relative error`, error),
     ]),
+    noted("Aligned, with the paper's projected GCV: relative error", projected.error),
     atMost("Aligned error / isotropic", aligned.error / isotropic.error, 0.8),
     atMost("Isotropic error / crossed", isotropic.error / crossed.error, 1),
   ]);

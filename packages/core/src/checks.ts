@@ -85,7 +85,7 @@ export function checkPrecision(precision: Precision): void {
 export function checkFinite(name: string, array: ArrayLike<number>): void {
   for (let i = 0; i < array.length; i++) {
     if (!Number.isFinite(array[i]))
-      throw new InputError(`${name} holds ${array[i]} at index ${i}, expected finite values.`);
+      throw new InputError(`${name} holds ${describe(array[i])} at index ${i}, expected finite values.`);
   }
 }
 

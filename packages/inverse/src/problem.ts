@@ -115,7 +115,7 @@ export function readScaling(problem: LinearProblem, posed: Posed, options: Scale
     throw new InputError("A datum has no noise, expected noise in each when λ or the noise's level is estimated.");
   }
   if (posed.isExplained) return { rule: typeof rule === "number" ? rule : 1, estimateNoise: false };
-  if (rule === "gcv" && posed.b.length - posed.drift.length < 2) {
+  if ((rule === "gcv" || rule === "projected-gcv") && posed.b.length - posed.drift.length < 2) {
     throw new InputError("There is 1 datum to cross-validate, expected more, or a known noise and a fixed λ.");
   }
   return { rule, estimateNoise };

@@ -132,6 +132,18 @@ describe("a rule", () => {
     expect(stats.degreesOfFreedom).toBeCloseTo(200 - sum(dampedAt(stats.regularization)), 6);
   });
 
+  test("projected-gcv minimises the GCV function of the bidiagonal problem", () => {
+    const { stats, basis } = hybridLsqr(A, b, { regularization: "projected-gcv", maxIterations: 25, tolerance: 0 });
+    const B = bidiagonalOf(basis);
+    const [least, ...others] = [1, 0.1, 0.99, 1.01, 10].map((factor) => {
+      const damping = Matrix.eye(25).mul((factor * stats.regularization) ** 2);
+      const influence = B.mmul(inverse(B.transpose().mmul(B).add(damping))).mmul(B.transpose());
+      const rest = Matrix.eye(26).sub(influence);
+      return (rest.getColumnVector(0).norm() / rest.trace()) ** 2;
+    });
+    expect(least).toBeLessThan(Math.min(...others));
+  });
+
   test("discrepancy meets its target, or breaks down if nothing does", () => {
     expect(hybridLsqr(A, b, { regularization: "discrepancy", noiseNorm: 19 }).stats.misfit).toBeCloseTo(19, 6);
     expect(problemOf(20, 4).solve({ regularization: "discrepancy", noiseNorm: 1e-3 }).stats.status).toBe("breakdown");

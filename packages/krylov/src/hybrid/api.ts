@@ -4,9 +4,11 @@ import type { FloatArray, IterationOptions, IterationProgress, IterationStats, O
  * The weight λ of the prior against the data, or a rule that chooses it.
  * - `gcv`: generalised cross-validation, which needs no noise level. Its trace comes from a second Krylov sequence that
  *   starts from noise (Golub and von Matt, 1997).
+ * - `projected-gcv`: the same of the projected problem alone, as in Antil and Saibaba (2022). It takes half of the
+ *   products, but can smooth far too much.
  * - `discrepancy`: the λ at which the misfit is what the noise alone would give.
  */
-export type Regularization = number | "gcv" | "discrepancy";
+export type Regularization = number | "gcv" | "projected-gcv" | "discrepancy";
 
 /** What the callback of {@link hybridLsqr} is shown. */
 export interface HybridProgress extends IterationProgress {

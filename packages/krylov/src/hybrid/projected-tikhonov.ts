@@ -12,6 +12,8 @@ const RESOLVED = 1e-10;
  * of [B; λ I] (Eldén, 1977), so no SVD is needed. Inside, B's largest entry and δ₁ are both 1.
  */
 export class ProjectedTikhonov implements TikhonovFamily {
+  /** The rows of B. */
+  readonly rows: number;
   readonly normOfB: number;
   readonly largest: number;
   readonly smallest: number;
@@ -27,6 +29,7 @@ export class ProjectedTikhonov implements TikhonovFamily {
   constructor({ diagonal, subdiagonal, normOfB }: Bidiagonalization) {
     const unit = [...diagonal, ...subdiagonal].reduce((a, b) => Math.max(a, b));
     this.unit = unit;
+    this.rows = subdiagonal.length + 1;
     this.normOfB = normOfB;
     this.gamma = Float64Array.from(diagonal, (entry) => entry / unit);
     this.delta = Float64Array.from(subdiagonal, (entry) => entry / unit);

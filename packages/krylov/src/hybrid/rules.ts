@@ -3,7 +3,7 @@ import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import type { Regularization } from "./api.js";
 
-const RULES = ["gcv", "discrepancy"];
+const RULES = ["gcv", "projected-gcv", "discrepancy"];
 /** The search goes this factor beyond the singular values, where the solution no longer depends on λ. */
 const MARGIN = 1e3;
 /** How far above its target the discrepancy may end. */

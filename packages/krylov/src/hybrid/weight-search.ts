@@ -30,8 +30,8 @@ function unfittedShare(noise: ProjectedTikhonov, lambda: number): number {
  * other, never with the first, so they hold at any scale and noise level.
  *
  * The data's own basis gives the misfit long before it gives the trace of the influence matrix. GCV with its trace and
- * k + 1 rows, weighted or not, takes signal for noise; with its trace and all the rows, it fits the noise. So the trace
- * comes from a second sequence.
+ * k + 1 rows, weighted or not, takes signal for noise; with its trace and all the rows, it fits the noise. So "gcv"
+ * takes the trace from a second sequence.
  */
 export class WeightSearch {
   lambda: number;
@@ -60,7 +60,8 @@ export class WeightSearch {
 
   /** `isComplete` says that the basis has every direction there is, and so the exact trace. */
   update(problem: ProjectedTikhonov, isComplete: boolean): void {
-    if (this.rule === "gcv") this.crossValidate(problem, isComplete ? undefined : this.probe);
+    if (this.rule === "gcv") this.crossValidate(problem, this.dataCount, isComplete ? undefined : this.probe);
+    else if (this.rule === "projected-gcv") this.crossValidate(problem, Math.min(problem.rows, this.dataCount));
     else if (this.rule === "discrepancy") this.matchNoise(problem);
     else this.freedom = problem.fit(this.lambda).freedom;
   }
@@ -74,8 +75,8 @@ export class WeightSearch {
     this.isAttained = Math.sqrt(misfit) * problem.normOfB <= DISCREPANCY_SLACK * noiseNorm;
   }
 
-  private crossValidate(problem: ProjectedTikhonov, probe: Bidiagonalization | undefined): void {
-    const { dataCount, noiseNorm = Infinity } = this;
+  private crossValidate(problem: ProjectedTikhonov, dataCount: number, probe?: Bidiagonalization): void {
+    const { noiseNorm = Infinity } = this;
     // A probe that A does not see, as can happen on a few data, leaves only the data's own trace.
     const noise = probe && probe.steps > 0 ? new ProjectedTikhonov(probe) : undefined;
     const unfittedAt = (lambda: number): number =>
