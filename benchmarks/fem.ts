@@ -53,11 +53,12 @@ function stiffness(mesh: Mesh, family: Family = "P1", k: Coefficient = 1): Bilin
 }
 
 /** Numberings and patterns are kept with a mesh, and a copy has none. */
-const fromMesh = (mesh: Mesh, form: (mesh: Mesh) => BilinearForm): number => best(() => form({ ...mesh }).assemble());
-
-function again(form: BilinearForm): number {
-  form.assemble();
-  return best(() => form.assemble());
+function measure(mesh: Mesh, formOn: (mesh: Mesh) => BilinearForm) {
+  let form!: BilinearForm;
+  let matrix!: SparseMatrix;
+  const ms = best(() => (form = formOn({ ...mesh })).assemble());
+  const againMs = best(() => (matrix = form.assemble()));
+  return { matrix, ms, againMs };
 }
 
 /** The same mesh with its cells and its vertices in random order: the worst case for the cache. */
@@ -86,13 +87,11 @@ function besideScipy(name: string, mesh: Mesh): object {
     const file = join(folder, "mesh.npz");
     writeFileSync(file, encodeVariables({ points: mesh.points, cells: mesh.cells }, { format: "npz" }));
     const peer = runPeer<Record<"ms" | "entries" | "energy", number>>("triplets.py", [file, REPEATS], 1);
-    const ms = fromMesh(mesh, stiffness);
-    const form = stiffness(mesh);
-    const K = form.assemble();
+    const { matrix: K, ms, againMs } = measure(mesh, stiffness);
     if (K.entryCount !== peer.entries || !(Math.abs(energy(K) / peer.energy - 1) < 1e-9)) {
       throw new Error(`The matrix for ${name} is not SciPy's.`);
     }
-    const times = { ms: round(ms), "again ms": round(again(form)), "SciPy ms": round(peer.ms) };
+    const times = { ms: round(ms), "again ms": round(againMs), "SciPy ms": round(peer.ms) };
     return { mesh: name, cells: mesh.cells.shape[0], ...times, ratio: round(ms / peer.ms) };
   } finally {
     rmSync(folder, { recursive: true });
@@ -136,9 +135,10 @@ function darcy(mesh: Mesh): BilinearForm {
 function measureAlone(): void {
   const mesh = box(2, triangles);
   const before = process.memoryUsage.rss();
-  const [ms] = timeCalls(() => stiffness(mesh).assemble(), 1);
+  let form!: BilinearForm;
+  const [ms] = timeCalls(() => (form = stiffness(mesh)).assemble(), 1);
   const megabytes = (1024 * process.resourceUsage().maxRSS - before) / 1e6;
-  const times = { ms: round(ms), "again ms": round(again(stiffness(mesh))) };
+  const times = { ms: round(ms), "again ms": round(best(() => form.assemble())) };
   console.log(JSON.stringify({ triangles: mesh.cells.shape[0], ...times, "peak MB": round(megabytes) }));
 }
 
@@ -157,7 +157,7 @@ function compare(): void {
   const cases: [name: string, mesh: Mesh, form: (mesh: Mesh) => BilinearForm][] = [
     ["P1, k a function", square, (mesh) => stiffness(mesh, "P1", (x) => 1 + x[0] * x[1])],
     ["P1, k = exp(field)", square, (mesh) => stiffness(mesh, "P1", exp(logField(mesh)))],
-    ["P2", square, (mesh) => stiffness(mesh, "P2")],
+    ["P2", box(2, triangles / 4), (mesh) => stiffness(mesh, "P2")],
     ["P2, tetrahedra", box(3, triangles / 10), (mesh) => stiffness(mesh, "P2")],
     ["Darcy, RT and P0", smallSquare, darcy],
     ["Stokes, Taylor-Hood", smallSquare, (mesh) => stokes(mesh).linear],
@@ -166,13 +166,11 @@ function compare(): void {
   ];
   console.log(`Best of ${REPEATS}, on one thread. "ms" is from a mesh to a matrix; "again" reuses the pattern.`);
   console.table(
-    cases.map(([name, mesh, form]) => ({
-      form: name,
-      cells: mesh.cells.shape[0],
-      entries: form(mesh).assemble().entryCount,
-      ms: round(fromMesh(mesh, form)),
-      "again ms": round(again(form(mesh))),
-    })),
+    cases.map(([name, mesh, form]) => {
+      const { matrix, ms, againMs } = measure(mesh, form);
+      const times = { ms: round(ms), "again ms": round(againMs) };
+      return { form: name, cells: mesh.cells.shape[0], entries: matrix.entryCount, ...times };
+    }),
   );
 
   // These come after the other forms, which would slow them if the loops depended on the form.

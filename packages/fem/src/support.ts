@@ -18,8 +18,9 @@ export function cached<K, V>(store: Store<K, V>, key: K, make: () => NoInfer<V>)
   return value;
 }
 
+/** Ten digits tell survey coordinates apart to the millimetre. */
 export const formatPoint = (point: ArrayLike<number>): string =>
-  `(${Array.from(point, (x) => Number(x.toPrecision(6))).join(", ")})`;
+  `(${Array.from(point, (x) => Number(x.toPrecision(10))).join(", ")})`;
 
 /** Where each number below `count` is found in a list: from `starts[i]` up to `starts[i + 1]` of `places`. */
 export function occurrences(list: Int32Array, count: number): [starts: Int32Array, places: Int32Array] {

@@ -7,8 +7,9 @@ import { ROLES, type Sum } from "../forms/terms.js";
 import type { Mesh } from "../mesh/api.js";
 import type { Space } from "../spaces/space.js";
 import { formatPoint } from "../support.js";
+import type { Links, Pair } from "./links.js";
 import { type Coupling, couplingsOf, type LocalBlock, type Patch, prepareLocal } from "./local.js";
-import { layoutOf, type Links, type Pair } from "./pattern.js";
+import { layoutOf } from "./pattern.js";
 import { quadrature } from "./quadrature.js";
 import type { Step } from "./tape.js";
 

@@ -12,6 +12,7 @@ import {
   periodicFacets,
 } from "../mesh/internal.js";
 import { cached, formatPoint } from "../support.js";
+import { cellOrder } from "./cell-order.js";
 import { cellVertices, centerOf, itemVertices, packCorners, type View } from "./view.js";
 
 /** A list of items, which are cells or facets of a mesh. */
@@ -50,12 +51,14 @@ export function facetsWhere(mesh: Mesh, test: (facet: number) => boolean): Facet
   };
 }
 
-/** The facets that have any of these names, each once, or else the boundary. */
-export function facetsNamed(mesh: Mesh, names: readonly string[] | undefined): FacetSides {
+/** The facets that have any of these names, each once, or else the boundary. Two `partners` count as one. */
+export function facetsNamed(mesh: Mesh, names: readonly string[] | undefined, partners?: Int32Array): FacetSides {
   if (!names) return boundaryFacets(mesh);
   const sides = new Map<number, readonly [cell: number, local: number]>();
   for (const { facets, cells, locals } of names.map((name) => namedFacets(mesh, name))) {
-    facets.forEach((facet, row) => cached(sides, facet, () => [cells[row], locals[row]] as const));
+    facets.forEach((facet, row) => {
+      if (!sides.has(facet) && !sides.has(partners?.[facet] ?? -1)) sides.set(facet, [cells[row], locals[row]]);
+    });
   }
   return {
     facets: Int32Array.from(sides.keys()),
@@ -92,7 +95,7 @@ function interfaceDomain(mesh: Mesh, names: readonly string[] | undefined): Doma
   const partners = mesh.periodic && periodicFacets(mesh).partners;
   const isInner = (facet: number) => all.cells[2 * facet + 1] >= 0;
   const partnerOf = (facet: number) => partners?.[facet] ?? -1;
-  const sides = names ? facetsNamed(mesh, names) : facetsWhere(mesh, (f) => isInner(f) || partnerOf(f) > f);
+  const sides = names ? facetsNamed(mesh, names, partners) : facetsWhere(mesh, (f) => isInner(f) || partnerOf(f) > f);
   const domain = facetDomain(mesh, sides);
   const [cells, corners] = [new Int32Array(domain.count), new Uint8Array(domain.count)];
   const { dimension, cells: table } = mesh;
@@ -117,12 +120,13 @@ function interfaceDomain(mesh: Mesh, names: readonly string[] | undefined): Doma
 }
 
 function regionDomain(mesh: Mesh, names: readonly string[] | undefined): Domain {
-  if (!names) return cellDomain(mesh);
+  const order = cellOrder(mesh);
+  if (!names) return cellDomain(mesh, order);
   const chosen = new Uint8Array(mesh.cells.shape[0]);
   for (const name of names) for (const cell of named(mesh, "regions", name)) chosen[cell] = 1;
   return cellDomain(
     mesh,
-    ascending(chosen.length).filter((cell) => chosen[cell]),
+    (order ?? ascending(chosen.length)).filter((cell) => chosen[cell]),
   );
 }
 

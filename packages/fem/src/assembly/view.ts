@@ -1,6 +1,7 @@
 // How the items of a domain lie in the cells of a mesh. One description serves cells, both sides of facets, and submeshes.
 import { InputError } from "@ao/core";
 import type { Mesh } from "../mesh/api.js";
+import { centroid } from "../mesh/position.js";
 import { cached, formatPoint, occurrences, range } from "../support.js";
 import type { Domain } from "./domain.js";
 import type { Rule } from "./quadrature.js";
@@ -42,11 +43,7 @@ export function itemVertices(view: View, item: number, count: number): number[] 
 }
 
 export function centerOf({ points }: Mesh, vertices: ArrayLike<number>): Float64Array {
-  const center = new Float64Array(points.shape[1]);
-  for (let i = 0; i < vertices.length; i++) {
-    for (let k = 0; k < center.length; k++) center[k] += points.data[vertices[i] * center.length + k] / vertices.length;
-  }
-  return center;
+  return centroid(points.data, vertices, 0, vertices.length, new Float64Array(points.shape[1]));
 }
 
 export const rootOf = (mesh: Mesh): Mesh => (mesh.parent ? rootOf(mesh.parent.mesh) : mesh);

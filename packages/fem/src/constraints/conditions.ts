@@ -138,6 +138,9 @@ export function equationsOf(
 ): Map<number, Equation[]> {
   const equations = new Map<number, Equation[]>();
   for (const condition of conditions) {
+    if (Array.isArray(condition)) {
+      throw new InputError("A condition is a list, expected each condition as an argument of its own.");
+    }
     checkOptions(condition, ["on", "vertices", "value", "component", "part"]);
     const { part } = condition;
     if (mixed ? !Number.isInteger(part) || !blocks[part as number] : part !== undefined) {

@@ -1,4 +1,4 @@
-import { type FloatArray, InputError } from "@ao/core";
+import { type FloatArray, InputError, NumericalError } from "@ao/core";
 import { checkFiniteVector, checkVector, formatShape } from "@ao/core/internal";
 import { type Csr, lu, matmul, type SparseMatrix } from "@ao/sparse";
 import { csrOf, type Pattern, storageOf, wrap } from "@ao/sparse/internal";
@@ -102,6 +102,21 @@ function rowTimes({ rowStarts, columnIndices, values }: Csr, row: number, x: Flo
   return sum;
 }
 
+function refuseForm(name: string, value: unknown): void {
+  if ("assemble" in Object(value)) throw new InputError(`${name} is a form, expected the result of its assemble().`);
+}
+
+function solveFree(A: SparseMatrix, b: Float64Array): Float64Array {
+  try {
+    return lu(A).solve(b);
+  } catch (error) {
+    if (!(error instanceof NumericalError && error.message.includes("singular"))) throw error;
+    throw new NumericalError(
+      "A is singular on the free unknowns, expected conditions that leave no constant, pressure level or rigid motion free; { vertices: [0] } pins one node.",
+    );
+  }
+}
+
 /** Eliminates the unknowns that some conditions hold. Where conditions disagree, the later wins. */
 export function dirichlet(space: FunctionSpace | MixedSpace, ...conditions: DirichletCondition[]): Constraints {
   const equations = equationsOf(blocksOf("space", space), isMixed(space), conditions);
@@ -114,6 +129,7 @@ export function dirichlet(space: FunctionSpace | MixedSpace, ...conditions: Diri
   const residual = new Float64Array(space.size);
 
   const checked = (A: SparseMatrix): Csr => {
+    refuseForm("A", A);
     const csr = storageOf("A", A);
     if (A.shape[0] === space.size && A.shape[1] === space.size) return csr;
     throw new InputError(`A has shape ${formatShape(A.shape)}, expected ${formatShape([space.size, space.size])}.`);
@@ -138,6 +154,7 @@ export function dirichlet(space: FunctionSpace | MixedSpace, ...conditions: Diri
     rightSide(A, b, out) {
       const csr = checked(A);
       if (A.complex) throw new InputError("A is complex, expected a real matrix.");
+      refuseForm("b", b);
       checkFiniteVector("b", b, space.size);
       const result = output(out, size);
       for (let row = 0; row < space.size; row++) residual[row] = b[row] - rowTimes(csr, row, g);
@@ -152,7 +169,7 @@ export function dirichlet(space: FunctionSpace | MixedSpace, ...conditions: Diri
     },
     solve(A, b) {
       const rightSide = constraints.rightSide(A, b);
-      return constraints.expand(size === 0 ? rightSide : lu(constraints.matrix(A)).solve(rightSide));
+      return constraints.expand(size === 0 ? rightSide : solveFree(constraints.matrix(A), rightSide));
     },
   };
   return constraints;

@@ -1,5 +1,6 @@
 import type { FloatArray } from "@ao/core";
 import type { SparseMatrix } from "@ao/sparse";
+import type { OfPosition } from "../mesh/api.js";
 import type { FunctionSpace, MixedSpace } from "../spaces/api.js";
 
 /** A number, a vector, or a matrix as a list of rows. */
@@ -9,7 +10,7 @@ export type Value = number | ArrayLike<number> | readonly ArrayLike<number>[];
  * What can stand in a form: a constant, a function of position, an expression, or a list of these for a vector and a
  * list of lists for a matrix. A function is called once for each quadrature point, always with the same array.
  */
-export type Coefficient = Value | ((x: Float64Array) => Value) | Expression | readonly Coefficient[];
+export type Coefficient = Value | OfPosition<Value> | Expression | readonly Coefficient[];
 
 /** Options of one integral. */
 export interface IntegralOptions {
@@ -41,20 +42,14 @@ export interface Expression {
   onInterface(facets?: string | readonly string[], options?: IntegralOptions): Integral;
 }
 
-/** An integrand with the place where it is integrated. */
+/** An integrand with the place where it is integrated, from `onCells`, `onBoundary` or `onInterface`. */
 export interface Integral {
-  /** What is integrated. */
-  readonly integrand: Expression;
   /** The kind of place. */
   readonly over: "cells" | "boundary" | "interface";
-  /** The regions or sets of facets, if not all. */
-  readonly names: readonly string[] | undefined;
-  /** The degree of the quadrature, if it was given. */
-  readonly degree: number | undefined;
 }
 
-/** An integral, or a list of them to add up. An expression by itself is integrated over all cells. */
-export type Integrals = Expression | Integral | readonly (Expression | Integral)[];
+/** An integral, or a list of them to add up, which may hold lists. An expression by itself is integrated over all cells. */
+export type Integrals = Expression | Integral | readonly Integrals[];
 
 /** The trial or test function of a space. That of a mixed space is a list, with one for each part. */
 export type Argument<S extends FunctionSpace | MixedSpace> = S extends MixedSpace ? readonly Expression[] : Expression;

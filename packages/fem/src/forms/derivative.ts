@@ -21,12 +21,16 @@ export function variableOf(name: string, field: Field | MixedField): Variable {
   return { blocks: blocksOf(`${name}.space`, field.space), values: (parts as Field[]).map(({ values }) => values) };
 }
 
+/** Two mixed fields over one array have different views of each part. */
+const isSameStorage = (a: Float64Array, b: Float64Array): boolean =>
+  a.buffer === b.buffer && a.byteOffset === b.byteOffset && a.length === b.length;
+
 /** The part of the variable that a node reads, or −1. */
 function partOf({ operation }: Scalar, { blocks, values }: Variable): number {
   if (operation.kind !== "field") return -1;
   const { mesh, family } = operation.slot.space;
   return blocks.findIndex(
-    (block, k) => values[k] === operation.values && block.mesh === mesh && block.family === family,
+    (block, k) => isSameStorage(values[k], operation.values) && block.mesh === mesh && block.family === family,
   );
 }
 

@@ -98,12 +98,22 @@ export class Formula implements Expression {
   }
 }
 
+export interface PlacedIntegrand extends Integral {
+  readonly integrand: Expression;
+  /** The regions or sets of facets, if not all. */
+  readonly names: readonly string[] | undefined;
+  readonly degree: number | undefined;
+}
+
+export const isIntegral = (value: unknown): value is PlacedIntegrand =>
+  isFormula((value as PlacedIntegrand | undefined)?.integrand);
+
 function integral(
   integrand: Expression,
   over: Integral["over"],
-  names: Integral["names"],
+  names: PlacedIntegrand["names"],
   options: IntegralOptions = {},
-): Integral {
+): PlacedIntegrand {
   checkOptions(options, ["degree"]);
   const { degree } = options;
   if (degree !== undefined) {
@@ -146,6 +156,9 @@ export function toFormula(value: Coefficient): Formula {
     return new Formula(({ graph }) => tensorOf([], [graph.constant(value)]));
   }
   if (typeof value === "function") return new Formula((at) => at.call(value));
+  if (isIntegral(value)) {
+    throw new InputError("An operand is an integral, expected an expression; to add integrals, put them in a list.");
+  }
   const list = value as ArrayLike<Coefficient>;
   const isList = Array.isArray(value) || (ArrayBuffer.isView(value) && list.length <= LONGEST_VECTOR);
   if (!isList || list.length === 0) {

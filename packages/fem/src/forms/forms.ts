@@ -14,13 +14,12 @@ import type {
   Coefficient,
   Field,
   Functional,
-  Integral,
   Integrals,
   LinearForm,
   MixedField,
 } from "./api.js";
 import { alongField, checkDirection, linearize, variableOf } from "./derivative.js";
-import { checkShape, Formula, isFormula, toFormula } from "./expression.js";
+import { checkShape, Formula, isFormula, isIntegral, type PlacedIntegrand, toFormula } from "./expression.js";
 import { Lowering } from "./lowering.js";
 import { type Role, ROLES, withRoles } from "./terms.js";
 
@@ -38,16 +37,16 @@ export function argumentOf<S extends FunctionSpace | MixedSpace>(space: S, role:
   return (isMixed(space) ? functions : functions[0]) as unknown as Argument<S>;
 }
 
-function toIntegral(term: unknown): Integral {
-  if (isFormula(term)) return term.onCells();
-  if (isFormula((term as Integral | undefined)?.integrand)) return term as Integral;
+function listIntegrals(term: unknown): PlacedIntegrand[] {
+  if (Array.isArray(term)) return term.flatMap(listIntegrals);
+  const integral = isFormula(term) ? term.onCells() : term;
+  if (isIntegral(integral)) return [integral];
   throw new InputError(`The form gave ${describe(term)}, expected an expression, an integral or a list of these.`);
 }
 
 function lower(mesh: Mesh, integrals: Integrals, spaces: Partial<Record<Role, readonly Space[]>>): Integrand[] {
   const roles = ROLES.filter((role) => spaces[role]);
-  const terms: readonly unknown[] = Array.isArray(integrals) ? integrals : [integrals];
-  return terms.map(toIntegral).map(({ integrand, over, names, degree }) => {
+  return listIntegrals(integrals).map(({ integrand, over, names, degree }) => {
     const at = new Lowering(domainOf(mesh, over, names));
     const { shape, entries } = at.tensor(toFormula(integrand));
     checkShape("The integrand", shape, []);

@@ -3,6 +3,7 @@ import { sizeOf } from "@ao/core/internal";
 import { centerOfFirst, type Domain } from "../assembly/domain.js";
 import { type View, viewOf } from "../assembly/view.js";
 import type { Mesh } from "../mesh/api.js";
+import { firstCall } from "../mesh/position.js";
 import { basisOf, elementOf } from "../spaces/elements.js";
 import { degreeOf, type Polynomial } from "../spaces/polynomials.js";
 import type { Space } from "../spaces/space.js";
@@ -93,7 +94,7 @@ export class Lowering {
     const { graph } = this;
     const shape = cached(this.shapes, callback, () => {
       const x = centerOfFirst(this.domain);
-      return shapeOfResult(callback(x), x);
+      return shapeOfResult(firstCall("A function of position", callback, x), x);
     });
     const key = String(graph.identify(callback));
     const call = graph.node(key, { kind: "call", callback, shape }, this.position(), SMOOTH_DEGREE);

@@ -52,5 +52,5 @@ export interface MeshArrays {
   readonly periodic?: ArrayLike<number>;
 }
 
-/** A function of position. Coordinates that the mesh lacks are 0. */
-export type OfPosition<T> = (x: number, y: number, z: number) => T;
+/** A function of position, such as `([x, y]) => x * y`. Its argument is reused, so copy it to keep it. */
+export type OfPosition<T> = (point: Float64Array) => T;

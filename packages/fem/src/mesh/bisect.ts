@@ -1,9 +1,10 @@
 // Local refinement by bisection of the longest edge (Rivara 1984), which at worst halves a triangle's smallest angle.
 import { ResourceError } from "@ao/core";
+import { ascending } from "@ao/sparse/internal";
 import type { Mesh } from "./api.js";
 import { EdgeTable } from "./edge-table.js";
 import { LOCAL_EDGES } from "./simplex.js";
-import { indexTable, mapNamed, pointTable, range } from "./tables.js";
+import { indexTable, mapNamed, pointTable } from "./tables.js";
 
 /** The most cells that refinement to a size makes: a mistaken size must not exhaust the heap. */
 export const MOST_CELLS = 5e6;
@@ -43,7 +44,7 @@ export function bisect(mesh: Mesh, isTooLarge: (cell: Candidate) => boolean): Me
   const table = new EdgeTable(mesh);
   const cells = Array.from(mesh.cells.data);
   const edges: number[] = [];
-  const ancestors = Array.from(range(firstCount));
+  const ancestors = Array.from(ascending(firstCount));
   const generations = ancestors.map(() => 0);
   // Each cell's descendants form a chain, in which neighbours stay close.
   const next = ancestors.map(() => -1);

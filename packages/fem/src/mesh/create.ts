@@ -1,15 +1,18 @@
 import { InputError, type NdArray } from "@ao/core";
 import { checkBoolean, checkLength, checkOptions } from "@ao/core/internal";
+import { ascending } from "@ao/sparse/internal";
 import type { Mesh, MeshArrays, Rows } from "./api.js";
 import type { ImportedMesh } from "./gmsh/read.js";
-import { checkRecord, flattenClasses, indexTable, join, mapNamed, range, readIndices, readRows } from "./tables.js";
+import { checkRecord, flattenClasses, indexTable, join, mapNamed, readIndices, readRows } from "./tables.js";
 import { namedFacets } from "./topology.js";
-import { BY_INDEX, checkCells, checkFacets, checkPeriodic, orientCells } from "./validate.js";
+import { BY_INDEX, checkCells, checkFacets, checkPeriodic, checkSlits, orientCells } from "./validate.js";
 
-/** Options of {@link createMesh}. */
+/** Options of {@link createMesh} and `readMesh`. */
 export interface CreateMeshOptions {
   /** Whether to reorder the vertices of inverted cells instead of refusing them. A folded mesh is still refused. Default false. */
   readonly orient?: boolean;
+  /** Whether to allow coincident and hanging vertices on the boundary, which make a slit such as a crack. Default false. */
+  readonly slits?: boolean;
 }
 
 function readSimplices(name: string, rows: Rows, widths: readonly number[], vertexCount: number): NdArray<Int32Array> {
@@ -44,7 +47,7 @@ function readPeriodic(periodic: ArrayLike<number>, vertexCount: number): Int32Ar
   checkLength("periodic", periodic, vertexCount);
   const sources = readIndices("periodic", periodic, vertexCount);
   if (sources.every((source) => sources[source] === source)) return sources;
-  const classes = range(vertexCount);
+  const classes = ascending(vertexCount);
   sources.forEach((source, vertex) => join(classes, source, vertex));
   return flattenClasses(classes);
 }
@@ -64,9 +67,10 @@ export function createMesh(arrays: MeshArrays, options: CreateMeshOptions = {}):
     "parent",
     "source",
   ]);
-  checkOptions(options, ["orient"]);
-  const { orient = false } = options;
+  checkOptions(options, ["orient", "slits"]);
+  const { orient = false, slits = false } = options;
   checkBoolean("orient", orient);
+  checkBoolean("slits", slits);
   const points = readRows("points", arrays.points, [1, 2, 3]);
   const [vertexCount, space] = points.shape;
   if (vertexCount === 0) throw new InputError("points is empty, expected at least two vertices.");
@@ -93,6 +97,7 @@ export function createMesh(arrays: MeshArrays, options: CreateMeshOptions = {}):
   if (used.includes(0))
     throw new InputError(`Vertex ${used.indexOf(0)} is in no cell, expected every vertex to be used.`);
   checkFacets(mesh);
+  if (!slits) checkSlits(mesh);
   for (const name of Object.keys(facets))
     checkDistinct(`facets[${JSON.stringify(name)}]`, namedFacets(mesh, name).facets);
   checkPeriodic(mesh);

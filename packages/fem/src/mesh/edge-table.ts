@@ -1,6 +1,6 @@
 import { InputError } from "@ao/core";
 import type { Mesh } from "./api.js";
-import { formatPoint } from "./position.js";
+import { formatPoint } from "../support.js";
 import { roundingAt, squaredDistance } from "./simplex.js";
 
 /**

@@ -1,15 +1,16 @@
 import { InputError } from "@ao/core";
 import { checkFinite, checkLength, checkNumber, checkOptions } from "@ao/core/internal";
-import type { Mesh } from "./api.js";
+import { formatPoint } from "../support.js";
+import type { Mesh, OfPosition } from "./api.js";
 import { axisCoordinates, checkCellCount } from "./grid.js";
-import { badValueAt, formatPoint } from "./position.js";
+import { badValueAt, guarded } from "./position.js";
 import { flip, parity } from "./simplex.js";
 import { checkMesh, indexTable, mapNamed, pointTable } from "./tables.js";
 import { namedFacets, sideVertices } from "./topology.js";
 import { BY_INDEX, checkCells, checkPeriodic, fillsSpace } from "./validate.js";
 
 /** A height: one for the whole base, one for each of its vertices, or a function of position in it. */
-export type Surface = number | ArrayLike<number> | ((x: number, y: number) => number);
+export type Surface = number | ArrayLike<number> | OfPosition<number>;
 
 /** Options of {@link extrudeMesh}. */
 export interface ExtrudeOptions {
@@ -27,9 +28,9 @@ const pointOf = ({ points, dimension }: Mesh, vertex: number): Float64Array =>
 function heightsOf(name: string, surface: Surface, base: Mesh): Float64Array {
   const heights = new Float64Array(base.points.shape[0]);
   if (typeof surface === "function") {
+    const heightAt = guarded(name, surface);
     return heights.map((_, vertex) => {
-      const [x, y = 0] = pointOf(base, vertex);
-      const height = surface(x, y);
+      const height = heightAt(pointOf(base, vertex));
       if (!Number.isFinite(height)) throw badValueAt(name, height, pointOf(base, vertex), "a finite number");
       return height;
     });

@@ -2,16 +2,21 @@ import type { NdArray } from "@ao/core";
 import type { Mesh, Rows } from "./api.js";
 import { type BoxTree, boxTree } from "./box-tree.js";
 import { roundingAt } from "./simplex.js";
-import { cached, checkMesh, readRows } from "./tables.js";
+import { checkMesh, perMesh, readRows } from "./tables.js";
 
 /** How far outside a cell a point may be, relative to the cell's extent. */
 const TOLERANCE = 1e-8;
 
 /**
  * Finds the cell that holds the point whose coordinates start at `offset`, or returns -1. It writes the weights of the
- * cell's vertices to `barycentric`, and allocates nothing.
+ * cell's vertices to `barycentric`, and allocates nothing. Cells that have the vertex `without` are passed over.
  */
-export type Locator = (coordinates: ArrayLike<number>, offset: number, barycentric: Float64Array) => number;
+export type Locator = (
+  coordinates: ArrayLike<number>,
+  offset: number,
+  barycentric: Float64Array,
+  without?: number,
+) => number;
 
 /** Where points lie in a mesh. */
 export interface Locations {
@@ -51,12 +56,12 @@ function cellBoxes(mesh: Mesh): { boxes: Float64Array; slacks: Float64Array } {
 }
 
 /** The tree of the cells' boxes, and how far each was widened. */
-export const cellTreeOf = cached((mesh): BoxTree & { readonly slacks: Float64Array } => {
+export const cellTreeOf = perMesh((mesh): BoxTree & { readonly slacks: Float64Array } => {
   const { boxes, slacks } = cellBoxes(mesh);
   return { ...boxTree(boxes, mesh.points.shape[1]), slacks };
 });
 
-export const locatorOf = cached((mesh): Locator => {
+export const locatorOf = perMesh((mesh): Locator => {
   const { dimension } = mesh;
   const [points, cells] = [mesh.points.data, mesh.cells.data];
   const space = mesh.points.shape[1];
@@ -123,12 +128,18 @@ export const locatorOf = cached((mesh): Locator => {
     }
   }
 
-  return (coordinates, offset, barycentric) => {
+  function hasVertex(cell: number, vertex: number): boolean {
+    for (let i = 0; i <= dimension; i++) if (cells[cell * (dimension + 1) + i] === vertex) return true;
+    return false;
+  }
+
+  return (coordinates, offset, barycentric, without = -1) => {
     for (let k = 0; k < space; k++) point[k] = coordinates[offset + k];
     const count = search(point);
     let best = -1;
     gaps[1] = Infinity;
     for (let n = 0; n < count && gaps[1] > 0; n++) {
+      if (without >= 0 && hasVertex(found[n], without)) continue;
       project(found[n]);
       if (gaps[0] > slacks[found[n]] || gaps[0] >= gaps[1]) continue;
       best = found[n];

@@ -1,8 +1,9 @@
 import { checkFunction } from "@ao/core/internal";
+import { ascending } from "@ao/sparse/internal";
 import type { Mesh, OfPosition } from "./api.js";
-import { badValueAt, callAt } from "./position.js";
+import { badValueAt, guarded } from "./position.js";
 import { cellMeasure, flip } from "./simplex.js";
-import { checkMesh, indexTable, mapNamed, pointTable, range } from "./tables.js";
+import { checkMesh, indexTable, mapNamed, pointTable } from "./tables.js";
 import { BY_INDEX, checkCells, checkPeriodic } from "./validate.js";
 
 function flipAll({ data, shape }: Mesh["cells"]): Mesh["cells"] {
@@ -21,10 +22,11 @@ export function mapMesh(mesh: Mesh, map: OfPosition<ArrayLike<number>>): Mesh {
   const { dimension, cells, regions, facets, vertices, periodic } = mesh;
   const [count, oldSpace] = mesh.points.shape;
   const points: number[] = [];
+  const move = guarded("map", map);
   let space = 0;
   for (let vertex = 0; vertex < count; vertex++) {
     const point = mesh.points.data.subarray(vertex * oldSpace, (vertex + 1) * oldSpace);
-    const image = callAt(map, point);
+    const image = move(point);
     space ||= Math.min(3, Math.max(dimension, image?.length ?? 0));
     if (image?.length !== space) throw badValueAt("map", image, point, `a list of ${space} coordinates`);
     for (let k = 0; k < space; k++) {
@@ -41,7 +43,7 @@ export function mapMesh(mesh: Mesh, map: OfPosition<ArrayLike<number>>): Mesh {
     vertices,
     ...(periodic && { periodic }),
   };
-  const isMirrored = range(cells.shape[0]).reduce((sum, cell) => sum + Math.sign(cellMeasure(mapped, cell)), 0) < 0;
+  const isMirrored = ascending(cells.shape[0]).reduce((sum, cell) => sum + Math.sign(cellMeasure(mapped, cell)), 0) < 0;
   if (isMirrored) mapped = { ...mapped, cells: flipAll(cells), facets: mapNamed(facets, flipAll) };
   checkCells(mapped, BY_INDEX, " after the map");
   checkPeriodic(mapped, BY_INDEX, " after the map");

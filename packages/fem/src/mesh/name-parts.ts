@@ -1,9 +1,10 @@
 import { InputError } from "@ao/core";
 import { checkFunction, checkOptions } from "@ao/core/internal";
+import { ascending } from "@ao/sparse/internal";
 import type { Mesh, OfPosition } from "./api.js";
-import { badValueAt, callAt, centroid } from "./position.js";
+import { badValueAt, centroid, guarded } from "./position.js";
 import { flip, outwardSign } from "./simplex.js";
-import { checkMesh, checkRecord, indexTable, mapNamed, range } from "./tables.js";
+import { checkMesh, checkRecord, indexTable, mapNamed } from "./tables.js";
 import { facetsOf, firstSides, sideVertices } from "./topology.js";
 import { fillsSpace } from "./validate.js";
 
@@ -81,7 +82,7 @@ function selectFacets(mesh: Mesh, test: Test, isInside: boolean): Int32Array {
   const points = mesh.points.data;
   const space = mesh.points.shape[1];
   const [center, nearVertex] = [new Float64Array(space), new Float64Array(space)];
-  const chosen = range(count).filter((facet) => {
+  const chosen = ascending(count).filter((facet) => {
     if (cells[2 * facet + 1] >= 0 !== isInside || !test(centroid(points, vertices, facet * width, width, center)))
       return false;
     for (let i = facet * width; isInside && i < (facet + 1) * width; i++) {
@@ -104,8 +105,9 @@ export function nameParts(mesh: Mesh, tests: PartTests): Mesh {
     return mapNamed(given, (test, name) => {
       const label = `${kind}[${JSON.stringify(name)}]`;
       checkFunction(label, test);
+      const passesAt = guarded(label, test);
       const members = select((point) => {
-        const passes = callAt(test, point);
+        const passes = passesAt(point);
         if (typeof passes !== "boolean") throw badValueAt(label, passes, point, "true or false");
         return passes;
       });
@@ -118,14 +120,14 @@ export function nameParts(mesh: Mesh, tests: PartTests): Mesh {
   const [vertexCount, space] = points.shape;
   const center = new Float64Array(space);
   const regions = selectAll("regions", (test) =>
-    range(cells.shape[0]).filter((cell) =>
+    ascending(cells.shape[0]).filter((cell) =>
       test(centroid(points.data, cells.data, cell * (dimension + 1), dimension + 1, center)),
     ),
   );
   const boundaries = selectAll("boundaries", (test) => selectFacets(mesh, test, false));
   const interfaces = selectAll("interfaces", (test) => selectFacets(mesh, test, true));
   const vertices = selectAll("vertices", (test) =>
-    range(vertexCount).filter((vertex) => test(points.data.subarray(vertex * space, (vertex + 1) * space))),
+    ascending(vertexCount).filter((vertex) => test(points.data.subarray(vertex * space, (vertex + 1) * space))),
   );
   const shared = Object.keys(boundaries).find((name) => Object.hasOwn(interfaces, name));
   if (shared !== undefined)

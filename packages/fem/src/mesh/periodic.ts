@@ -1,8 +1,9 @@
 // Which facets and edges of a periodic mesh are one. Shared vertices alone cannot tell on a mesh that is one or two
 // cells across, so two facets are paired when a translation takes each vertex of one to a copy of it on the other.
+import { ascending } from "@ao/sparse/internal";
 import type { Mesh } from "./api.js";
 import { diameter, parity, roundingAt } from "./simplex.js";
-import { cached, flattenClasses, join, range } from "./tables.js";
+import { flattenClasses, join, perMesh } from "./tables.js";
 import { edgesOf, facetsOf, findEntity, type FacetSides, firstSides } from "./topology.js";
 
 /** How far from a translate a periodic copy may be, relative to the facet. */
@@ -39,10 +40,10 @@ function translate(mesh: Mesh, periodic: Int32Array, facet: Int32Array, other: I
   return undefined;
 }
 
-export const periodicFacets = cached((mesh): PeriodicFacets => {
+export const periodicFacets = perMesh((mesh): PeriodicFacets => {
   const { count, width, vertices, boundary } = facetsOf(mesh);
   const { periodic } = mesh;
-  const shared = range(count);
+  const shared = ascending(count);
   const partners = new Int32Array(count).fill(-1);
   const reversed = new Uint8Array(count);
   const pairs: number[] = [];
@@ -70,10 +71,10 @@ export const periodicFacets = cached((mesh): PeriodicFacets => {
 });
 
 /** For each edge, the one whose unknowns it shares: itself, or a lower one. */
-export const periodicEdges = cached((mesh): Int32Array => {
+export const periodicEdges = perMesh((mesh): Int32Array => {
   if (mesh.dimension === 2) return periodicFacets(mesh).shared;
   const edges = edgesOf(mesh);
-  const shared = range(edges.count);
+  const shared = ascending(edges.count);
   if (mesh.dimension === 1 || !mesh.periodic) return shared;
   const { pairs } = periodicFacets(mesh);
   for (let at = 0; at < pairs.length; at += 6) {
@@ -89,7 +90,7 @@ export const periodicEdges = cached((mesh): Int32Array => {
 export function joinedVertices(mesh: Mesh): Int32Array {
   const { pairs } = periodicFacets(mesh);
   const width = mesh.dimension;
-  const classes = range(mesh.points.shape[0]);
+  const classes = ascending(mesh.points.shape[0]);
   for (let at = 0; at < pairs.length; at += 2 * width) {
     for (let k = 0; k < width; k++) join(classes, pairs[at + k], pairs[at + width + k]);
   }
@@ -97,7 +98,7 @@ export function joinedVertices(mesh: Mesh): Int32Array {
 }
 
 /** The boundary, less any periodic sides. */
-export const boundaryFacets = cached((mesh): FacetSides => {
+export const boundaryFacets = perMesh((mesh): FacetSides => {
   const { boundary } = facetsOf(mesh);
   if (!mesh.periodic) return firstSides(mesh, boundary);
   const { partners } = periodicFacets(mesh);

@@ -1,14 +1,36 @@
 // Calls of users' functions of position.
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
+import { formatPoint } from "../support.js";
 import type { OfPosition } from "./api.js";
 
-/** Calls a function at a point. Coordinates that the point lacks are 0. */
-export const callAt = <T>(f: OfPosition<T>, point: ArrayLike<number>): T =>
-  f(point[0], point.length > 1 ? point[1] : 0, point.length > 2 ? point[2] : 0);
+/**
+ * Calls a function for the first time, and refuses one written as `(x, y) => …` or `(x) => x > 0.5`. JavaScript would
+ * let those run and give nonsense. On a line, a point does convert to its one coordinate.
+ */
+export function firstCall<T>(name: string, f: OfPosition<T>, point: Float64Array): T {
+  const refuse = (problem: string): never => {
+    throw new InputError(`${name} ${problem}, expected it to take the list of coordinates, as in ([x, y]) => x * y.`);
+  };
+  if (f.length > 1) refuse(`has ${f.length} parameters`);
+  const probe = point.slice();
+  const valueOf = () => refuse("uses the point as a number");
+  if (point.length > 1) Object.defineProperty(probe, "valueOf", { value: valueOf });
+  return f(probe);
+}
 
-export const formatPoint = (point: ArrayLike<number>): string =>
-  `(${Array.from(point, (value) => Number(value.toPrecision(10))).join(", ")})`;
+/** The same function, checked at its first call, and given a copy of each point so that it cannot change a mesh. */
+export function guarded<T>(name: string, f: OfPosition<T>): OfPosition<T> {
+  let copy: Float64Array | undefined;
+  return (point) => {
+    if (!copy) {
+      copy = new Float64Array(point.length);
+      return firstCall(name, f, point);
+    }
+    for (let k = 0; k < copy.length; k++) copy[k] = point[k];
+    return f(copy);
+  };
+}
 
 export function badValueAt(name: string, value: unknown, point: ArrayLike<number>, expected: string): InputError {
   return new InputError(`${name} gives ${describe(value)} at ${formatPoint(point)}, expected ${expected}.`);

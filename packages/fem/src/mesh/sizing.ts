@@ -2,7 +2,7 @@
 import { InputError } from "@ao/core";
 import { checkPositive, describe } from "@ao/core/internal";
 import type { OfPosition, Rows } from "./api.js";
-import { badValueAt, callAt } from "./position.js";
+import { badValueAt, guarded } from "./position.js";
 import { readRows } from "./tables.js";
 
 /** How large cells may be, by their longest edge. */
@@ -83,8 +83,9 @@ export function sizingOf(
     if (size !== undefined) checkPositive("size", size);
     return () => Math.min(maxSize, size ?? Infinity);
   }
+  const sizeAt = guarded("size", size);
   return (point) => {
-    const value = callAt(size, point);
+    const value = sizeAt(point);
     if (!(typeof value === "number" && value > 0)) throw badValueAt("size", value, point, "a positive number");
     return Math.min(maxSize, value);
   };

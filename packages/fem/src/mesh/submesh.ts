@@ -1,9 +1,10 @@
 import { InputError } from "@ao/core";
 import { checkOptions } from "@ao/core/internal";
+import { ascending } from "@ao/sparse/internal";
 import type { Mesh } from "./api.js";
 import { joinedVertices } from "./periodic.js";
 import { cellMeasure, LOCAL_FACETS, simplexMeasure } from "./simplex.js";
-import { checkList, checkMesh, indexTable, mapNamed, named, pointTable, range } from "./tables.js";
+import { checkList, checkMesh, indexTable, mapNamed, named, pointTable } from "./tables.js";
 import { type FacetSides, facetsOf, findEntity, namedFacets, sideVertices } from "./topology.js";
 
 /** Part of a mesh: one or more of its regions, or one or more of its named sets of facets. */
@@ -31,7 +32,7 @@ function namesOf(part: MeshPart): { isFacets: boolean; names: readonly string[] 
 function cellsIn(mesh: Mesh, names: readonly string[]): Int32Array {
   const chosen = new Uint8Array(mesh.cells.shape[0]);
   for (const name of names) for (const cell of named(mesh, "regions", name)) chosen[cell] = 1;
-  return range(chosen.length).filter((cell) => chosen[cell]);
+  return ascending(chosen.length).filter((cell) => chosen[cell]);
 }
 
 /** The facets of some names, in order and each once. */
@@ -70,7 +71,7 @@ export function compactVertices(
 ): { points: Mesh["points"]; cells: Int32Array; kept: Int32Array; places: Int32Array } {
   const used = new Uint8Array(points.length / space);
   for (let i = 0; i < cells.length; i++) used[cells[i]] = 1;
-  const kept = range(used.length).filter((vertex) => used[vertex]);
+  const kept = ascending(used.length).filter((vertex) => used[vertex]);
   const places = placesIn(kept, used.length);
   const coordinates = new Float64Array(kept.length * space);
   kept.forEach((vertex, place) => {
@@ -157,7 +158,7 @@ export function meshMeasure(mesh: Mesh, part?: MeshPart): number {
   checkMesh(mesh);
   const chosen = part === undefined ? undefined : namesOf(part);
   if (!chosen?.isFacets) {
-    const cells = chosen ? cellsIn(mesh, chosen.names) : range(mesh.cells.shape[0]);
+    const cells = chosen ? cellsIn(mesh, chosen.names) : ascending(mesh.cells.shape[0]);
     return cells.reduce((sum, cell) => sum + cellMeasure(mesh, cell), 0);
   }
   const { dimension, points } = mesh;

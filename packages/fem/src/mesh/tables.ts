@@ -1,6 +1,7 @@
 // Tables of numbers, and the records that give them names.
 import { InputError, type NdArray, type NumericArray } from "@ao/core";
 import { checkArray, checkFinite, describe } from "@ao/core/internal";
+import { cached } from "../support.js";
 import type { Mesh, Rows } from "./api.js";
 
 export function indexTable(indices: Int32Array | readonly number[], width: number): NdArray<Int32Array> {
@@ -95,20 +96,9 @@ export function named<K extends (typeof KINDS)[number]>(mesh: Mesh, kind: K, nam
 }
 
 /** Computes something of a mesh once, and keeps it as long as the mesh lives. */
-export function cached<T>(compute: (mesh: Mesh) => T): (mesh: Mesh) => T {
+export function perMesh<T>(compute: (mesh: Mesh) => T): (mesh: Mesh) => T {
   const cache = new WeakMap<Mesh, T>();
-  return (mesh) => {
-    let value = cache.get(mesh);
-    if (value === undefined) cache.set(mesh, (value = compute(mesh)));
-    return value;
-  };
-}
-
-/** The whole numbers below `count`. */
-export function range(count: number): Int32Array {
-  const indices = new Int32Array(count);
-  for (let i = 0; i < count; i++) indices[i] = i;
-  return indices;
+  return (mesh) => cached(cache, mesh, () => compute(mesh));
 }
 
 /** Joins the classes of a and b in a forest whose roots are the lowest members. */
@@ -127,3 +117,6 @@ export function flattenClasses(parents: Int32Array): Int32Array {
   for (let i = 0; i < parents.length; i++) parents[i] = parents[parents[i]];
   return parents;
 }
+
+/** The whole numbers below a count. */
+export { ascending as range } from "@ao/sparse/internal";

@@ -2,7 +2,7 @@
 import { InputError } from "@ao/core";
 import type { Mesh } from "./api.js";
 import { LOCAL_EDGES, LOCAL_FACETS, outwardSign, parity } from "./simplex.js";
-import { cached, named } from "./tables.js";
+import { named, perMesh } from "./tables.js";
 
 /** The facets or the edges of a mesh, numbered in the order of their lowest vertices. */
 export interface Entities {
@@ -104,7 +104,7 @@ function numberEntities(mesh: Mesh, local: readonly (readonly number[])[]): Enti
   return { count, width, vertices, ofCells, starts };
 }
 
-export const facetsOf = cached((mesh): Facets => {
+export const facetsOf = perMesh((mesh): Facets => {
   const entities = numberEntities(mesh, LOCAL_FACETS[mesh.dimension]);
   const { count, ofCells } = entities;
   const [cellCount, corners] = mesh.cells.shape;
@@ -125,7 +125,7 @@ export const facetsOf = cached((mesh): Facets => {
 });
 
 /** The edges. Those of triangles are the facets, with the same numbers. */
-export const edgesOf = cached((mesh): Entities =>
+export const edgesOf = perMesh((mesh): Entities =>
   mesh.dimension === 2 ? facetsOf(mesh) : numberEntities(mesh, LOCAL_EDGES[mesh.dimension]),
 );
 

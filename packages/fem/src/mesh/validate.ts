@@ -1,9 +1,12 @@
 // What makes arrays a mesh.
 import { InputError } from "@ao/core";
 import type { Mesh } from "./api.js";
+import { locatorOf } from "./locate.js";
 import { joinedVertices } from "./periodic.js";
+import { formatPoint } from "../support.js";
 import { cellMeasure, diameter, flip, outwardSign, roundingAt } from "./simplex.js";
-import { facetsOf } from "./topology.js";
+import { indexTable } from "./tables.js";
+import { facetsOf, firstSides, sideVertices } from "./topology.js";
 
 /** How errors refer to cells and vertices: a file has its own numbers for them. */
 export interface Labels {
@@ -12,6 +15,9 @@ export interface Labels {
 }
 
 export const BY_INDEX: Labels = { cell: (index) => `cell ${index}`, vertex: (index) => `vertex ${index}` };
+
+/** A vertex with less weight than this in a point is not one that the point lies between. */
+const COINCIDENT = 1e-6;
 
 const MEASURES = ["", "length", "area", "volume"];
 
@@ -73,6 +79,30 @@ export function checkFacets(mesh: Mesh, labels = BY_INDEX): void {
     const both = `${labels.cell(cells[side])} and ${labels.cell(cells[side + 1])}`;
     refuse(
       `${both} lie on the same side of ${facetName(side / 2)}, so one is inverted, expected a mesh that does not fold over.`,
+    );
+  }
+}
+
+/** Refuses a boundary that touches itself at a coincident or a hanging vertex, as where two parts were meshed apart. */
+export function checkSlits(mesh: Mesh, labels = BY_INDEX, advice = ""): void {
+  const { dimension, points } = mesh;
+  const space = points.shape[1];
+  const vertices = sideVertices(mesh, firstSides(mesh, facetsOf(mesh).boundary));
+  if (vertices.length === 0) return;
+  // The ends of intervals are no mesh, so they are sought among the cells.
+  const skin: Mesh =
+    dimension === 1 ? mesh : { ...mesh, dimension: (dimension - 1) as 1 | 2, cells: indexTable(vertices, dimension) };
+  const locate = locatorOf(skin);
+  const weights = new Float64Array(skin.dimension + 1);
+  for (const vertex of new Set(vertices)) {
+    const facet = locate(points.data, vertex * space, weights, vertex);
+    if (facet < 0) continue;
+    const others = Array.from(weights, (_, k) => skin.cells.data[facet * weights.length + k]);
+    const near = others.filter((_, k) => weights[k] > COINCIDENT).map(labels.vertex);
+    const problem = near.length === 1 ? `coincides with ${near[0]}` : `hangs between ${near.join(" and ")}`;
+    const place = formatPoint(points.data.subarray(vertex * space, (vertex + 1) * space));
+    refuse(
+      `${labels.vertex(vertex)} at ${place} ${problem}, expected cells that touch to share their vertices${advice}; slits: true keeps them apart.`,
     );
   }
 }

@@ -6,15 +6,26 @@ import { tensorOf } from "../forms/terms.js";
 import type { FunctionSpace, MixedSpace } from "./api.js";
 import { blocksOf, isMixed, type Space } from "./space.js";
 
+/** Forms hold the array itself, so they would go on reading the old one if it could be replaced. */
+function fixValues(owner: object, values: Float64Array): void {
+  const set = () => {
+    throw new InputError("A field's values were replaced, expected them to be overwritten, as by values.set.");
+  };
+  Object.defineProperty(owner, "values", { enumerable: true, get: () => values, set });
+}
+
 class SpaceField extends Formula implements Field {
+  declare readonly values: Float64Array;
+
   constructor(
     readonly space: Space,
-    readonly values: Float64Array,
+    values: Float64Array,
   ) {
     super((at) => {
       const components = at.slots(space).map((slot) => at.field(slot, values));
       return tensorOf(space.shape, components);
     });
+    fixValues(this, values);
   }
 }
 
@@ -37,5 +48,7 @@ export function field(space: FunctionSpace | MixedSpace, values?: ArrayLike<numb
   checkLength("values", unknowns, space.size);
   if (!isMixed(space)) return new SpaceField(blocks[0], unknowns);
   const parts = blocks.map(({ offset, size }, k) => field(space.parts[k], unknowns.subarray(offset, offset + size)));
-  return { space, values: unknowns, parts };
+  const mixed = { space, values: unknowns, parts };
+  fixValues(mixed, unknowns);
+  return mixed;
 }

@@ -4,6 +4,8 @@ import { expect } from "vitest";
 
 const range = (length) => Array.from({ length }, (_, i) => i);
 
+const MESHES = {};
+
 export const noise = (length, seed = 1) => createRandom(seed).fillNormal(new Float64Array(length));
 export const dotOf = (a, b) => a.reduce((sum, value, i) => sum + value * b[i], 0);
 export const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
@@ -27,6 +29,10 @@ export function expectClose(actual, expected, tolerance = 1e-12) {
  * Vertices stay on the sides and on the planes halfway.
  */
 export function irregularMesh(dimension, n, { periodic = false, seed = 1 } = {}) {
+  return (MESHES[[dimension, n, seed, periodic].join()] ??= disturb(dimension, n, periodic, seed));
+}
+
+function disturb(dimension, n, periodic, seed) {
   const grid = gridMesh(new Array(dimension).fill(n), { periodic });
   const count = grid.points.shape[0];
   const shuffle = (list, seed) => {

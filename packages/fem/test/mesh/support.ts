@@ -40,7 +40,7 @@ export const closeTo = (values) => values.map((value) => expect.closeTo(value, 9
 
 /** A shear with determinant 1 that leaves no two edges alike. */
 export const skew = (mesh) =>
-  mapMesh(mesh, (x, y, z) => [x + 0.31 * y - 0.17 * z, y + 0.23 * z, z].slice(0, mesh.dimension));
+  mapMesh(mesh, ([x, y = 0, z = 0]) => [x + 0.31 * y - 0.17 * z, y + 0.23 * z, z].slice(0, mesh.dimension));
 
 /** The numbers of vertices, edges and facets once periodic copies are joined. */
 export const distinctCounts = (mesh) =>

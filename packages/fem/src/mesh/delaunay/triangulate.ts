@@ -1,12 +1,13 @@
 import { InputError } from "@ao/core";
 import { checkOptions, describe } from "@ao/core/internal";
+import { ascending } from "@ao/sparse/internal";
 import type { Mesh, Rows } from "../api.js";
 import { MOST_CELLS, tooManyCells } from "../bisect.js";
-import { formatPoint } from "../position.js";
+import { formatPoint } from "../../support.js";
 import { simplexMeasure } from "../simplex.js";
 import { SIZE_OPTIONS, type SizeOptions, sizingOf, uniformSize } from "../sizing.js";
 import { compactVertices } from "../submesh.js";
-import { indexTable, mapNamed, range } from "../tables.js";
+import { indexTable, mapNamed } from "../tables.js";
 import { arrange, type Arrangement, type Step } from "./arrangement.js";
 import { type Curve, type Geometry, readGeometry } from "./geometry.js";
 import { Refiner } from "./refiner.js";
@@ -110,7 +111,7 @@ export function triangulate(geometry: Geometry, options: TriangulateOptions = {}
   const mesh = new Triangulation(graph.points, graph.segments);
   const isInside = markZones(mesh, curves, graph);
   const isKept = (triangle: number): boolean => isInside[mesh.zones[triangle]];
-  const keptTriangles = (): Int32Array => range(mesh.zones.length).filter(isKept);
+  const keptTriangles = (): Int32Array => ascending(mesh.zones.length).filter(isKept);
 
   const coarse = keptTriangles();
   const coarsePoints = Float64Array.from(mesh.points);
@@ -121,7 +122,7 @@ export function triangulate(geometry: Geometry, options: TriangulateOptions = {}
   if (area === 0) throw new InputError("The outline encloses no area outside the holes, expected some.");
   if (area / (0.28 * uniformSize(options) ** 2) > MOST_CELLS) throw tooManyCells();
   const zonesOf = mapNamed(seeds, ({ data }, name) =>
-    range(data.length / 2).map((i) => {
+    ascending(data.length / 2).map((i) => {
       const triangle = coarse.find((triangle) => mesh.holds(triangle, data[2 * i], data[2 * i + 1]));
       if (triangle === undefined)
         throw outsideError(`regions[${JSON.stringify(name)}]`, data.subarray(2 * i, 2 * i + 2));
@@ -158,7 +159,9 @@ export function triangulate(geometry: Geometry, options: TriangulateOptions = {}
     dimension: 2,
     points,
     cells: indexTable(cells, 3),
-    regions: mapNamed(zonesOf, (zones) => range(kept.length).filter((cell) => zones.includes(mesh.zones[kept[cell]]))),
+    regions: mapNamed(zonesOf, (zones) =>
+      ascending(kept.length).filter((cell) => zones.includes(mesh.zones[kept[cell]])),
+    ),
     facets: mapNamed(Object.fromEntries(facets), (rows) => indexTable([...rows.values()].flat(), 2)),
     vertices: Object.fromEntries(
       pointNames.map((name, i) => [name, Int32Array.from(new Set(graph.fixed[i]), (vertex) => places[vertex])]),

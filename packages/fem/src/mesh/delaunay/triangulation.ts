@@ -5,7 +5,7 @@
 import { NumericalError } from "@ao/core";
 import Delaunator from "delaunator";
 import { incircle, orient2d } from "robust-predicates";
-import { formatPoint } from "../position.js";
+import { formatPoint } from "../../support.js";
 import type { Segment } from "./arrangement.js";
 import { Constrainautor } from "./constrainautor.js";
 

@@ -1,9 +1,10 @@
 // Physical groups as a mesh's names.
 import { InputError } from "@ao/core";
 import type { GmshBlock, GmshFile } from "@ao/io";
+import { ascending } from "@ao/sparse/internal";
 import type { Mesh } from "../api.js";
 import { flip } from "../simplex.js";
-import { indexTable, mapNamed, range } from "../tables.js";
+import { indexTable, mapNamed } from "../tables.js";
 import { facetsOf, findEntity } from "../topology.js";
 import { type Cells, cornersOf } from "./cells.js";
 
@@ -46,7 +47,7 @@ export function namesOf(
   const regions = mapNamed(groupsOf(file, dimension, dimension), (members) => {
     const isMember = new Uint8Array(mesh.cells.shape[0]);
     for (const { block } of members) for (const cell of cells.ofBlocks.get(block) ?? []) isMember[cell] = 1;
-    return range(isMember.length).filter((cell) => isMember[cell]);
+    return ascending(isMember.length).filter((cell) => isMember[cell]);
   });
   const facets = mapNamed(groupsOf(file, dimension - 1, dimension - 1), (members, name) => {
     const rows = new Map<number, number[]>();

@@ -1,20 +1,20 @@
 import { InputError } from "@ao/core";
 import { checkBoolean, checkOptions } from "@ao/core/internal";
 import { decodeGmsh, type GmshFile } from "@ao/io";
+import { ascending } from "@ao/sparse/internal";
 import type { Mesh } from "../api.js";
+import type { CreateMeshOptions } from "../create.js";
 import { cellMeasure, flip } from "../simplex.js";
 import { compactVertices } from "../submesh.js";
-import { flattenClasses, indexTable, join, pointTable, range } from "../tables.js";
-import { checkCells, checkFacets, checkPeriodic, type Labels, orientCells } from "../validate.js";
+import { flattenClasses, indexTable, join, pointTable } from "../tables.js";
+import { checkCells, checkFacets, checkPeriodic, checkSlits, type Labels, orientCells } from "../validate.js";
 import { gatherCells } from "./cells.js";
 import { namesOf } from "./groups.js";
 
 /** Options of {@link readMesh}. */
-export interface ReadMeshOptions {
+export interface ReadMeshOptions extends CreateMeshOptions {
   /** The file's name, for error messages. */
   readonly name?: string;
-  /** Whether to reorder the vertices of inverted cells instead of refusing them. A folded mesh is still refused. Default false. */
-  readonly orient?: boolean;
   /** Whether to join the sides that the file says are periodic. Default true. */
   readonly periodic?: boolean;
 }
@@ -44,7 +44,7 @@ export interface ImportedMesh extends Mesh {
 /** Drops z, and then y, while it is the same throughout and the cells can do without it. */
 function flatten({ data, shape: [count] }: Mesh["points"], dimension: number): Mesh["points"] {
   const spreads = [0, 1, 2].map((k) =>
-    range(count).reduce((most, i) => Math.max(most, Math.abs(data[3 * i + k] - data[k])), 0),
+    ascending(count).reduce((most, i) => Math.max(most, Math.abs(data[3 * i + k] - data[k])), 0),
   );
   let space = 3;
   while (space > dimension && spreads[space - 1] <= 1e-12 * Math.max(...spreads, Math.abs(data[space - 1]))) space--;
@@ -65,18 +65,18 @@ function orientEntities(mesh: Mesh, entities: readonly number[]): void {
 function isUnoriented(mesh: Mesh): boolean {
   const { data, shape } = mesh.cells;
   const isSorted = data.every((vertex, i) => i % shape[1] === 0 || vertex > data[i - 1]);
-  return isSorted && range(shape[0]).some((cell) => cellMeasure(mesh, cell) > 0);
+  return isSorted && ascending(shape[0]).some((cell) => cellMeasure(mesh, cell) > 0);
 }
 
 function periodicOf({ periodic: { data } }: GmshFile, places: Int32Array, vertexCount: number): Pick<Mesh, "periodic"> {
-  const classes = range(vertexCount);
+  const classes = ascending(vertexCount);
   for (let at = 0; at < data.length; at += 2) {
     if (places[data[at]] >= 0 && places[data[at + 1]] >= 0) join(classes, places[data[at]], places[data[at + 1]]);
   }
   return classes.some((source, vertex) => source !== vertex) ? { periodic: flattenClasses(classes) } : {};
 }
 
-function meshOf(file: GmshFile, orient: boolean, isPeriodic: boolean): ImportedMesh {
+function meshOf(file: GmshFile, { orient, slits, periodic = true }: ReadMeshOptions): ImportedMesh {
   const filled = file.blocks.filter(({ elementTags }) => elementTags.length > 0);
   const dimension = filled.reduce<number>((most, block) => Math.max(most, block.dimension), 0) as 0 | 1 | 2 | 3;
   if (dimension === 0)
@@ -103,7 +103,7 @@ function meshOf(file: GmshFile, orient: boolean, isPeriodic: boolean): ImportedM
     regions: {},
     facets: {},
     vertices: {},
-    ...(isPeriodic && periodicOf(file, places, kept.length)),
+    ...(periodic && periodicOf(file, places, kept.length)),
     source,
   };
   if (orient || isUnoriented(mesh)) orientCells(mesh);
@@ -114,6 +114,7 @@ function meshOf(file: GmshFile, orient: boolean, isPeriodic: boolean): ImportedM
   };
   checkCells(mesh, labels, "; orient: true reorders its nodes");
   checkFacets(mesh, labels);
+  if (!slits) checkSlits(mesh, labels, ", as after Coherence or BooleanFragments");
   checkPeriodic(mesh, labels, "; periodic: false leaves them apart");
   // In place, so that the facets just numbered stay cached.
   return Object.assign(mesh, namesOf(file, mesh, gathered, places));
@@ -124,13 +125,12 @@ function meshOf(file: GmshFile, orient: boolean, isPeriodic: boolean): ImportedM
  * the cells. Quadrilaterals are split and curved cells straightened, which `source` reports.
  */
 export function readMesh(bytes: Uint8Array | ArrayBuffer | string, options: ReadMeshOptions = {}): ImportedMesh {
-  checkOptions(options, ["name", "orient", "periodic"]);
-  const { name = "The input", orient = false, periodic = true } = options;
-  checkBoolean("orient", orient);
-  checkBoolean("periodic", periodic);
+  checkOptions(options, ["name", "orient", "slits", "periodic"]);
+  const { name = "The input", orient = false, slits = false, periodic = true } = options;
+  for (const [key, value] of Object.entries({ orient, slits, periodic })) checkBoolean(key, value);
   const file = decodeGmsh(bytes, { name });
   try {
-    return meshOf(file, orient, periodic);
+    return meshOf(file, options);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(`${name}: ${error.message[0].toLowerCase()}${error.message.slice(1)}`);

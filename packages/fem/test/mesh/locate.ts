@@ -11,9 +11,9 @@ test.each([
   ["intervals", gridMesh([graded])],
   ["graded triangles", gridMesh([graded, graded])],
   ["tetrahedra", skew(gridMesh([3, 2, 2]))],
-  ["survey coordinates", mapMesh(skew(gridMesh([5, 4])), (x, y) => [500000.1 + x / 100, 6000000.7 + y / 100])],
-  ["a helix", mapMesh(gridMesh([30]), (t) => [Math.cos(9 * t), Math.sin(9 * t), t])],
-  ["a surface", mapMesh(gridMesh([4, 5]), (x, y) => [x, x * x - y * y * y, y])],
+  ["survey coordinates", mapMesh(skew(gridMesh([5, 4])), ([x, y]) => [500000.1 + x / 100, 6000000.7 + y / 100])],
+  ["a helix", mapMesh(gridMesh([30]), ([t]) => [Math.cos(9 * t), Math.sin(9 * t), t])],
+  ["a surface", mapMesh(gridMesh([4, 5]), ([x, y]) => [x, x * x - y * y * y, y])],
 ])("points in cells, on facets and at vertices are found on %s", (_, mesh) => {
   const random = createRandom(1);
   const shapes = shapesOf(mesh);

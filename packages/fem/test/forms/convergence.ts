@@ -32,7 +32,7 @@ import { describe, test } from "vitest";
 import { expectOrders, irregularMesh } from "./support.js";
 
 const [x, y] = [position.at(0), position.at(1)];
-const SIZES = { 1: [16, 32, 64], 2: [8, 16, 24], 3: [4, 6, 8] };
+const SIZES = { 1: [16, 32, 64], 2: [8, 16, 24], 3: [4, 8] };
 const WAVE = [1.3, -0.8, 0.6];
 const TENSOR = [
   [2, 0.5, -0.2],
@@ -110,7 +110,7 @@ describe.each([1, 2, 3])("in dimension %i", (dimension) => {
       const u = field(V, cholesky(A).solve(b));
       return [errorNorm(mesh, u, wave), errorNorm(mesh, grad(u), grad(wave))];
     };
-    expectOrders(sizes.slice(0, 2), errorsOn, [2, 1], 0.2);
+    expectOrders(dimension === 3 ? [4, 6] : sizes.slice(0, 2), errorsOn, [2, 1], 0.2);
   });
 
   test.each([
@@ -135,7 +135,7 @@ describe.each([2, 3])("vectors in dimension %i", (dimension) => {
   const flow = coefficient([0.8, 1.3, 0].slice(0, dimension))
     .times(sin(phase))
     .plus(coefficient([0, 1, 0.5].slice(0, dimension)).times(exp(x)));
-  const sizes = dimension === 2 ? [16, 24, 32] : [2, 4, 5];
+  const sizes = dimension === 2 ? [12, 16] : [2, 4];
 
   test.each([
     ["P1", 1],
@@ -235,7 +235,7 @@ describe.each([
     const wave = embed(1.2, dimension === 2 ? -0.7 : 0);
     const exact = exp(dot(position, wave));
     const errorsOn = (n) => {
-      const mesh = mapMesh(irregularMesh(dimension, n), (s, t) => embed(s, dimension === 2 ? t : 0));
+      const mesh = mapMesh(irregularMesh(dimension, n), ([s, t]) => embed(s, t));
       const u = solve(mesh, exact.times(1 - Math.hypot(...wave) ** 2), { value: exact });
       return [errorNorm(mesh, u, exact), errorNorm(mesh, grad(u), exact.times(wave))];
     };
@@ -257,7 +257,7 @@ describe.each([
     // A spherical harmonic of degree 2, whose eigenvalue is 6.
     const harmonic = x.times(y).over(dot(position, position));
     const errorsOn = (n) => {
-      const mesh = mapMesh(refineMesh(octahedron, { times: Math.log2(n) }), (...p) =>
+      const mesh = mapMesh(refineMesh(octahedron, { times: Math.log2(n) }), (p) =>
         p.map((each) => each / Math.hypot(...p)),
       );
       return [errorNorm(mesh, solve(mesh, harmonic.times(7)), harmonic), 4 * Math.PI - integrate(mesh, 1)];

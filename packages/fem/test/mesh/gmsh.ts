@@ -121,5 +121,14 @@ test("faults are named by the file's numbers", () => {
     expect(() => readMesh(content, { name: "a.msh" })).toThrow(message);
   }
   expect(() => readMesh(folded, { orient: true })).toThrow(/element 20 lie on the same side .* so one is inverted/);
+  const unmerged = file(
+    ["0 0 0", "1 0 0", "0 1 0", "1 0 0", "1 1 0"],
+    [
+      [2, "1 2 3"],
+      [2, "4 5 3"],
+    ],
+  );
+  expect(() => readMesh(unmerged)).toThrow(/node [24] at \(1, 0\) coincides with node [24], .* Coherence/);
+  expect(meshMeasure(readMesh(unmerged, { slits: true }))).toBe(1);
   expect(readMesh(rotated, { periodic: false }).periodic).toBeUndefined();
 });

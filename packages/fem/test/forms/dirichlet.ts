@@ -1,4 +1,4 @@
-import { InputError } from "@ao/core";
+import { InputError, NumericalError } from "@ao/core";
 import {
   bilinearForm,
   dirichlet,
@@ -10,6 +10,7 @@ import {
   grad,
   gridMesh,
   integrate,
+  linearForm,
   mapMesh,
   massMatrix,
   mixedSpace,
@@ -45,8 +46,8 @@ test("elimination keeps the free rows and columns, moves the held values to the 
 
 test("values can be held on an interface, at vertices, and everywhere", () => {
   const line = nameParts(gridMesh([4]), {
-    interfaces: { middle: (x) => x === 0.5 },
-    vertices: { end: (x) => x === 1 },
+    interfaces: { middle: ([x]) => x === 0.5 },
+    vertices: { end: ([x]) => x === 1 },
   });
   const V = functionSpace(line, "P1");
   const held = dirichlet(V, { on: "middle", value: 2 }, { vertices: "end", value: x.times(6) }, { vertices: [0] });
@@ -58,7 +59,8 @@ test("values can be held on an interface, at vertices, and everywhere", () => {
 test.each([2, 3])(
   "a normal component is held on the walls and corners of a slanted box in dimension %i",
   (dimension) => {
-    const shear = (x, y, z) => (dimension === 2 ? [x + 0.3 * y, y - 0.2 * x] : [x + 0.3 * y, y - 0.2 * z, z + 0.1 * x]);
+    const shear = ([x, y, z]) =>
+      dimension === 2 ? [x + 0.3 * y, y - 0.2 * x] : [x + 0.3 * y, y - 0.2 * z, z + 0.1 * x];
     const mesh = mapMesh(irregularMesh(dimension, 2), shear);
     const V = functionSpace(mesh, "P2", { components: dimension });
     const wind = [1, -2, 0.5].slice(0, dimension);
@@ -77,7 +79,7 @@ test.each([2, 3])(
 );
 
 test("no net flow passes a curved wall of linear elements", () => {
-  const mesh = mapMesh(irregularMesh(2, 6), (x, y) => [x, y + 0.2 * Math.sin(3 * x)]);
+  const mesh = mapMesh(irregularMesh(2, 6), ([x, y]) => [x, y + 0.2 * Math.sin(3 * x)]);
   const V = functionSpace(mesh, "P1", { components: 2 });
   const held = dirichlet(V, { on: "bottom", component: "normal" });
   expect(held.size).toBe(V.size - 7);
@@ -98,6 +100,16 @@ test("a condition that is wrong is refused with the reason", () => {
   const cases = [
     [() => dirichlet(V, { at: "left" }), /"at"/],
     [() => dirichlet(V, "left"), /"left", expected an object/],
+    [() => dirichlet(V, [{ on: "left" }]), /condition is a list/],
+    [() => dirichlet(V).matrix(bilinearForm(V, dot)), /A is a form, expected the result of its assemble/],
+    [
+      () =>
+        dirichlet(V).solve(
+          massMatrix(V),
+          linearForm(V, (v) => v),
+        ),
+      /b is a form/,
+    ],
     [() => dirichlet(V, { on: "north" }), /"north"/],
     [() => dirichlet(V, { on: "left", vertices: [0] }), /on and vertices/],
     [() => dirichlet(V, { vertices: [9] }), /from 0 to 8/],
@@ -115,4 +127,14 @@ test("a condition that is wrong is refused with the reason", () => {
     expect(call).toThrow(InputError);
     expect(call).toThrow(message);
   }
+});
+
+test("a pure Neumann problem is refused until a node is pinned", () => {
+  const V = functionSpace(irregularMesh(2, 4), "P1");
+  const load = linearForm(V, (v) => v.times(dot([2, -1], normal)).onBoundary()).assemble();
+  const solve = (...conditions) => dirichlet(V, ...conditions).solve(stiffnessMatrix(V), load);
+  expect(solve).toThrow(NumericalError);
+  expect(solve).toThrow(/singular on the free unknowns, .* pins one node/);
+  const u = field(V, solve({ vertices: [0] }));
+  expect(errorNorm(V.mesh, grad(u), [2, -1])).toBeLessThan(1e-12);
 });

@@ -263,3 +263,18 @@ test.each([
 ])("faulty grid %# is refused", (make, message) => {
   expect(make).toThrow(message);
 });
+
+test.each([1, 2, 3])("parts that touch without sharing vertices are refused in dimension %i", (dimension) => {
+  const beside = (gap, shift) => {
+    const { points, cells } = gridMesh(new Array(dimension).fill(1));
+    const moved = rowsOf(points).map((point) => point.map((x, k) => x + (k === 0 ? 1 + gap : shift)));
+    return {
+      points: [...rowsOf(points), ...moved].map((point) => point.map((x) => 5e5 + x)),
+      cells: [0, moved.length].flatMap((first) => rowsOf(cells).map((cell) => cell.map((vertex) => first + vertex))),
+    };
+  };
+  expect(() => createMesh(beside(0, 0))).toThrow(/Vertex \d+ at \(500001.* coincides with vertex \d+, .* slits: true/);
+  if (dimension > 1) expect(() => createMesh(beside(0, 0.25))).toThrow(/hangs between vertex \d+ and vertex/);
+  expect(meshMeasure(createMesh(beside(0, 0), { slits: true }))).toBeCloseTo(2, 8);
+  expect(meshMeasure(createMesh(beside(1e-6, 0)))).toBeCloseTo(2, 8);
+});

@@ -63,7 +63,7 @@ function faultModel(mesh, family = "RT") {
 }
 
 const withFault = (mesh, reach = 1) =>
-  nameParts(mesh, { interfaces: { fault: (x, y) => Math.abs(x - 0.5) < 1e-9 && Math.abs(y - 0.5) < reach } });
+  nameParts(mesh, { interfaces: { fault: ([x, y]) => Math.abs(x - 0.5) < 1e-9 && Math.abs(y - 0.5) < reach } });
 
 test.each(["RT", "BDM"])(
   "%s: a sealing fault slows uniform flow to 1 / (1 + t), and each cell keeps its mass",
@@ -166,7 +166,7 @@ test("Newton's method gives a periodic slab of Glen's ice on a slanted, sliding 
     [Math.sin(slope), Math.cos(slope)],
   ];
   const place = (s, h) => [0, 1].map((k) => s * down[k] + h * up[k]);
-  const mesh = mapMesh(gridMesh([3, 10], { periodic: [true, false] }), (s, h) => place(s * length, h * thickness));
+  const mesh = mapMesh(gridMesh([3, 10], { periodic: [true, false] }), ([s, h]) => place(s * length, h * thickness));
   const W = mixedSpace(functionSpace(mesh, "P2", { components: 2 }), functionSpace(mesh, "P1"));
   const beta = interpolate(functionSpace(submesh(mesh, { facets: "bottom" }), "P1"), Math.log(friction));
   const state = field(W);
@@ -209,8 +209,8 @@ test("Newton's method gives a periodic slab of Glen's ice on a slanted, sliding 
 test("a mountain of ice on a curved bed loses nothing through it, and its weight is borne", () => {
   const mesh = extrudeMesh(gridMesh([4, 4]), {
     layers: 2,
-    bottom: (x, y) => 0.2 * Math.sin(2 * x + y),
-    top: (x, y) => 0.2 * Math.sin(2 * x + y) + 0.3,
+    bottom: ([x, y]) => 0.2 * Math.sin(2 * x + y),
+    top: ([x, y]) => 0.2 * Math.sin(2 * x + y) + 0.3,
   });
   const W = mixedSpace(functionSpace(mesh, "P2", { components: 3 }), functionSpace(mesh, "P1"));
   const q = interpolate(functionSpace(submesh(mesh, { facets: "bottom" }), "P1"), x.minus(y));

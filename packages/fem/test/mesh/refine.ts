@@ -20,9 +20,9 @@ const worstShape = (mesh) =>
 
 function labelled(counts) {
   const tests = {
-    regions: { west: (x) => x < 0.5 },
-    interfaces: { cut: (x) => x === 0.5 },
-    vertices: { origin: (x, y, z) => x + y + z === 0 },
+    regions: { west: ([x]) => x < 0.5 },
+    interfaces: { cut: ([x]) => x === 0.5 },
+    vertices: { origin: ([x, y = 0, z = 0]) => x + y + z === 0 },
   };
   return skew(nameParts(gridMesh(counts), tests));
 }
@@ -103,7 +103,7 @@ test("sizes grow from the points as asked, and angles are at worst halved", () =
   expect(Math.max(...shapesOf(fine).map(excess))).toBeLessThan(1 + 1e-8);
   expect(smallestAngle(fine)).toBeGreaterThanOrEqual(smallestAngle(coarse) / 2);
   expect(fine.cells.shape[0]).toBeLessThan(3000);
-  const byFunction = refineMesh(gridMesh([1]), { size: (x) => 0.01 + x / 4 });
+  const byFunction = refineMesh(gridMesh([1]), { size: ([x]) => 0.01 + x / 4 });
   expect(shapesOf(byFunction).every(([[a], [b]]) => b - a <= 0.01 + (a + b) / 8)).toBe(true);
 });
 
@@ -115,9 +115,7 @@ test("periodic meshes stay periodic", () => {
       fc.boolean(),
       (counts, picks, isSkewed) => {
         // Rounding makes equal edges differ, and not alike on opposite sides.
-        let mesh = mapMesh(gridMesh(counts, { periodic: true }), (...point) =>
-          point.slice(0, counts.length).map((x) => x + 0.1),
-        );
+        let mesh = mapMesh(gridMesh(counts, { periodic: true }), (point) => point.map((x) => x + 0.1));
         if (isSkewed) mesh = skew(mesh);
         for (const pick of picks) mesh = refineMesh(mesh, { cells: [pick % mesh.cells.shape[0]] });
         for (const fine of [mesh, refineMesh(mesh)]) {

@@ -43,6 +43,7 @@ import {
 import { storageOf } from "@ao/sparse/internal";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { cellOrder } from "../../src/assembly/cell-order.js";
 import { quadrature } from "../../src/assembly/quadrature.js";
 import { dotOf, expectClose, irregularMesh, noise, times } from "./support.js";
 
@@ -50,8 +51,8 @@ const [x, y] = [position.at(0), position.at(1)];
 const factorial = (n) => (n < 2 ? 1 : n * factorial(n - 1));
 const halves = (mesh) =>
   nameParts(mesh, {
-    regions: { west: (x) => x < 0.5, east: (x) => x > 0.5 },
-    interfaces: { middle: (x) => Math.abs(x - 0.5) < 1e-9 },
+    regions: { west: ([x]) => x < 0.5, east: ([x]) => x > 0.5 },
+    interfaces: { middle: ([x]) => Math.abs(x - 0.5) < 1e-9 },
   });
 
 test("every rule has positive weights, and integrates each monomial of its degree", () => {
@@ -231,8 +232,7 @@ test("reassembly reads the fields again, leaves earlier matrices alone, and shar
   expectClose(load.assemble(k.values), lumpedMass(V, 2));
 });
 
-test("a row of more than 65536 entries is assembled", () => {
-  const n = 66000;
+test.each([255, 256])("a row of %i entries and a diagonal one is assembled", (n) => {
   const points = [
     [0, 0],
     ...Array.from({ length: n }, (_, i) => [Math.cos((2 * Math.PI * i) / n), Math.sin((2 * Math.PI * i) / n)]),
@@ -252,9 +252,57 @@ test("a row of more than 65536 entries is assembled", () => {
   expect(rowStarts[1]).toBe(n + 1);
   expectClose(
     values.slice(1, n + 1).map((value) => value * n),
-    new Array(n).fill(Math.PI / 6),
+    new Array(n).fill((n * Math.sin((2 * Math.PI) / n)) / 12),
     1e-8,
   );
+});
+
+test("a large mesh that is numbered at random is assembled in another order, to the same matrix", () => {
+  const grid = gridMesh([150, 110], {
+    bounds: [
+      [5e5, 5e5 + 3],
+      [-1, 0],
+    ],
+  });
+  const [vertexCount, cellCount] = [grid.points.shape[0], grid.cells.shape[0]];
+  // A prime that divides neither count permutes the numbers.
+  const scatter = (i, count) => (i * 7919) % count;
+  const permute = (values, width) => {
+    const moved = values.slice();
+    values.forEach(
+      (value, at) => (moved[width * scatter(Math.floor(at / width), values.length / width) + (at % width)] = value),
+    );
+    return moved;
+  };
+  const west = Int32Array.from({ length: 999 }, (_, cell) => cell);
+  const ordered = { ...grid, regions: { west } };
+  const scattered = {
+    ...grid,
+    points: { ...grid.points, data: permute(grid.points.data, 2) },
+    cells: { ...grid.cells, data: permute(grid.cells.data, 3).map((vertex) => scatter(vertex, vertexCount)) },
+    regions: { west: west.map((cell) => scatter(cell, cellCount)) },
+    facets: {},
+  };
+  expect(cellOrder(ordered)).toBeUndefined();
+  expect(new Set(cellOrder(scattered)).size).toBe(cellCount);
+  const apply = (mesh, k, u) => {
+    const form = (u, v) => [dot([2, -1], grad(u)).times(v).times(byCell(k)), u.times(v).onCells("west")];
+    return times(bilinearForm(functionSpace(mesh, "P1"), form).assemble(), u);
+  };
+  const [k, u] = [noise(cellCount), noise(vertexCount, 2)];
+  expectClose(apply(scattered, permute(k, 1), permute(u, 1)), permute(apply(ordered, k, u), 1));
+});
+
+test("a periodic seam that is named from both sides is integrated once, in lists of any depth", () => {
+  const seam = coefficient(3).onInterface(["left", "right"]);
+  expect(integrate(gridMesh([3, 2], { periodic: true }), [[seam, [x]], y])).toBeCloseTo(4, 12);
+});
+
+test("a derivative recognises another mixed field over the same array", () => {
+  const V = functionSpace(gridMesh([3]), "P1");
+  const state = field(mixedSpace(V, V));
+  const gradient = functional(V.mesh, state.parts[1]).derivative(field(state.space, state.values)).assemble();
+  expectClose(gradient, [0, 0, 0, 0, 1 / 6, 1 / 3, 1 / 3, 1 / 6]);
 });
 
 test.each([1, 2, 3])("lumped masses are positive and add up to the mass in dimension %i", (dimension) => {
@@ -391,6 +439,12 @@ test("a form that is wrong is refused with the reason", () => {
     [square((u, v) => dot(grad(u), normal).times(v)), /normal is used inside cells/],
     [square((u, v) => u.times(v).times(middle)), /submesh is needed at/],
     [square((u, v) => u.times(v).times(field(functionSpace(gridMesh([2, 2]), "P1")))), /another mesh/],
+    [square((u, v) => u.times(v).plus(u.times(v).onBoundary())), /to add integrals, put them in a list/],
+    [() => integrate(mesh, (x, y) => (y > 0.5 ? 1 : 0)), /has 2 parameters/],
+    [() => integrate(mesh, (x) => (x > 0.5 ? 1 : 0)), /uses the point as a number/],
+    [() => (field(V).values = new Float64Array(9)), /values were replaced/],
+    [() => (field(mixedSpace(V, V)).values = new Float64Array(18)), /values were replaced/],
+    [() => evaluate(mesh, 1, [[512345.6, 6123456.7]]), /at \(512345.6, 6123456.7\)/],
     [square(() => undefined), /form gave undefined/],
     [() => stiffnessMatrix(V, new Float64Array(50)), /field\(space, values\) or byCell/],
     [() => stiffnessMatrix(V, NaN), /NaN, expected a finite number/],

@@ -76,10 +76,10 @@ test("a uniform mesh is nearly equilateral, and wastes few cells", () => {
 });
 
 test("sizes follow a function, or grow from points", () => {
-  const size = (x, y) => 0.1 + x / 10 + y / 30;
+  const size = ([x, y]) => 0.1 + x / 10 + y / 30;
   for (const shape of shapesOf(triangulate({ outline }, { size }))) {
     expect(longestEdge(shape)).toBeLessThan(
-      1.00001 * size(...[0, 1].map((k) => (shape[0][k] + shape[1][k] + shape[2][k]) / 3)),
+      1.00001 * size([0, 1].map((k) => (shape[0][k] + shape[1][k] + shape[2][k]) / 3)),
     );
   }
   const mesh = triangulate({ outline, points: { well: [1, 2] } }, { towards: "well", size: 1e-4, growth: 1.5 });
@@ -220,7 +220,7 @@ test.each([
   [{ lines: { outline } }, {}, "has the name of the outline"],
   [{}, { minAngleDeg: 40 }, "minAngleDeg is 40"],
   [{}, { size: 1e-5 }, "over 5000000 cells"],
-  [{}, { size: (x, y) => Math.hypot(x, y) }, "The mesh needs edges of"],
+  [{}, { size: ([x, y]) => Math.hypot(x, y) }, "The mesh needs edges of"],
   [{}, { towards: "well", size: 1 }, 'towards is "well"'],
 ])("faulty geometry %# is refused", (change, options, message) => {
   expect(() => triangulate({ outline, ...change }, options)).toThrow(message);
