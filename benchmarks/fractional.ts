@@ -19,7 +19,7 @@ import { median, timeCalls } from "./support/timing.js";
 const threads = 1;
 const [REACTION, EXPONENT] = [100, 2.5];
 /** SciPy is timed on one shift in so many, since all cost the same. */
-const PEER_STRIDE = 30;
+const PEER_STRIDE = 60;
 const round = (value: number): number => Number(value.toPrecision(3));
 
 type Full = ReturnType<typeof affineProblem>;
@@ -136,7 +136,7 @@ function iterations(): void {
 function queries(points: number): object {
   const { model, ranges } = gaussianProcess(points);
   const solver = { analysis: analyze(model.mass), threads };
-  const set = trainingSet(ranges, { count: 39, design: "grid" });
+  const set = trainingSet(ranges, { count: 10, design: "grid" });
   const [{ basis }, training] = timed(() => trainReducedBasis(model, set, { rank: 100, fractional: solver }));
   // Every call has new parameters, so none reuses an eigendecomposition.
   const pointAt = (i: number): number[] => [12.3 + 3.7 * i];
@@ -189,7 +189,7 @@ const PARTS = new Map([
     "queries",
     () => {
       console.log(
-        "\nThe Gaussian process from 39 samples with 100 vectors, beside solveFractional with its analysis reused.",
+        "\nThe Gaussian process from 10 samples with 100 vectors, beside solveFractional with its analysis reused.",
       );
       console.table([129, 257].map(queries));
     },
