@@ -2,7 +2,8 @@
 export { sizeOf } from "./arrays.js";
 export * from "./checks.js";
 export { describeFileError } from "./file-errors.js";
-export { checked } from "./operator.js";
+export { lazy } from "./lazy.js";
+export { checked, symmetric } from "./operator.js";
 export { gaussLegendre, type QuadratureNode } from "./quadrature.js";
 export { besselK, logGamma, sinc } from "./special.js";
 export * from "./vectors.js";

@@ -45,6 +45,11 @@ export function checked(operator: OperatorWithAdjoint): OperatorWithAdjoint {
   };
 }
 
+/** The operator that is its own adjoint, with this product. */
+export function symmetric(size: number, apply: Operator["apply"]): OperatorWithAdjoint {
+  return checked({ rows: size, columns: size, apply, applyAdjoint: apply });
+}
+
 /** For a product that would read what it has already written. */
 export function checkSeparate(input: FloatArray, out: FloatArray): void {
   if (overlap(input, out)) throw new InputError("out shares memory with the input, expected a separate array.");

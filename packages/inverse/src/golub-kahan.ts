@@ -1,12 +1,11 @@
 // The posterior from products alone: the mean by the hybrid solver, and the covariance from its basis.
 import { compose, createRandom, type FloatArray, InputError } from "@ao/core";
-import { addScaled, dot } from "@ao/core/internal";
+import { addScaled, dot, lazy } from "@ao/core/internal";
 import { type GolubKahanBasis, hybridLsqr, type HybridProgress } from "@ao/krylov";
 import { likelyNoiseNorm, OrthonormalColumns } from "@ao/krylov/internal";
 import type { LinearPosteriorOptions } from "./api.js";
 import type { Solved } from "./conditioning.js";
 import { orthonormalizeDrift } from "./drift.js";
-import { lazy } from "./lazy.js";
 import { LowRankUpdate } from "./low-rank.js";
 import { drawNoise, readNoise } from "./noise.js";
 import { adjointTimes, operatorOf, times } from "./operators.js";

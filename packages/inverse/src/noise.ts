@@ -9,12 +9,20 @@ import {
   type Random,
   toDense,
 } from "@ao/core";
-import { checkArray, checkChoice, checkFinite, checkLength, checkOperator, describe } from "@ao/core/internal";
+import {
+  checkArray,
+  checkChoice,
+  checkFinite,
+  checkLength,
+  checkOperator,
+  describe,
+  lazy,
+  symmetric,
+} from "@ao/core/internal";
 import { cgWorkspace } from "@ao/krylov";
 import { cholesky } from "@ao/linalg";
 import type { Noise } from "./api.js";
-import { lazy } from "./lazy.js";
-import { asymmetry, symmetric, times } from "./operators.js";
+import { asymmetry, times } from "./operators.js";
 
 const INNER_TOLERANCE = 1e-11;
 /** Up to this size an operator is inverted as a dense matrix. */

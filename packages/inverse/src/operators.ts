@@ -8,10 +8,6 @@ export function operatorOf(rows: number, columns: number, apply: Product, applyA
   return checked({ rows, columns, apply, applyAdjoint });
 }
 
-export function symmetric(size: number, apply: Product): OperatorWithAdjoint {
-  return operatorOf(size, size, apply, apply);
-}
-
 /** A x, in a new array. */
 export function times(A: Operator, x: FloatArray): Float64Array {
   const out = new Float64Array(A.rows);

@@ -1,11 +1,20 @@
 // A posterior's operators, whichever method found its mean and its gain.
 import { createRandom, type FloatArray, fromDense, InputError, type OperatorWithAdjoint } from "@ao/core";
-import { addScaled, checkFloatArray, checkLength, describe, dot, overlap, scaleInPlace } from "@ao/core/internal";
+import {
+  addScaled,
+  checkFloatArray,
+  checkLength,
+  describe,
+  dot,
+  lazy,
+  overlap,
+  scaleInPlace,
+  symmetric,
+} from "@ao/core/internal";
 import type { Posterior } from "./api.js";
 import type { Solved } from "./conditioning.js";
 import { driftSpread, fitDrift } from "./drift.js";
-import { lazy } from "./lazy.js";
-import { adjointTimes, checkOnFields, operatorOf, rowsOf, symmetric, times } from "./operators.js";
+import { adjointTimes, checkOnFields, operatorOf, rowsOf, times } from "./operators.js";
 import { meanOf, type Posed } from "./problem.js";
 
 /**

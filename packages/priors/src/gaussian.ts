@@ -1,17 +1,11 @@
 // What all priors share: sampling through a root, and operators that are set up only if they are used.
-import { createRandom, InputError, type Operator, type OperatorWithAdjoint, type Random } from "@ao/core";
-import { addScaled, checked, checkOperator, checkVector, describe } from "@ao/core/internal";
+import { createRandom, InputError, type OperatorWithAdjoint, type Random } from "@ao/core";
+import { addScaled, checkOperator, checkVector, describe, lazy } from "@ao/core/internal";
 import type { Prior } from "./api.js";
-
-/** A function that runs `make` the first time, and then returns what it made. */
-export function once<T>(make: () => T): () => T {
-  let made: T | undefined;
-  return () => (made ??= make());
-}
 
 /** The operator that `make` returns, made when it is first applied, or asked for `columns` that are not given. */
 export function deferred(make: () => OperatorWithAdjoint, rows: number, columns?: number): OperatorWithAdjoint {
-  const operator = once(make);
+  const operator = lazy(make);
   return {
     rows,
     get columns() {
@@ -20,10 +14,6 @@ export function deferred(make: () => OperatorWithAdjoint, rows: number, columns?
     apply: (x, out) => operator().apply(x, out),
     applyAdjoint: (y, out) => operator().applyAdjoint(y, out),
   };
-}
-
-export function symmetric(size: number, apply: Operator["apply"]): OperatorWithAdjoint {
-  return checked({ rows: size, columns: size, apply, applyAdjoint: apply });
 }
 
 function streamOf(random: number | Random): Random {
@@ -38,8 +28,8 @@ export type PriorParts = Omit<Prior, "size" | "sample"> & { readonly root: Opera
 export function gaussian(parts: PriorParts): Prior & PriorParts {
   const { mean, root } = parts;
   const size = mean.length;
-  const noise = once(() => new Float64Array(root.columns));
-  const variance = once(parts.variance);
+  const noise = lazy(() => new Float64Array(root.columns));
+  const variance = lazy(parts.variance);
   return {
     ...parts,
     size,

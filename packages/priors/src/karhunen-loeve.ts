@@ -21,13 +21,14 @@ import {
   checkVector,
   describe,
   dot,
+  symmetric,
 } from "@ao/core/internal";
 import { cgWorkspace, lanczos } from "@ao/krylov";
 import { randomizedEigen } from "@ao/linalg";
 import { cholesky } from "@ao/sparse";
 import { isSparseMatrix } from "@ao/sparse/internal";
 import type { Prior } from "./api.js";
-import { checkPrior, gaussian, symmetric } from "./gaussian.js";
+import { checkPrior, gaussian } from "./gaussian.js";
 
 /** The options of {@link karhunenLoeve}. Give either `count` or `fraction`. */
 export interface KarhunenLoeveOptions {

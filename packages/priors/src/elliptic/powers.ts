@@ -1,11 +1,11 @@
 // The covariance Q = L^(−α) M⁻¹ with L = M⁻¹K, its root and its inverse.
 import { adjoint, compose, diagonal, InputError, type OperatorWithAdjoint } from "@ao/core";
-import { checkOptions, describe } from "@ao/core/internal";
+import { checkOptions, describe, lazy } from "@ao/core/internal";
 import { cholesky, type FactorizationOptions, type SparseMatrix } from "@ao/sparse";
 import type { FractionalOptions } from "../fractional/api.js";
 import { checkExponent, directSum, fractionalOperator, powerOf } from "../fractional/operator.js";
 import { Pencil } from "../fractional/pencil.js";
-import { deferred, once, type PriorParts } from "../gaussian.js";
+import { deferred, type PriorParts } from "../gaussian.js";
 import type { MeshPriorOptions } from "./api.js";
 import { covarianceRule } from "./covariance-rule.js";
 import type { Discretization } from "./discretize.js";
@@ -56,8 +56,8 @@ function factoredPowers(pencil: Pencil, discretization: Discretization, exponent
   const { K, M, size } = pencil;
   const whole = Math.floor(exponent);
   const stiffness = pencil.factorOf(pencil.stiffnessInverse());
-  const scales = once(() => scalesOf(pencil, discretization, exponent));
-  const mass = once(() => factorMass(pencil, { analysis: pencil.analysis, threads: pencil.options.threads }));
+  const scales = lazy(() => scalesOf(pencil, discretization, exponent));
+  const mass = lazy(() => factorMass(pencil, { analysis: pencil.analysis, threads: pencil.options.threads }));
   const rule = exponent > whole ? covarianceRule(exponent, discretization.dimension, scales(), tolerance) : undefined;
   const inverses = Array.from(rule?.shifts ?? [], (shift) => pencil.invert(1, shift));
   const isOdd = whole % 2 === 1;
@@ -98,7 +98,7 @@ function separatePowers(
   const { threads } = options;
   const power = (order: number): OperatorWithAdjoint =>
     fractionalOperator({ K, M }, order, { ...options, analysis, spectrum });
-  const mass = once(() => factorMass({ K, M }, { analysis, threads }));
+  const mass = lazy(() => factorMass({ K, M }, { analysis, threads }));
   const ceiling = Math.ceil(exponent);
   const rule = ceiling > exponent ? covariance : undefined;
   // M L^α = M L^⌈α⌉ L^(α − ⌈α⌉).

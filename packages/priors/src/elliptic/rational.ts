@@ -2,12 +2,11 @@
 // exact for that ρ, and the root needs no other factors. They rest on ρ = W Π (λ + yⱼ) / Π (λ + zⱼ), where W = Σ wⱼ and
 // there is one y between each z and the next.
 import type { Operator, OperatorWithAdjoint } from "@ao/core";
-import { addScaled, checked } from "@ao/core/internal";
+import { addScaled, checked, symmetric } from "@ao/core/internal";
 import { combine } from "@ao/sparse";
 import type { FractionalRule } from "../fractional/api.js";
 import type { Pencil } from "../fractional/pencil.js";
 import { evaluateRule } from "../fractional/sinc-rule.js";
-import { symmetric } from "../gaussian.js";
 
 const totalOf = (weights: Float64Array): number => weights.reduce((sum, weight) => sum + weight);
 

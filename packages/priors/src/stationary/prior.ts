@@ -6,12 +6,14 @@ import {
   checkOptions,
   checkPositive,
   describe,
+  lazy,
   sizeOf,
+  symmetric,
 } from "@ao/core/internal";
 import { cgWorkspace } from "@ao/krylov";
 import { frameOf, isotropy } from "../anisotropy.js";
 import type { Prior } from "../api.js";
-import { deferred, gaussian, once, symmetric } from "../gaussian.js";
+import { deferred, gaussian } from "../gaussian.js";
 import { type Places, valuesAt } from "../varying.js";
 import type { Grid, StationaryOptions } from "./api.js";
 import { definiteEmbedding, type Embedding, type GridCovariance, leastEmbedding } from "./embedding.js";
@@ -125,7 +127,7 @@ export function stationaryPrior(grid: Grid, options: StationaryOptions): Prior {
   const { counts, nugget } = model;
   const least = leastEmbedding(model);
   const size = sizeOf(counts);
-  const definite = once(() => definiteEmbedding(model, least));
+  const definite = lazy(() => definiteEmbedding(model, least));
   const covariance = least.torus.block(least.eigenvalues, counts);
 
   const root = (): OperatorWithAdjoint => {
