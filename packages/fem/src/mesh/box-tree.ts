@@ -1,5 +1,5 @@
 // A tree of bounding boxes. It halves space and not a count, so it adapts to any grading and needs no sorting.
-import { range } from "./tables.js";
+import { ascending } from "@ao/sparse/internal";
 
 const LEAF_SIZE = 8;
 
@@ -18,7 +18,7 @@ export interface BoxTree {
 /** `boxes` is (items, 2, space): the lowest corner, then the highest. The tree takes it over. */
 export function boxTree(boxes: Float64Array, space: number): BoxTree {
   const stride = 2 * space;
-  const items = range(boxes.length / stride);
+  const items = ascending(boxes.length / stride);
   const nodes = [0, items.length, 0];
 
   /** Moves the items whose centres are in the lower half of the longest axis to the front, and returns their end. */

@@ -117,6 +117,3 @@ export function flattenClasses(parents: Int32Array): Int32Array {
   for (let i = 0; i < parents.length; i++) parents[i] = parents[parents[i]];
   return parents;
 }
-
-/** The whole numbers below a count. */
-export { ascending as range } from "@ao/sparse/internal";
