@@ -15,6 +15,8 @@ export default defineConfig({
     include: ["packages/*/test/**/*.test.ts", "tooling/test/*.test.ts"],
     // By default one core stays idle, which on two cores doubles the time.
     maxWorkers: "100%",
+    // Files share their workers, which saves over a quarter of the time. A test must undo what it changes globally.
+    isolate: false,
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
