@@ -17,6 +17,8 @@ export default defineConfig({
     maxWorkers: "100%",
     // Files share their workers, which saves over a quarter of the time. A test must undo what it changes globally.
     isolate: false,
+    // The renderer can be initialised only once, so the sources get a copy apart from the built command's.
+    server: { deps: { inline: ["@resvg/resvg-wasm"] } },
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
