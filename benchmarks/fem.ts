@@ -1,6 +1,5 @@
 // Assembly through the public forms, beside the time that SciPy needs just to turn the same triplets into CSR.
 // Usage: npm run bench -- fem [TRIANGLES]
-import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -28,8 +27,9 @@ import {
 } from "@ao/fem";
 import { encodeVariables } from "@ao/io";
 import type { SparseMatrix } from "@ao/sparse";
+import { runApart, watchMemory } from "./support/apart.js";
 import { runPeer } from "./support/python.js";
-import { timeCalls } from "./support/timing.js";
+import { round, timeCalls } from "./support/timing.js";
 
 const REPEATS = 3;
 const TARGET = 3;
@@ -40,7 +40,6 @@ if (!Number.isInteger(triangles) || triangles < 10_000) {
 }
 
 const best = (call: () => unknown): number => Math.min(...timeCalls(call, REPEATS));
-const round = (value: number): number => Number(value.toPrecision(3));
 
 /** A square or a cube of about this many cells. */
 function box(dimension: 2 | 3, cells: number): Mesh {
@@ -134,22 +133,16 @@ function darcy(mesh: Mesh): BilinearForm {
 /** The first assembly of a new process, with its peak memory beyond that of the mesh. */
 function measureAlone(): void {
   const mesh = box(2, triangles);
-  const before = process.memoryUsage.rss();
+  const peak = watchMemory();
   let form!: BilinearForm;
   const [ms] = timeCalls(() => (form = stiffness(mesh)).assemble(), 1);
-  const megabytes = (1024 * process.resourceUsage().maxRSS - before) / 1e6;
+  const megabytes = peak();
   const times = { ms: round(ms), "again ms": round(best(() => form.assemble())) };
   console.log(JSON.stringify({ triangles: mesh.cells.shape[0], ...times, "peak MB": round(megabytes) }));
 }
 
 function compare(): void {
-  const alone = [triangles, 10 * triangles].map((count) => {
-    const run = spawnSync(process.execPath, [...process.execArgv, process.argv[1], String(count), "alone"], {
-      encoding: "utf8",
-    });
-    if (run.status !== 0) throw new Error(`The run on ${count} triangles failed.\n${run.stderr}`);
-    return JSON.parse(run.stdout) as object;
-  });
+  const alone = [triangles, 10 * triangles].map((count) => runApart<object>(process.argv[1], [count, "alone"]));
 
   const [square, cube] = [box(2, triangles), box(3, triangles)];
   const [smallSquare, smallCube] = [box(2, triangles / 10), box(3, triangles / 100)];

@@ -10,17 +10,17 @@ import { encodeVariables } from "@ao/io";
 import { affineProblem, ellipticPrior, fractionalOperator, type FractionalRule, solveFractional } from "@ao/priors";
 import { type FractionalOptions, trainingSet, trainReducedBasis } from "@ao/priors";
 import { analyze, type Cholesky, cholesky, combine, diagonalMatrix } from "@ao/sparse";
-import { gaussianProcess, paperSolver, relativeError } from "../examples/fractional-reduced-basis/problems.js";
+import { gaussianProcess, relativeError } from "../examples/fractional-reduced-basis/problems.js";
+import { paperSolver } from "../examples/support/paper-solver.js";
 import { runApart } from "./support/apart.js";
 import type { Task } from "./support/fractional-growth.js";
 import { runPeer } from "./support/python.js";
-import { median, timeCalls } from "./support/timing.js";
+import { median, round, timeCalls } from "./support/timing.js";
 
 const threads = 1;
 const [REACTION, EXPONENT] = [100, 2.5];
 /** SciPy is timed on one shift in so many, since all cost the same. */
 const PEER_STRIDE = 60;
-const round = (value: number): number => Number(value.toPrecision(3));
 
 type Full = ReturnType<typeof affineProblem>;
 

@@ -5,7 +5,7 @@ import { cholesky, lu, matmul, qr, svd, symmetricEigen } from "@ao/linalg";
 import { availableThreads } from "@ao/simd";
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { runPeer } from "./support/python.js";
-import { timeCalls } from "./support/timing.js";
+import { round, timeCalls } from "./support/timing.js";
 
 const size = Number(process.argv[2] ?? 2000);
 if (!Number.isInteger(size) || size < 1) {
@@ -63,7 +63,6 @@ function timeMlMatrix(job: Job): number {
   return timeCalls(() => new CholeskyDecomposition(A), 1)[0];
 }
 
-const round = (value: number): number => Number(value.toPrecision(3));
 const table = [];
 const oneThreadMs = new Map<Job, number>();
 let library = "";

@@ -5,6 +5,7 @@ import { functionSpace, gridMesh, massMatrix, type Mesh, stiffnessMatrix } from 
 import { ellipticPrior, type Prior, stationaryPrior, whittleMatern } from "@ao/priors";
 import { analyze, cholesky, combine } from "@ao/sparse";
 import { runApart, watchMemory } from "./support/apart.js";
+import { round } from "./support/timing.js";
 
 const WARM_UP_SIDE = 65;
 const FIELD = { sigma: 1, range: 0.2 };
@@ -21,7 +22,6 @@ type Task = (side: number) => () => Pick<Prior, "covariance" | "sample" | "varia
 
 const meshOf = (side: number): Mesh => gridMesh([side - 1, side - 1]);
 const noise = (length: number): Float64Array => createRandom(1).fillNormal(new Float64Array(length));
-const round = (value: number): number => Number(value.toPrecision(3));
 
 /** The least processor time of some calls, in milliseconds. On one thread that is their time on an idle machine. */
 function cpuTime(call: (index: number) => unknown, count = 1): number {

@@ -6,7 +6,7 @@ import { availableThreads } from "@ao/simd";
 import { analyze, cholesky, ldl, lu, multigrid, sparseMatrix } from "@ao/sparse";
 import { laplacian } from "./support/laplacian.js";
 import { runPeer } from "./support/python.js";
-import { timeCalls } from "./support/timing.js";
+import { round, timeCalls } from "./support/timing.js";
 
 const REPEATS = 3;
 const ITERATIONS = 100;
@@ -17,7 +17,6 @@ if (!Number.isInteger(side) || side < 65) {
 }
 
 const best = (call: () => unknown, count = REPEATS): number => Math.min(...timeCalls(call, count));
-const round = (value: number): number => Number(value.toPrecision(3));
 const noise = (length: number): Float64Array => createRandom(1).fillNormal(new Float64Array(length));
 
 type Direct = Record<"total" | "solve" | "entries", number>;

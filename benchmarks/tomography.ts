@@ -7,7 +7,7 @@ import { frozenFlow, loadSystem, type System } from "@ao/optics";
 import { createTomography } from "@ao/tomography";
 import { harmoni } from "./support/harmoni.js";
 import { runPeer } from "./support/python.js";
-import { median, quantile, timeCalls } from "./support/timing.js";
+import { median, quantile, round, timeCalls } from "./support/timing.js";
 
 const THREADS = 2;
 const WARM_UP = 200;
@@ -47,8 +47,6 @@ function prepare(system: System, frames: Float32Array[], threads: number) {
   const run = (): number[] => timeCalls(step, WARM_UP + FRAMES).slice(WARM_UP);
   return { reconstructor, setupMs, firstMs, run };
 }
-
-const round = (value: number): number => Number(value.toPrecision(3));
 
 const { system, frames } = await loadCase();
 const { reconstructor, setupMs, firstMs, run } = prepare(system, frames, THREADS);

@@ -14,3 +14,6 @@ export function quantile(samples: readonly number[], fraction: number): number {
 }
 
 export const median = (samples: readonly number[]): number => quantile(samples, 0.5);
+
+/** Three significant digits, for a table. */
+export const round = (value: number): number => Number(value.toPrecision(3));

@@ -3,9 +3,10 @@
 // POINTS is the Gaussian process's nodes a side: 65 by default, and 257 in the paper.
 import { affineProblem, type ReducedBasis, solveFractional, trainingSet, trainReducedBasis } from "@ao/priors";
 import type { TrainingOptions, TrainingSet } from "@ao/priors";
+import { paperSolver } from "../support/paper-solver.js";
 import { fieldPanels, linePanel, type Panel, savePicture, type Series } from "../support/picture.js";
 import { atMost, exactly, type Figure, noted, report } from "../support/report.js";
-import { anisotropic, cookies, gaussianProcess, paperSolver, type Problem, relativeError } from "./problems.js";
+import { anisotropic, cookies, gaussianProcess, type Problem, relativeError } from "./problems.js";
 
 const EXPONENTS = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
 const PAPER_POINTS = 257;

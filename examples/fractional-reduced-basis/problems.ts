@@ -2,7 +2,7 @@
 // PDEs" (2022), §4, with linear triangles on `points` nodes a side.
 import { createRandom } from "@ao/core";
 import { dirichlet, functionSpace, gridMesh, linearForm, massMatrix, type Mesh, stiffnessMatrix } from "@ao/fem";
-import type { AffineModel, FractionalSolveOptions } from "@ao/priors";
+import type { AffineModel } from "@ao/priors";
 import { cholesky, type SparseMatrix } from "@ao/sparse";
 
 export interface Problem {
@@ -15,10 +15,6 @@ export interface Problem {
 }
 
 type Diffusion = Parameters<typeof stiffnessMatrix>[1];
-
-/** The paper's quadrature and preconditioners. */
-export const paperSolver = (points: number) =>
-  ({ sinc: { meshSize: 1 / points }, taus: [1e-8, 1e-4, 1e-2] }) satisfies FractionalSolveOptions;
 
 /** κ² − Δ on the unit square with Neumann conditions, and one draw of white noise. */
 export function gaussianProcess(points: number): Problem {

@@ -1,9 +1,10 @@
 // §5.1, Figure 2: a cosine is an eigenfunction, so the covariance's action on it is known.
 import { errorNorm, field, functionSpace } from "@ao/fem";
 import { solveFractional } from "@ao/priors";
+import { paperSolver } from "../support/paper-solver.js";
 import { linePanel, type Series } from "../support/picture.js";
 import { atMost, between, report } from "../support/report.js";
-import { atNodes, draw, type Formula, matricesOf, paperSolver, square, times } from "./setup.js";
+import { atNodes, draw, type Formula, matricesOf, square, times } from "./setup.js";
 
 const KAPPA_SQUARED = 100;
 const SIDES = [33, 65, 129];

@@ -52,7 +52,7 @@ export async function heat(): Promise<void> {
     noted("Share left near them", near),
     atMost("Near / far", near / far, 0.8),
     atMost("Diag++ against the exact prior variance, relative error", relativeError(before, exactBefore), 0.05),
-    atMost("The paper's posterior variance against the converged one", relativeError(after, posterior.variance()), 0.1),
+    atMost("That less the update, against the converged variance", relativeError(after, posterior.variance()), 0.1),
   ]);
 
   const markers = SENSORS.flat();

@@ -3,9 +3,10 @@ import { createRandom } from "@ao/core";
 import { gridMesh } from "@ao/fem";
 import { solveFractional } from "@ao/priors";
 import { cholesky } from "@ao/sparse";
+import { paperSolver } from "../support/paper-solver.js";
 import { fieldPanels, type Panel } from "../support/picture.js";
 import { between, type Figure, report } from "../support/report.js";
-import { draw, matricesOf, paperSolver, times } from "./setup.js";
+import { draw, matricesOf, times } from "./setup.js";
 
 const SIDE = 129;
 const KAPPA_SQUARED = 100;

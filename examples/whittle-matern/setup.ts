@@ -1,4 +1,4 @@
-// What the sections share: the unit square, and the paper's operator and solver.
+// What the sections share: the unit square, and the paper's operator.
 import type { Operator } from "@ao/core";
 import {
   type Coefficient,
@@ -9,7 +9,7 @@ import {
   type Mesh,
   stiffnessMatrix,
 } from "@ao/fem";
-import type { EllipticMatrices, FractionalSolveOptions } from "@ao/priors";
+import type { EllipticMatrices } from "@ao/priors";
 import { combine } from "@ao/sparse";
 import { type Panel, savePicture } from "../support/picture.js";
 
@@ -28,13 +28,6 @@ export function matricesOf(mesh: Mesh, kappaSquared: number, theta: Coefficient 
   const M = massMatrix(V);
   return { K: combine([kappaSquared, M], [1, stiffnessMatrix(V, theta)]), M };
 }
-
-/** The quadrature and the preconditioners of §5.1, for n points a side. */
-export const paperSolver = (n: number): FractionalSolveOptions => ({
-  sinc: { meshSize: 1 / n },
-  taus: [1e-8, 1e-4, 1e-2],
-  tolerance: 1e-8,
-});
 
 export function times(A: Operator, x: Float64Array): Float64Array {
   const out = new Float64Array(A.rows);

@@ -1,8 +1,9 @@
 // §5.1, Tables 1 and 2: the size of the quadrature, and the iterations that MPGMRES-Sh needs for all its shifts.
 import { createRandom } from "@ao/core";
 import { fractionalOperator, solveFractional } from "@ao/priors";
+import { paperSolver } from "../support/paper-solver.js";
 import { between, exactly, type Figure, report } from "../support/report.js";
-import { matricesOf, paperSolver, square, times } from "./setup.js";
+import { matricesOf, square, times } from "./setup.js";
 
 const KAPPA_SQUARED = 100;
 const TABLE_1 = [

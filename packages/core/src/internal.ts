@@ -5,5 +5,6 @@ export { describeFileError } from "./file-errors.js";
 export { lazy } from "./lazy.js";
 export { checked, symmetric } from "./operator.js";
 export { gaussLegendre, type QuadratureNode } from "./quadrature.js";
+export { randomSigns, streamOf } from "./random.js";
 export { besselK, logGamma, sinc } from "./special.js";
 export * from "./vectors.js";

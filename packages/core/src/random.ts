@@ -41,3 +41,15 @@ export function createRandom(seed: number): Random {
     },
   };
 }
+
+/** The stream for a seed, or the stream that was given. */
+export function streamOf(random: number | Random): Random {
+  if (typeof random === "number") return createRandom(random);
+  if (typeof random?.fillNormal === "function") return random;
+  throw new InputError(`random is ${describe(random)}, expected a seed or a stream from createRandom.`);
+}
+
+/** Values of 1 and −1, which estimate a trace or a diagonal with less scatter than normal ones do. */
+export function randomSigns(random: Random, length: number): Float64Array {
+  return new Float64Array(length).map(() => (random.uniform() < 0.5 ? -1 : 1));
+}

@@ -17,6 +17,7 @@ import {
   checkOperator,
   describe,
   lazy,
+  randomSigns,
   symmetric,
 } from "@ao/core/internal";
 import { cgWorkspace } from "@ao/krylov";
@@ -45,11 +46,10 @@ export function badPrecision(): NumericalError {
   return new NumericalError("The noise's precision is singular or indefinite, expected it to be positive definite.");
 }
 
-/** A random vector of covariance R. Random signs estimate a trace with less scatter than normal values do. */
+/** A random vector of covariance R. */
 export function drawNoise(noise: NoiseModel, random: Random): Float64Array {
   const root = noise.root();
-  const signs = Float64Array.from({ length: root.columns }, () => (random.uniform() < 0.5 ? -1 : 1));
-  return times(root, signs);
+  return times(root, randomSigns(random, root.columns));
 }
 
 function independent(noise: number | ArrayLike<number>, size: number): NoiseModel {

@@ -1,14 +1,14 @@
 // A posterior's operators, whichever method found its mean and its gain.
-import { createRandom, type FloatArray, fromDense, InputError, type OperatorWithAdjoint } from "@ao/core";
+import { type FloatArray, fromDense, InputError, type OperatorWithAdjoint } from "@ao/core";
 import {
   addScaled,
   checkFloatArray,
   checkLength,
-  describe,
   dot,
   lazy,
   overlap,
   scaleInPlace,
+  streamOf,
   symmetric,
 } from "@ao/core/internal";
 import type { Posterior } from "./api.js";
@@ -159,10 +159,7 @@ export function assemblePosterior(posed: Posed, solved: Solved): Posterior {
     covarianceStats: () => solved.conditioning().stats(),
 
     sample(seed, out = new Float64Array(size)) {
-      const random = typeof seed === "number" ? createRandom(seed) : seed;
-      if (typeof random?.fillNormal !== "function") {
-        throw new InputError(`random is ${describe(seed)}, expected a seed or a stream from createRandom.`);
-      }
+      const random = streamOf(seed);
       checkFloatArray("out", out);
       checkLength("out", out, size);
       if (overlap(out, mean)) throw new InputError("out shares memory with the mean, expected a separate array.");

@@ -1,6 +1,6 @@
 // Baston and Nakatsukasa, "Stochastic diagonal estimation: probabilistic bounds and an improved algorithm" (2022).
 import { createRandom, NumericalError, type Operator, InputError } from "@ao/core";
-import { checkInteger, checkOperator, checkOptions } from "@ao/core/internal";
+import { checkInteger, checkOperator, checkOptions, randomSigns } from "@ao/core/internal";
 import { matmul, qr, transpose } from "@ao/linalg";
 
 /** The options of {@link estimateDiagonal}. */
@@ -47,12 +47,12 @@ export function estimateDiagonal(A: Operator, options: DiagonalOptions = {}): Fl
   if (products >= size) {
     return diagonal.map((_, i) => applyToEach(A, new Float64Array(size).fill(1, i, i + 1))[i]);
   }
-  const signs = (count: number): Float64Array =>
-    new Float64Array(count * size).map(() => (random.uniform() < 0.5 ? -1 : 1));
   const rank = Math.floor(products / 3);
   const probes = products - 2 * rank;
   // The rows of U are an orthonormal basis, and P = UᵀU projects on it.
-  const U = transpose(qr(transpose({ data: applyToEach(A, signs(rank)), shape: [rank, size] })).q());
+  const U = transpose(
+    qr(transpose({ data: applyToEach(A, randomSigns(random, rank * size)), shape: [rank, size] })).q(),
+  );
   const UA = { data: applyToEach(A, U.data), shape: U.shape };
   const deflate = (data: Float64Array): Float64Array => {
     const out = { data, shape: [probes, size] };
@@ -61,7 +61,7 @@ export function estimateDiagonal(A: Operator, options: DiagonalOptions = {}): Fl
   // A = P A + A P − P A P + (I − P) A (I − P), and only the last term needs probing.
   addProducts(diagonal, 2, U.data, UA.data);
   addProducts(diagonal, -1, U.data, matmul(matmul(UA, U, { transposeB: true }), U).data);
-  const G = signs(probes);
+  const G = randomSigns(random, probes * size);
   addProducts(diagonal, 1 / probes, G, deflate(applyToEach(A, deflate(G.slice()))));
   return diagonal;
 }

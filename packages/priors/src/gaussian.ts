@@ -1,6 +1,6 @@
 // What all priors share: sampling through a root, and operators that are set up only if they are used.
-import { createRandom, InputError, type OperatorWithAdjoint, type Random } from "@ao/core";
-import { addScaled, checkOperator, checkVector, describe, lazy } from "@ao/core/internal";
+import { InputError, type OperatorWithAdjoint } from "@ao/core";
+import { addScaled, checkOperator, checkVector, describe, lazy, streamOf } from "@ao/core/internal";
 import type { Prior } from "./api.js";
 
 /** The operator that `make` returns, made when it is first applied, or asked for `columns` that are not given. */
@@ -14,12 +14,6 @@ export function deferred(make: () => OperatorWithAdjoint, rows: number, columns?
     apply: (x, out) => operator().apply(x, out),
     applyAdjoint: (y, out) => operator().applyAdjoint(y, out),
   };
-}
-
-function streamOf(random: number | Random): Random {
-  if (typeof random === "number") return createRandom(random);
-  if (typeof random?.fillNormal === "function") return random;
-  throw new InputError(`random is ${describe(random)}, expected a seed or a stream from createRandom.`);
 }
 
 export type PriorParts = Omit<Prior, "size" | "sample"> & { readonly root: OperatorWithAdjoint };

@@ -4,11 +4,12 @@ import { ascending } from "@ao/sparse/internal";
 import type { Mesh } from "../mesh/api.js";
 import {
   boundaryFacets,
-  facetsOf,
+  cellsIn,
   type FacetSides,
+  facetsIn,
+  facetsOf,
+  firstSides,
   LOCAL_FACETS,
-  named,
-  namedFacets,
   periodicFacets,
 } from "../mesh/internal.js";
 import { cached, formatPoint } from "../support.js";
@@ -42,29 +43,12 @@ export function facetDomain(mesh: Mesh, { cells, locals }: FacetSides): Domain {
 
 /** The facets that pass a test, each seen from its first cell. */
 export function facetsWhere(mesh: Mesh, test: (facet: number) => boolean): FacetSides {
-  const { count, cells, locals } = facetsOf(mesh);
-  const facets = ascending(count).filter(test);
-  return {
-    facets,
-    cells: facets.map((facet) => cells[2 * facet]),
-    locals: new Uint8Array(facets.length).map((_, row) => locals[2 * facets[row]]),
-  };
+  return firstSides(mesh, ascending(facetsOf(mesh).count).filter(test));
 }
 
-/** The facets that have any of these names, each once, or else the boundary. Two `partners` count as one. */
-export function facetsNamed(mesh: Mesh, names: readonly string[] | undefined, partners?: Int32Array): FacetSides {
-  if (!names) return boundaryFacets(mesh);
-  const sides = new Map<number, readonly [cell: number, local: number]>();
-  for (const { facets, cells, locals } of names.map((name) => namedFacets(mesh, name))) {
-    facets.forEach((facet, row) => {
-      if (!sides.has(facet) && !sides.has(partners?.[facet] ?? -1)) sides.set(facet, [cells[row], locals[row]]);
-    });
-  }
-  return {
-    facets: Int32Array.from(sides.keys()),
-    cells: Int32Array.from(sides.values(), ([cell]) => cell),
-    locals: Uint8Array.from(sides.values(), ([, local]) => local),
-  };
+/** The facets that have any of these names, or else the boundary. */
+export function facetsNamed(mesh: Mesh, names: readonly string[] | undefined): FacetSides {
+  return names ? facetsIn(mesh, names) : boundaryFacets(mesh);
 }
 
 function refuseFacet(mesh: Mesh, facet: number, problem: string): never {
@@ -95,7 +79,7 @@ function interfaceDomain(mesh: Mesh, names: readonly string[] | undefined): Doma
   const partners = mesh.periodic && periodicFacets(mesh).partners;
   const isInner = (facet: number) => all.cells[2 * facet + 1] >= 0;
   const partnerOf = (facet: number) => partners?.[facet] ?? -1;
-  const sides = names ? facetsNamed(mesh, names, partners) : facetsWhere(mesh, (f) => isInner(f) || partnerOf(f) > f);
+  const sides = names ? facetsIn(mesh, names, partners) : facetsWhere(mesh, (f) => isInner(f) || partnerOf(f) > f);
   const domain = facetDomain(mesh, sides);
   const [cells, corners] = [new Int32Array(domain.count), new Uint8Array(domain.count)];
   const { dimension, cells: table } = mesh;
@@ -121,13 +105,7 @@ function interfaceDomain(mesh: Mesh, names: readonly string[] | undefined): Doma
 
 function regionDomain(mesh: Mesh, names: readonly string[] | undefined): Domain {
   const order = cellOrder(mesh);
-  if (!names) return cellDomain(mesh, order);
-  const chosen = new Uint8Array(mesh.cells.shape[0]);
-  for (const name of names) for (const cell of named(mesh, "regions", name)) chosen[cell] = 1;
-  return cellDomain(
-    mesh,
-    (order ?? ascending(chosen.length)).filter((cell) => chosen[cell]),
-  );
+  return cellDomain(mesh, names ? cellsIn(mesh, names, order) : order);
 }
 
 const MAKERS = { cells: regionDomain, boundary: boundaryDomain, interface: interfaceDomain };

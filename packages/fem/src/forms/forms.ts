@@ -1,5 +1,5 @@
 import { type FloatArray, InputError } from "@ao/core";
-import { checkFunction, checkOptions, checkVector, describe } from "@ao/core/internal";
+import { checkFunction, checkOptions, checkVector, describe, lazy } from "@ao/core/internal";
 import { type Integrand, matrixAssembler, scalarAssembler, vectorAssembler } from "../assembly/assemblers.js";
 import { domainOf } from "../assembly/domain.js";
 import { estimateDegree } from "../assembly/local.js";
@@ -67,8 +67,8 @@ function directional(integrands: readonly Integrand[], field: AnyField, directio
 
 /** Prepares an assembler when it is first needed: a form may be there only to be differentiated. */
 function lazily<T>(prepare: () => () => T): () => T {
-  let assemble: (() => T) | undefined;
-  return () => (assemble ??= prepare())();
+  const assembler = lazy(prepare);
+  return () => assembler()();
 }
 
 function bilinear(

@@ -1,7 +1,7 @@
 // What spaces and forms need of a mesh.
-export { cellTreeOf, locatorOf, type Locator } from "./locate.js";
+export { cellTreeOf } from "./locate.js";
 export { boundaryFacets, periodicEdges, periodicFacets } from "./periodic.js";
 export { cellMeasure, LOCAL_EDGES, LOCAL_FACETS, outwardSign } from "./simplex.js";
 export { checkMesh, named, readRows } from "./tables.js";
-export { edgesOf, facetsOf, findEntity, namedFacets, type Entities, type Facets, type FacetSides } from "./topology.js";
+export { cellsIn, edgesOf, facetsIn, facetsOf, firstSides, namedFacets, type FacetSides } from "./topology.js";
 export { withRegions } from "./vtu.js";

@@ -4,8 +4,8 @@ import { ascending } from "@ao/sparse/internal";
 import type { Mesh } from "./api.js";
 import { joinedVertices } from "./periodic.js";
 import { cellMeasure, LOCAL_FACETS, simplexMeasure } from "./simplex.js";
-import { checkList, checkMesh, indexTable, mapNamed, named, pointTable } from "./tables.js";
-import { type FacetSides, facetsOf, findEntity, namedFacets, sideVertices } from "./topology.js";
+import { checkList, checkMesh, indexTable, mapNamed, pointTable } from "./tables.js";
+import { cellsIn, facetsIn, facetsOf, findEntity, namedFacets, sideVertices } from "./topology.js";
 
 /** Part of a mesh: one or more of its regions, or one or more of its named sets of facets. */
 export interface MeshPart {
@@ -26,27 +26,6 @@ function namesOf(part: MeshPart): { isFacets: boolean; names: readonly string[] 
   const names = typeof given === "string" ? [given] : given;
   checkList("The part", names, "names");
   return { isFacets: part.facets !== undefined, names };
-}
-
-/** The cells of some regions, ascending and each once. */
-function cellsIn(mesh: Mesh, names: readonly string[]): Int32Array {
-  const chosen = new Uint8Array(mesh.cells.shape[0]);
-  for (const name of names) for (const cell of named(mesh, "regions", name)) chosen[cell] = 1;
-  return ascending(chosen.length).filter((cell) => chosen[cell]);
-}
-
-/** The facets of some names, in order and each once. */
-function facetsIn(mesh: Mesh, names: readonly string[]): FacetSides {
-  const sides = new Map<number, [cell: number, local: number]>();
-  for (const name of names) {
-    const { facets, cells, locals } = namedFacets(mesh, name);
-    facets.forEach((facet, row) => sides.has(facet) || sides.set(facet, [cells[row], locals[row]]));
-  }
-  return {
-    facets: Int32Array.from(sides.keys()),
-    cells: Int32Array.from(sides.values(), ([cell]) => cell),
-    locals: Uint8Array.from(sides.values(), ([, local]) => local),
-  };
 }
 
 /** For each number below `count`, its place in a list, or -1. */

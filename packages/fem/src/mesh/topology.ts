@@ -1,5 +1,6 @@
 // The facets and edges of a mesh, numbered once for each mesh.
 import { InputError } from "@ao/core";
+import { ascending } from "@ao/sparse/internal";
 import type { Mesh } from "./api.js";
 import { LOCAL_EDGES, LOCAL_FACETS, outwardSign, parity } from "./simplex.js";
 import { named, perMesh } from "./tables.js";
@@ -176,6 +177,28 @@ export function namedFacets(mesh: Mesh, name: string): FacetSides {
     if (all.cells[side + 1] < 0) return 0;
     return outwardSign(mesh, all.cells[side], all.locals[side]) === parity(data, row * width, width) ? 0 : 1;
   });
+}
+
+/** The facets of some names, in order and each once. Two `partners` count as one. */
+export function facetsIn(mesh: Mesh, names: readonly string[], partners?: Int32Array): FacetSides {
+  const sides = new Map<number, readonly [cell: number, local: number]>();
+  for (const { facets, cells, locals } of names.map((name) => namedFacets(mesh, name))) {
+    facets.forEach((facet, row) => {
+      if (!sides.has(facet) && !sides.has(partners?.[facet] ?? -1)) sides.set(facet, [cells[row], locals[row]]);
+    });
+  }
+  return {
+    facets: Int32Array.from(sides.keys()),
+    cells: Int32Array.from(sides.values(), ([cell]) => cell),
+    locals: Uint8Array.from(sides.values(), ([, local]) => local),
+  };
+}
+
+/** The cells of some regions, each once: ascending, or as an `order` of all cells has them. */
+export function cellsIn(mesh: Mesh, names: readonly string[], order = ascending(mesh.cells.shape[0])): Int32Array {
+  const chosen = new Uint8Array(mesh.cells.shape[0]);
+  for (const name of names) for (const cell of named(mesh, "regions", name)) chosen[cell] = 1;
+  return order.filter((cell) => chosen[cell]);
 }
 
 /** The vertices of facets, in the order that makes each normal point out of its cell. */

@@ -9,7 +9,7 @@ import {
   type Operator,
   type OperatorWithAdjoint,
 } from "@ao/core";
-import { checkFiniteVector, checkOperator, checkPositive, dot } from "@ao/core/internal";
+import { checkFiniteVector, checkOperator, checkPositive, dot, randomSigns } from "@ao/core/internal";
 import { Limits, STOPPING_OPTIONS } from "../limits.js";
 import type { HybridOptions, HybridSolution } from "./api.js";
 import { Bidiagonalization } from "./bidiagonalization.js";
@@ -89,8 +89,8 @@ export function hybridLsqr(A: Operator, b: FloatArray, options: HybridOptions = 
   const process = new Bidiagonalization(A, covariance, noisePrecision);
   const probe = rule === "gcv" ? new Bidiagonalization(A, covariance, noisePrecision) : undefined;
   const search = new WeightSearch(rule, A.rows, options.noiseNorm, probe);
-  const signs = (): Float64Array => Float64Array.from(b, () => (random.uniform() < 0.5 ? -1 : 1));
-  let status: IterationStatus | undefined = process.start(b) ?? probe?.start(options.noiseSample ?? signs());
+  let status: IterationStatus | undefined =
+    process.start(b) ?? probe?.start(options.noiseSample ?? randomSigns(random, A.rows));
   let latest = { z: new Float64Array() as Float64Array, residual: 1, error: process.isExhausted ? 0 : Infinity };
   let iterations = 0;
   if (process.isExhausted) status ??= "converged";

@@ -1,5 +1,5 @@
 import { type FloatArray, InputError, type Operator, type OperatorWithAdjoint } from "@ao/core";
-import { addScaled, checkChoice, checkFiniteVector, checkLength, checkOptions, describe } from "@ao/core/internal";
+import { addScaled, checkChoice, checkFiniteVector, checkOptions, describe, symmetric } from "@ao/core/internal";
 import type {
   EllipticMatrices,
   FractionalOperator,
@@ -26,15 +26,12 @@ type ShiftedSolve = (load: Float64Array, field: Float64Array) => void;
 export function powerOf(pencil: Pencil, whole: number, sum?: ShiftedSolve): OperatorWithAdjoint {
   const { size } = pencil;
   const [load, field] = [0, 1].map(() => new Float64Array(size));
-  const apply = (x: FloatArray, out: FloatArray): void => {
-    checkLength("x", x, size);
-    checkLength("out", out, size);
+  return symmetric(size, (x, out) => {
     load.set(x);
     solveRepeatedly(pencil, whole, load, field);
     sum?.(load, field);
     out.set(field);
-  };
-  return { rows: size, columns: size, apply, applyAdjoint: apply };
+  });
 }
 
 /** Σ weights[j] inverses[j]. */
