@@ -13,3 +13,4 @@ export type {
 export { type EstimateOptions, estimateParameters, type ParameterEstimate } from "./estimate-parameters.js";
 export { type LeaveOneOut, leaveOneOut } from "./leave-one-out.js";
 export { linearPosterior } from "./linear-posterior.js";
+export type { Model, ModelSolution } from "./model.js";
