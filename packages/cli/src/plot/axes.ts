@@ -58,7 +58,9 @@ function ticksOf({ range, log }: Axis, count = TICKS): Tick[] {
   if (powers.length >= 2) return powers;
   const scale = scaleLinear().domain(range);
   const largest = Math.max(...range.map(Math.abs));
-  const format = scale.tickFormat(count, largest >= 1e6 || largest < 1e-3 ? "~e" : "f");
+  // Map coordinates are large, but differ only in their last digits.
+  const isLarge = largest >= 1e6 && range[1] - range[0] > largest / 100;
+  const format = scale.tickFormat(count, isLarge || largest < 1e-3 ? "~e" : "f");
   return scale.ticks(count).map((value) => ({ value, label: value === 0 ? "0" : format(value) }));
 }
 
