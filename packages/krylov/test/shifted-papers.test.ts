@@ -1,8 +1,10 @@
 // The shifted solvers on their papers' problems.
-import { diagonal } from "@ao/core";
+import { diagonal, toComplex } from "@ao/core";
+import { dot } from "@ao/core/internal";
 import { describe, expect, test } from "vitest";
 import { randomVector, relativeError } from "../../../tooling/test/helpers.js";
 import { mpgmresSh, shiftedFom, shiftedGmres } from "../src/index.js";
+import { ShiftedSolver } from "../src/shifted/workspace.js";
 import { aquifer, assemble, oscillatory, sincQuadrature, systemsOf, talbotNodes } from "./meshes.js";
 
 function product(operator, x) {
@@ -10,6 +12,8 @@ function product(operator, x) {
   operator.apply(x, out);
   return out;
 }
+
+const timesI = (x) => x.map((_, i) => (i % 2 ? x[i - 1] : -x[i + 1]));
 
 describe("Saibaba, Bakhos and Kitanidis (2013)", () => {
   const { systems, b, taus } = oscillatory(21, 8);
@@ -25,7 +29,35 @@ describe("Saibaba, Bakhos and Kitanidis (2013)", () => {
     }
   });
 
-  test.each([1e-9, 1e-11, 1e-12])("inner residuals of %d move the true residual by at most ε ‖y‖₁", (epsilon) => {
+  test("on the mesh the basis is orthonormal, and equation (12) holds for every shift", () => {
+    const solver = new ShiftedSolver("fom", systems, { taus, stepsPerTau: 8 });
+    solver.solve(b, { tolerance: 1e-10 });
+    const { space, shifts } = solver.iteration;
+    const { V, size } = space.arnoldi;
+    expect(size).toBeGreaterThan(8);
+    for (let k = 0; k < size; k++) {
+      const [Kz, Mz] = [systems.K, systems.M].map((A) => product(toComplex(A), space.Z.at(k)));
+      for (let j = 0; j <= k + 1; j++) {
+        const overlap = [V.at(j), timesI(V.at(j))].map((v) => dot(v, V.at(k + 1)));
+        expect(Math.hypot(overlap[0] - Number(j === k + 1), overlap[1])).toBeLessThan(1e-11);
+      }
+      systems.shifts.forEach(({ im }, j) => {
+        V.combine(shifts[j].fetch(k), k + 2);
+        const expected = timesI(Mz).map((value, i) => Kz[i] + im * value);
+        expect(relativeError(V.work, expected)).toBeLessThan(1e-11);
+      });
+    }
+  });
+
+  test.each([2, 9, 17])("after %i steps no residual of GMRES exceeds that of FOM", (maxIterations) => {
+    const options = { taus, stepsPerTau: 8, tolerance: 0, maxIterations };
+    const [fom, least] = [shiftedFom, shiftedGmres].map((solver) => solver(systems, b, options).stats.shifts);
+    least.forEach(({ residual }, j) => expect(residual).toBeLessThanOrEqual(fom[j].residual + 1e-14));
+    expect(least.some(({ residual }, j) => residual < 0.999 * fom[j].residual)).toBe(true);
+  });
+
+  const inexact = [shiftedFom, shiftedGmres].flatMap((solver) => [1e-9, 1e-11, 1e-12].map((bound) => [bound, solver]));
+  test.each(inexact)("inner residuals of %d move the true residual of %o by at most ε ‖y‖₁", (epsilon, solver) => {
     let seed = 0;
     const inverse = (tau) => {
       const exact = systems.inverse(tau);
@@ -39,7 +71,7 @@ describe("Saibaba, Bakhos and Kitanidis (2013)", () => {
       };
       return { ...exact, apply };
     };
-    const { solutions, stats } = shiftedFom({ ...systems, inverse }, b, { taus, tolerance: 1e-10 });
+    const { solutions, stats } = solver({ ...systems, inverse }, b, { taus, tolerance: 1e-10 });
     const { data, shape } = solutions.factors().coefficients;
     stats.shifts.forEach(({ residual, projected, gap }, j) => {
       let oneNorm = 0;
