@@ -1,18 +1,14 @@
-import { cellDomain, type Domain, facetDomain, facetsWhere } from "../assembly/domain.js";
-import { quadrature } from "../assembly/quadrature.js";
+import { cellDomain, type Domain, facetsWhere } from "../assembly/domain.js";
 import type { Coefficient, Field } from "../forms/api.js";
 import { checkShape } from "../forms/expression.js";
 import { Lowering } from "../forms/lowering.js";
 import type { Scalar } from "../forms/scalars.js";
-import type { FacetSides } from "../mesh/internal.js";
 import type { FunctionSpace } from "../spaces/api.js";
 import { field } from "../spaces/field.js";
 import { firstPlaces } from "../spaces/numbering.js";
 import { singleSpace, type Space } from "../spaces/space.js";
-import { componentsOf, sample, sampleCoefficient } from "./sample.js";
-
-/** Three Gauss points on each edge. */
-const FLUX_DEGREE = 5;
+import { fillBubbles, fluxMoments } from "./moments.js";
+import { componentsOf, sampleCoefficient } from "./sample.js";
 
 /** The nodes at these places of `cellNodes`, as scattered points. */
 export function nodeDomain({ mesh, element, numbering: { width } }: Space, places: Int32Array): Domain {
@@ -37,28 +33,7 @@ export function normalComponent(at: Lowering, value: Coefficient): Scalar {
   return at.graph.dot(components, at.normal());
 }
 
-/** Gives `take` each unknown that a flux space has on some edges, from the moments of the normal component there. */
-export function fluxMoments(
-  { mesh, numbering }: Space,
-  sides: FacetSides,
-  componentOf: (at: Lowering) => Scalar,
-  take: (node: number, value: number) => void,
-): void {
-  const { cellNodes, signs, width } = numbering;
-  const at = new Lowering(facetDomain(mesh, sides));
-  const rule = quadrature(1, FLUX_DEGREE);
-  const fluxes = sample(at.domain, [at.graph.multiply(componentOf(at), at.measure())], rule);
-  const moments = [rule.weights, rule.points.map(([a, b], q) => 3 * (a - b) * rule.weights[q])].slice(0, width / 3);
-  sides.cells.forEach((cell, item) => {
-    moments.forEach((weights, k) => {
-      const place = cell * width + 3 * k + sides.locals[item];
-      const moment = weights.reduce((sum, weight, q) => sum + weight * fluxes[item * weights.length + q], 0);
-      take(cellNodes[place], moment * (signs?.[place] ?? 1));
-    });
-  });
-}
-
-/** The function of a space with a coefficient's values at the nodes, or for RT and BDM its fluxes through the edges. */
+/** The function of a space with a coefficient's values at the nodes, or for RT and BDM its moments on facets and cells. */
 export function interpolate(space: FunctionSpace, value: Coefficient): Field {
   const own = singleSpace("space", space);
   const { mesh, shape } = own;
@@ -73,5 +48,6 @@ export function interpolate(space: FunctionSpace, value: Coefficient): Field {
     flux,
     (node, moment) => (result.values[node] = moment),
   );
+  fillBubbles(own, value, result.values);
   return result;
 }

@@ -2,10 +2,10 @@ import type { NdArray } from "@ao/core";
 import type { Mesh } from "../mesh/api.js";
 
 /**
- * A kind of element: piecewise constant, continuous linear or quadratic, discontinuous linear, or the lowest-order
- * Raviart-Thomas or Brezzi-Douglas-Marini element, whose normal component is continuous.
+ * A kind of element: piecewise constant, continuous linear or quadratic, discontinuous linear, or the Raviart-Thomas
+ * or Brezzi-Douglas-Marini element of the first or second order, whose normal component is continuous.
  */
-export type Family = "P0" | "P1" | "P2" | "DP1" | "RT" | "BDM";
+export type Family = "P0" | "P1" | "P2" | "DP1" | "RT" | "RT2" | "BDM" | "BDM2";
 
 /** Options of `functionSpace`. */
 export interface FunctionSpaceOptions {
@@ -23,7 +23,7 @@ export interface FunctionSpace {
   readonly size: number;
   /** The shape of a function's value: `[]` for a scalar, and `[n]` for a vector. */
   readonly shape: readonly number[];
-  /** (nodes, coordinates): where each node is. That of a flux is the middle of its edge. */
+  /** (nodes, coordinates): where each node is. That of a flux is the middle of its facet or cell. */
   readonly points: NdArray;
   /** For P1 and P2, each vertex's node, which is its own number unless the mesh is periodic. Otherwise empty. */
   readonly vertexNodes: Int32Array;

@@ -1,6 +1,7 @@
-import { LOCAL_EDGES } from "../mesh/internal.js";
+import { LOCAL_EDGES, LOCAL_FACETS } from "../mesh/internal.js";
 import { cached, range } from "../support.js";
 import type { Family } from "./api.js";
+import { brezziDouglasMarini, type FluxDefinition, raviartThomas } from "./flux-elements.js";
 import { alongAxis, monomial, type Polynomial } from "./polynomials.js";
 
 /** The functions on the reference cell. */
@@ -10,6 +11,7 @@ export interface Element {
   readonly basis: readonly (readonly Polynomial[])[];
   /** Each node's barycentric coordinates. */
   readonly nodes: readonly (readonly number[])[];
+  readonly flux?: FluxDefinition;
 }
 
 const middleOf = (dimension: number, corners: readonly number[]): number[] =>
@@ -35,24 +37,14 @@ function quadratic(dimension: number): Element {
   };
 }
 
-/** (∂λ/∂y, −∂λ/∂x) of each barycentric coordinate on the reference triangle, by component. */
-const CURLS = [
-  [-1, 0, 1],
-  [1, -1, 0],
-];
-
-/**
- * λa curl λb ± λb curl λa for each edge (a, b). Times the edge's length, the outward component there is 1 with the
- * minus sign and λa − λb with the plus sign; on the other edges it is 0.
- */
-function flux(signs: readonly number[]): Element {
-  const edges = signs.flatMap((sign) => LOCAL_EDGES[2].map(([a, b]) => ({ a, b, sign })));
+function flux(dimension: number, definition: FluxDefinition): Element {
+  const { traces, functions, weights } = definition;
+  const middles = LOCAL_FACETS[dimension].map((corners) => middleOf(dimension, corners));
   return {
     kind: "flux",
-    basis: CURLS.map((curl) =>
-      edges.map(({ a, b, sign }) => [...monomial(curl[b], a), ...monomial(sign * curl[a], b)]),
-    ),
-    nodes: edges.map(({ a, b }) => middleOf(2, [a, b])),
+    basis: range(dimension).map((axis) => functions.map((each) => each[axis])),
+    nodes: [...traces.flatMap(() => middles), ...weights.map(() => middleOf(dimension, range(dimension + 1)))],
+    flux: definition,
   };
 }
 
@@ -61,11 +53,15 @@ const DEFINITIONS: Record<Family, (dimension: number) => Element> = {
   P1: linear,
   P2: quadratic,
   DP1: (dimension) => ({ ...linear(dimension), kind: "discontinuous" }),
-  RT: () => flux([-1]),
-  BDM: () => flux([-1, 1]),
+  RT: (dimension) => flux(dimension, raviartThomas(dimension, 1)),
+  RT2: (dimension) => flux(dimension, raviartThomas(dimension, 2)),
+  BDM: (dimension) => flux(dimension, brezziDouglasMarini(dimension, 1)),
+  BDM2: (dimension) => flux(dimension, brezziDouglasMarini(dimension, 2)),
 };
 
 export const FAMILIES = Object.keys(DEFINITIONS) as Family[];
+
+export const FLUX_FAMILIES: readonly Family[] = ["RT", "RT2", "BDM", "BDM2"];
 
 const ELEMENTS = new Map<string, Element>();
 const BASES = new WeakMap<Element, Map<string, readonly Polynomial[]>>();

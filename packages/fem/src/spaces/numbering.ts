@@ -1,8 +1,10 @@
 import { ascending } from "@ao/sparse/internal";
 import type { Mesh } from "../mesh/api.js";
-import { edgesOf, facetsOf, outwardSign, periodicEdges, periodicFacets } from "../mesh/internal.js";
+import { edgesOf, facetsOf, LOCAL_FACETS, outwardSign, periodicEdges, periodicFacets } from "../mesh/internal.js";
 import { cached } from "../support.js";
 import type { Family } from "./api.js";
+import { elementOf } from "./elements.js";
+import type { FluxDefinition } from "./flux-elements.js";
 
 /** Which node of a mesh each node of each cell is. */
 export interface Numbering {
@@ -50,38 +52,62 @@ function ofVerticesAndEdges(mesh: Mesh): Numbering {
   return { count: vertices.count + count, width: corners + sides, cellNodes, vertexNodes: vertices.vertexNodes };
 }
 
-function ofFluxes(mesh: Mesh, moments: number): Numbering {
-  const facets = facetsOf(mesh);
-  const periodic = mesh.periodic && periodicFacets(mesh);
-  const [edgeNodes, count] = numberClasses(facets.count, periodic?.shared);
-  const width = 3 * moments;
-  const cellNodes = new Int32Array(mesh.cells.shape[0] * width);
-  // The second moment needs no sign: turning an edge round reverses both its normal and its weight.
-  const signs = new Float64Array(cellNodes.length).fill(1);
-  for (let cell = 0; cell < mesh.cells.shape[0]; cell++) {
-    for (let local = 0; local < 3; local++) {
-      const facet = facets.ofCells[3 * cell + local];
-      signs[cell * width + local] = outwardSign(mesh, cell, local) * (periodic?.reversed[facet] ? -1 : 1);
-      for (let k = 0; k < moments; k++) cellNodes[cell * width + 3 * k + local] = moments * edgeNodes[facet] + k;
-    }
-  }
-  return { count: moments * count, width, cellNodes, signs };
+/** No mesh has an edge across this direction, so it orders a facet's vertices as it does their periodic images. */
+const SKEW = [1, Math.SQRT2 / Math.PI, Math.LN2 / Math.E];
+
+/** How many vertices of a tetrahedron's facet come before its `corner`, in an order that both its cells agree on. */
+function rankOf({ cells, points, periodic }: Mesh, cell: number, local: number, corner: number): number {
+  const keys = LOCAL_FACETS[3][local].map((i) => {
+    const vertex = cells.data[4 * cell + i];
+    return periodic ? SKEW.reduce((sum, weight, k) => sum + weight * points.data[3 * vertex + k], 0) : vertex;
+  });
+  return keys.filter((key) => key < keys[corner]).length;
 }
 
-const RULES: Record<Family, (mesh: Mesh) => Numbering> = {
+function ofFluxes(mesh: Mesh, family: Family): Numbering {
+  const { traces, functions, weights } = elementOf(family, mesh.dimension).flux as FluxDefinition;
+  const facets = facetsOf(mesh);
+  const periodic = mesh.periodic && periodicFacets(mesh);
+  const [facetNodes, count] = numberClasses(facets.count, periodic?.shared);
+  const [cellCount, corners] = mesh.cells.shape;
+  const [moments, width] = [traces.length, functions.length];
+  const cellNodes = new Int32Array(cellCount * width);
+  const signs = new Float64Array(cellNodes.length).fill(1);
+  const permutes = corners === 4 && moments > 1;
+  let next = moments * count;
+  for (let cell = 0; cell < cellCount; cell++) {
+    for (let local = 0; local < corners; local++) {
+      const facet = facets.ofCells[corners * cell + local];
+      const sign = outwardSign(mesh, cell, local) * (periodic?.reversed[facet] ? -1 : 1);
+      for (let k = 0; k < moments; k++) {
+        const place = cell * width + corners * k + local;
+        cellNodes[place] =
+          moments * facetNodes[facet] + (permutes ? k - (k % 3) + rankOf(mesh, cell, local, k % 3) : k);
+        // An edge's odd moment needs no sign: turning the edge round reverses both its normal and its weight.
+        if (corners === 4 || k % 2 === 0) signs[place] = sign;
+      }
+    }
+    for (let k = width - weights.length; k < width; k++) cellNodes[cell * width + k] = next++;
+  }
+  return { count: next, width, cellNodes, signs };
+}
+
+const RULES: Record<Family, (mesh: Mesh, family: Family) => Numbering> = {
   P0: (mesh) => ofCells(mesh, 1),
   P1: ofVertices,
   P2: ofVerticesAndEdges,
   DP1: (mesh) => ofCells(mesh, mesh.dimension + 1),
-  RT: (mesh) => ofFluxes(mesh, 1),
-  BDM: (mesh) => ofFluxes(mesh, 2),
+  RT: ofFluxes,
+  RT2: ofFluxes,
+  BDM: ofFluxes,
+  BDM2: ofFluxes,
 };
 
 const NUMBERINGS = new WeakMap<Mesh, Map<Family, Numbering>>();
 
 export function numberingOf(mesh: Mesh, family: Family): Numbering {
   const known = cached(NUMBERINGS, mesh, () => new Map());
-  return cached(known, family, () => RULES[family](mesh));
+  return cached(known, family, () => RULES[family](mesh, family));
 }
 
 /** For each node, the first place in `cellNodes` that holds it. */

@@ -3,7 +3,7 @@ import { checkChoice, checkInteger, checkOptions, describe } from "@ao/core/inte
 import type { Mesh } from "../mesh/api.js";
 import { checkMesh } from "../mesh/internal.js";
 import type { Family, FunctionSpace, FunctionSpaceOptions, MixedSpace } from "./api.js";
-import { type Element, elementOf, FAMILIES } from "./elements.js";
+import { type Element, elementOf, FAMILIES, FLUX_FAMILIES } from "./elements.js";
 import { firstPlaces, type Numbering, numberingOf } from "./numbering.js";
 
 /** Registered, so that the ESM and CommonJS copies of the package take each other's spaces. */
@@ -85,18 +85,18 @@ export function functionSpace(mesh: Mesh, family: Family, options: FunctionSpace
   checkOptions(options, ["components"]);
   const { components } = options;
   if (components !== undefined) checkInteger("components", components, 1);
-  if (elementOf(family, mesh.dimension).kind !== "flux") {
+  if (!FLUX_FAMILIES.includes(family)) {
     return new Space(mesh, family, components === undefined ? [] : [components]);
   }
   const { dimension, points } = mesh;
-  if (dimension !== 2 || points.shape[1] !== 2) {
+  if (dimension === 1 || points.shape[1] !== dimension) {
     const received = `cells of dimension ${dimension} in ${points.shape[1]} coordinates`;
-    throw new InputError(`The mesh has ${received}, expected triangles in the plane for ${family}.`);
+    throw new InputError(`The mesh has ${received}, expected triangles in the plane or tetrahedra for ${family}.`);
   }
   if (components !== undefined) {
     throw new InputError(`components is ${components}, expected none, as ${family} functions are vectors already.`);
   }
-  return new Space(mesh, family, [2]);
+  return new Space(mesh, family, [dimension]);
 }
 
 /** The product of spaces on one mesh. A vector P2 space and a P1 space make the Taylor-Hood pair. */

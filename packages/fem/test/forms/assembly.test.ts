@@ -458,7 +458,7 @@ test("a form that is wrong is refused with the reason", () => {
     [() => functional(mesh, x).derivative(field(V), middle), /another space/],
     [() => field(V, [1, 2]), /length 2, expected 9/],
     [() => functionSpace(mesh, "P3"), /"P3"/],
-    [() => functionSpace(gridMesh([1, 1, 1]), "RT"), /triangles in the plane/],
+    [() => functionSpace(gridMesh([2]), "RT"), /triangles in the plane/],
     [() => mixedSpace(V, middle.space), /mesh of its own/],
     [() => massMatrix(mixedSpace(V, V)), /mixed/],
     [() => linearForm(mesh, (v) => v), /made by functionSpace/],

@@ -10,7 +10,10 @@ import {
   functionSpace,
   grad,
   gridMesh,
+  integrate,
   interpolate,
+  jump,
+  normal,
   mixedSpace,
   pointSources,
   position,
@@ -25,15 +28,16 @@ import { expectClose, irregularMesh, noise, rowsOf, times } from "./support.js";
 const [x, y] = [position.at(0), position.at(1)];
 
 test("each space reproduces its polynomials, and their gradients, at any point", () => {
-  const family = fc.constantFrom("P1", "P2", "DP1", "RT", "BDM");
+  const family = fc.constantFrom("P1", "P2", "DP1", "RT", "RT2", "BDM", "BDM2");
   const property = fc.property(fc.integer({ min: 1, max: 3 }), family, fc.nat(1e6), (dimension, family, seed) => {
-    const isFlux = family === "RT" || family === "BDM";
-    const d = isFlux ? 2 : dimension;
+    const isFlux = /RT|BDM/.test(family);
+    const d = isFlux ? Math.max(2, dimension) : dimension;
     const mesh = irregularMesh(d, 2, { seed });
     const V = functionSpace(mesh, family, isFlux ? {} : { components: d });
     const [a, B, c] = [noise(d, seed), rowsOf({ data: noise(d * d, seed + 1), shape: [d, d] }), noise(d, seed + 2)];
     const linear = family === "RT" ? position.times(c[0]).plus(a) : dot(B, position).plus(a);
-    const exact = family === "P2" ? linear.times(dot(c, position)) : linear;
+    const quadratic = (family === "RT2" ? position : linear).times(dot(c, position));
+    const exact = family.endsWith("2") ? linear.plus(quadratic) : linear;
     const points = { data: noise(6 * d, seed + 3).map((value) => Math.min(1, Math.abs(value))), shape: [6, d] };
     for (const u of [interpolate(V, exact), project(V, exact)]) {
       const [values, slopes] = [evaluate(mesh, exact, points), evaluate(mesh, grad(exact), points)];
@@ -43,7 +47,28 @@ test("each space reproduces its polynomials, and their gradients, at any point",
       expectClose(times(evaluationMatrix(V, points, grad), u.values), slopes.data, 1e-11);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 15 });
+  fc.assert(property, {
+    seed: 1,
+    numRuns: 18,
+    examples: ["RT", "RT2", "BDM", "BDM2"].flatMap((family) => [
+      [2, family, 1],
+      [3, family, 1],
+    ]),
+  });
+});
+
+test.each(["RT", "RT2", "BDM", "BDM2"])("%s has a continuous normal component, across periodic sides too", (family) => {
+  for (const periodic of [
+    [true, false],
+    [false, false, false],
+    [true, true, false],
+  ]) {
+    const mesh = irregularMesh(periodic.length, 2, { periodic: periodic.includes(true) && periodic });
+    const V = functionSpace(mesh, family);
+    const step = jump(field(V, noise(V.size)));
+    expect(integrate(mesh, dot(step, normal).pow(2).onInterface())).toBeLessThan(1e-20);
+    expect(integrate(mesh, dot(step, step).onInterface())).toBeGreaterThan(1);
+  }
 });
 
 test("nodes are where their values are, and those of P1 are the vertices", () => {
