@@ -1,0 +1,2 @@
+// Shared by the @ao packages. Not public: any release may change it.
+export { valuesAt } from "./varying.js";
