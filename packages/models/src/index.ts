@@ -9,3 +9,14 @@ export {
   raysBetween,
 } from "./rays/geometry.js";
 export { rayTomography } from "./rays/tomography.js";
+export { wellDrawdown, wellFunction } from "./transient/analytic.js";
+export type * from "./transient/api.js";
+export { hyperbolicContour, parabolicContour, talbotContour } from "./transient/contours.js";
+export { transientFlow } from "./transient/flow.js";
+export type * from "./aquifer/api.js";
+export { type ParabolicOptions, type ParabolicProblem, type ParabolicResult, solveParabolic } from "./transient/parabolic.js";
+export { fitExponentials, type FitExponentialsOptions } from "./transient/prony.js";
+export { oscillatoryDrawdown, penetrationDepth, suitablePeriods } from "./oscillatory/analytic.js";
+export type * from "./oscillatory/api.js";
+export { oscillatoryFlow } from "./oscillatory/flow.js";
+export { fitPhasors } from "./oscillatory/phasors.js";

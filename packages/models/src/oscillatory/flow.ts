@@ -1,0 +1,119 @@
+// The phasor model of Saibaba, Bakhos and Kitanidis (2013), §5: −∇·T∇Φ + (L + iωS) Φ = Σ Q δ(x − xₛ).
+import { type Complex, InputError } from "@ao/core";
+import { checkBoolean, checkFiniteVector, checkOptions, checkPositive, describe } from "@ao/core/internal";
+import { times } from "@ao/krylov/internal";
+import type { Aquifer, AquiferOptions } from "../aquifer/api.js";
+import { discretize } from "../aquifer/discretize.js";
+import type { ResponseBlock, ResponseSolution } from "../responses/api.js";
+import { responseModel } from "../responses/model.js";
+import { readRate } from "./analytic.js";
+import type { OscillatoryModel, OscillatorySolution, PeriodicTest } from "./api.js";
+import { rateFactor, withUnknownRates } from "./unknown-rates.js";
+import { warningsOf } from "./warnings.js";
+
+/** A checked copy of a test. */
+interface Test extends Required<PeriodicTest> {
+  readonly pumps: readonly { readonly well: number; readonly rate: Complex }[];
+  readonly wells: readonly number[];
+}
+
+function checkIndex(name: string, index: number, count: number, noun: string): number {
+  if (Number.isInteger(index) && index >= 0 && index < count) return index;
+  throw new InputError(`${name} is ${describe(index)}, expected the index of one of the ${count} ${noun}.`);
+}
+
+function readEach<In, Out>(name: string, list: ArrayLike<In>, read: (entry: In, name: string) => Out): Out[] {
+  if (typeof list === "object" && list?.length > 0) return Array.from(list, (entry, i) => read(entry, `${name}[${i}]`));
+  throw new InputError(`${name} is ${describe(list)}, expected a list of at least one.`);
+}
+
+function readTest(test: PeriodicTest, name: string, wellCount: number): Test {
+  checkOptions(test, ["period", "pumps", "wells", "unknownRate"]);
+  const { period, unknownRate = false } = test;
+  checkPositive(`${name}.period`, period);
+  checkBoolean(`${name}.unknownRate`, unknownRate);
+  const pumps = readEach(`${name}.pumps`, test.pumps, (pump, at) => {
+    checkOptions(pump, ["well", "rate"]);
+    return { well: checkIndex(`${at}.well`, pump.well, wellCount, "wells"), rate: readRate(`${at}.rate`, pump.rate) };
+  });
+  const wells = readEach(`${name}.wells`, test.wells, (well, at) => checkIndex(at, well, wellCount, "wells"));
+  return { period, pumps, wells, unknownRate };
+}
+
+/** The weights that give the real and the imaginary part of Q z: Im(Q z) = Re(−i Q z). */
+const weightsOf = ({ re, im }: Complex): Float64Array => Float64Array.of(re, im, im, -re);
+
+function drawdownOf(solution: ResponseSolution, pumps: Test["pumps"], shift: number, shiftCount: number): Float64Array {
+  const weights = new Float64Array(2 * shiftCount);
+  let phasors: Float64Array | undefined;
+  for (const { well, rate } of pumps) {
+    for (const part of [0, 1]) {
+      weights.set(weightsOf(rate).subarray(2 * part, 2 * part + 2), 2 * shift);
+      const field = solution.field(well, weights);
+      phasors ??= new Float64Array(2 * field.length);
+      for (let i = 0; i < field.length; i++) phasors[2 * i + part] += field[i];
+    }
+  }
+  return phasors!;
+}
+
+/**
+ * Steady sinusoidal pumping, as a model from the aquifer's unknown logarithms to the phasors of drawdown. The rise in
+ * head under injection is the same model. One shifted solve for each well serves every period.
+ */
+export function oscillatoryFlow(
+  aquifer: Aquifer,
+  tests: readonly PeriodicTest[],
+  options: AquiferOptions = {},
+): OscillatoryModel {
+  const discrete = discretize(aquifer);
+  const plan = readEach("tests", tests, (test, name) => readTest(test, name, discrete.wellCount));
+  const periods = [...new Set(plan.map(({ period }) => period))];
+  const blocks: ResponseBlock[] = [];
+  let dataCount = 0;
+  const ranges = plan.map(({ period, pumps, wells }) => {
+    const [start, shifts] = [dataCount, Int32Array.of(periods.indexOf(period))];
+    for (const receiver of wells) {
+      const rows = Int32Array.of(dataCount++, dataCount++);
+      for (const { well, rate } of pumps)
+        blocks.push({ source: well, receiver, shifts, rows, weights: weightsOf(rate) });
+    }
+    return { start, end: dataCount };
+  });
+  const shifts = periods.map((period) => ({ re: 0, im: (2 * Math.PI) / period }));
+  const responses = responseModel(discrete, { dataCount, shifts, blocks }, options);
+  const unknown = ranges.filter((_, k) => plan[k].unknownRate);
+  const rates = { start: responses.parameterCount, count: 2 * unknown.length };
+  const parameterCount = rates.start + rates.count;
+
+  function solve(m: Float64Array): OscillatorySolution {
+    checkFiniteVector("m", m, parameterCount);
+    const inner = responses.solve(m.subarray(0, rates.start));
+    const logs = m.slice(rates.start);
+    const outer = unknown.length > 0 ? withUnknownRates(inner, unknown, logs) : inner;
+    return {
+      data: outer.data,
+      get jacobian() {
+        return outer.jacobian;
+      },
+      jacobianMatrix: () => outer.jacobianMatrix!(),
+      hessian: (w, W) => outer.hessian!(w, W),
+      drawdown(test) {
+        const { period, pumps } = plan[checkIndex("test", test, plan.length, "tests")];
+        const at = unknown.indexOf(ranges[test]);
+        const factor = at < 0 ? { re: 1, im: 0 } : rateFactor(logs, at);
+        const corrected = pumps.map(({ well, rate }) => ({ well, rate: times(factor, rate) }));
+        return drawdownOf(inner, corrected, periods.indexOf(period), periods.length);
+      },
+    };
+  }
+
+  return {
+    parameterCount,
+    dataCount,
+    layout: { ...responses.layout, ...(rates.count > 0 && { rates }) },
+    solver: responses.solver,
+    solve,
+    warnings: (typical) => warningsOf(aquifer, plan, typical),
+  };
+}
