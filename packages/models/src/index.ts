@@ -20,3 +20,5 @@ export { oscillatoryDrawdown, penetrationDepth, suitablePeriods } from "./oscill
 export type * from "./oscillatory/api.js";
 export { oscillatoryFlow } from "./oscillatory/flow.js";
 export { fitPhasors } from "./oscillatory/phasors.js";
+export type * from "./fault/api.js";
+export { faultFlow } from "./fault/model.js";
