@@ -48,3 +48,27 @@ export function decodeText(bytes: Uint8Array, name: string): string {
   if (text.includes("\0")) throw new InputError(`${name} holds binary data, expected text.`);
   return text;
 }
+
+/** Windows-1252 from 0x80 to 0x9f, where it differs from Latin-1. Some releases of Node decode it wrongly. */
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+function decodeUnmarked(bytes: Uint8Array, name: string): string {
+  const start = latin1(bytes.subarray(0, 64));
+  if (start.startsWith("PK\x03\x04") || start.startsWith("\xd0\xcf\x11\xe0")) {
+    throw new InputError(`${name} is a workbook or an archive, expected text; save the sheet as CSV.`);
+  }
+  if (/^(\xff\xfe|\xfe\xff|\xef\xbb\xbf|\0\0\xfe\xff)/.test(start)) return decodeText(bytes, name);
+  // In UTF-16, one byte of each digit, space and Latin letter is zero.
+  const zeros = [0, 1].map((side) => [...start].filter((byte, i) => byte === "\0" && i % 2 === side).length);
+  const side = zeros.findIndex((count, i) => count > 4 * zeros[1 - i] && count > start.length / 8);
+  if (side >= 0) return new TextDecoder(side === 0 ? "utf-16be" : "utf-16le").decode(bytes);
+  return decodeName(bytes).replace(/[\x80-\x9f]/g, (code) => WINDOWS_1252[code.charCodeAt(0) - 0x80]);
+}
+
+/** Text however it was saved: as {@link decodeText}, and with no mark also in UTF-16 or else Windows-1252. */
+export function decodeSavedText(bytes: Uint8Array, name: string): string {
+  const text = decodeUnmarked(bytes, name);
+  if (text.includes("\0")) throw new InputError(`${name} holds binary data, expected text.`);
+  // Joined files have marks in the middle, and DOS ends a file with Ctrl-Z.
+  return text.replace(/[\ufeff\u200b]/g, "").replaceAll("\x1a", "");
+}

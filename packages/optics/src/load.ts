@@ -2,11 +2,10 @@ import { InputError, type NdArray } from "@ao/core";
 import { checkOptions, describe } from "@ao/core/internal";
 import { decodeArray } from "@ao/io";
 import { decodeText } from "@ao/io/internal";
-import { fileReader } from "./files.js";
+import { fileReader, parseYaml, within } from "./document/index.js";
 import { maskOf, readMask } from "./masks.js";
 import type { Sensor, System } from "./system.js";
 import { validateSystem } from "./validate.js";
-import { parseYaml } from "./yaml.js";
 
 /** The options of {@link parseSystem}. */
 export interface ParseOptions {
@@ -14,11 +13,6 @@ export interface ParseOptions {
   name?: string;
   /** The contents of the files that the system names, by the paths it gives. */
   files?: Readonly<Record<string, Uint8Array>>;
-}
-
-/** Puts the name of a file, or of a key, before a complaint about it. */
-function within(name: string | undefined, error: unknown): unknown {
-  return name !== undefined && error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
 }
 
 const pathOf = ({ mask }: Sensor): string | undefined => (typeof mask === "string" ? mask : undefined);
@@ -62,7 +56,7 @@ export function parseSystem(text: string, options: ParseOptions = {}): System {
 
 /** Reads and checks a system file and the masks that it names: from disk in Node, and by `fetch` in a browser. */
 export async function loadSystem(location: string | URL): Promise<System> {
-  const reader = await fileReader(location);
+  const reader = await fileReader(location, "system");
   const text = decodeText(await reader.read(), reader.name);
   try {
     const system = validateSystem(parseYaml(text));

@@ -1,7 +1,16 @@
-// Each key's message is the "expected" half of an error; validate.ts adds where, and what was found.
 import * as z from "zod";
+import {
+  choice,
+  count,
+  list,
+  notNegative,
+  number,
+  positive,
+  section,
+  type Synonyms,
+  version,
+} from "./document/index.js";
 import type { Mask, System } from "./system.js";
-import { adviceOn } from "./unknown-key.js";
 
 export const METHODS = ["completion", "toeplitz", "dense"] as const;
 export const MODES = ["tip", "tilt", "focus"] as const;
@@ -10,30 +19,17 @@ const MAX_SUBAPERTURES = 1024;
 /** Directions are small angles. */
 const MAX_ARCSEC = 3600;
 
-const number = (expected: string, test: (value: number) => boolean = () => true) =>
-  z.number(expected).refine(test, expected);
-const positive = (unit: string) => number(`a positive number of ${unit}`, (value) => value > 0);
-const notNegative = (unit: string) => number(`a number of ${unit}, 0 or more`, (value) => value >= 0);
-const count = (most: number) =>
-  number(`a whole number from 1 to ${most}`, (value) => Number.isInteger(value) && value >= 1 && value <= most);
-const choice = <const T extends readonly string[]>(names: T) => z.enum(names, `one of ${names.join(", ")}`);
+export const SYNONYMS: Synonyms = {
+  altitude: ["h", "height"],
+  fraction: ["cn2", "strength", "weight"],
+  obscuration: ["centralobscuration", "centralobstruction"],
+  outerScale: ["l0"],
+  r0: ["seeing"],
+  sensors: ["stars", "wfs"],
+  subapertures: ["n", "lenslets", "nlenslet"],
+};
+
 const pair = (item: z.ZodNumber) => z.tuple([item, item], "a pair [x, y]");
-const list = <T extends z.ZodType>(item: T, noun: string) => z.array(item, `a list of at least one ${noun}`).min(1);
-
-/** Every section's keys, to tell where a wrongly indented one belongs. */
-const sections = new Map<string, readonly string[]>();
-const homesOf = (key: string): string[] => [...sections].flatMap(([name, keys]) => (keys.includes(key) ? [name] : []));
-
-function section<Shape extends z.ZodRawShape>(name: string, shape: Shape) {
-  const keys = Object.keys(shape);
-  sections.set(name, keys);
-  return z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === "unrecognized_keys"
-        ? adviceOn(issue.keys[0], keys, homesOf(issue.keys[0]))
-        : `a section with the ${keys.length > 1 ? "keys" : "key"} ${keys.join(", ")}`,
-  });
-}
 
 const direction = pair(
   number(`a number of arcseconds within ±${MAX_ARCSEC}`, (value) => Math.abs(value) <= MAX_ARCSEC),
@@ -79,7 +75,7 @@ export const settingsSchema = section("reconstructor", {
 });
 
 export const systemSchema: z.ZodType<System> = section("the top level", {
-  version: z.literal(1, "1, the newest format that this release reads").optional(),
+  version,
   telescope: section("telescope", {
     diameter: width,
     obscuration: number("a fraction of the diameter, from 0 to below 1", (value) => value >= 0 && value < 1).optional(),

@@ -1,38 +1,11 @@
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
-import type * as z from "zod";
-import { settingsSchema, systemSchema } from "./schema.js";
+import { checkKeys } from "./document/index.js";
+import { settingsSchema, SYNONYMS, systemSchema } from "./schema.js";
 import type { ReconstructorSettings, System } from "./system.js";
 
 /** Published profiles are rounded, so their fractions may miss 1 by this much. */
 const FRACTION_SLACK = 0.02;
-
-function formatPath(path: readonly PropertyKey[]): string {
-  return path.map((key, i) => (typeof key === "number" ? `[${key}]` : `${i ? "." : ""}${String(key)}`)).join("");
-}
-
-function describeEntry(value: unknown): string {
-  if (value === undefined) return "missing";
-  if (value === null) return "empty";
-  const looksNumeric = typeof value === "string" && Number.isFinite(parseFloat(value));
-  return looksNumeric ? `the text ${describe(value)}` : describe(value);
-}
-
-function check<T>(schema: z.ZodType<T>, value: unknown, noun: string): T {
-  const { data, error } = schema.safeParse(value);
-  if (!error) return data;
-  // A newer version explains any unknown key, and a misspelt key explains a missing one.
-  const issue =
-    error.issues.find(({ path }) => path[0] === "version") ??
-    error.issues.find(({ code }) => code === "unrecognized_keys") ??
-    error.issues[0];
-  const place = formatPath(issue.path) || noun;
-  if (issue.code === "unrecognized_keys") {
-    throw new InputError(`${place} has the unknown key ${describe(issue.keys[0])}; ${issue.message}.`);
-  }
-  const found = issue.path.reduce((parent, key) => (parent as Record<PropertyKey, unknown>)[key], value);
-  throw new InputError(`${place} is ${describeEntry(found)}, expected ${issue.message}.`);
-}
 
 function checkConsistency({ atmosphere: { layers }, sensors }: System): void {
   const total = layers.reduce((sum, { fraction }) => sum + fraction, 0);
@@ -53,12 +26,12 @@ function checkConsistency({ atmosphere: { layers }, sensors }: System): void {
 /** A checked copy of a system. Its masks are not looked at. */
 export function validateSystem(value: unknown): System {
   if (value instanceof Promise) throw new InputError(`The system is ${describe(value)}, expected an object.`);
-  const system = check(systemSchema, value, "the system");
+  const system = checkKeys(systemSchema, value, "the system", SYNONYMS);
   checkConsistency(system);
   return system;
 }
 
 /** A checked copy of a reconstructor's settings. */
 export function validateSettings(value: unknown): ReconstructorSettings {
-  return check(settingsSchema, value, "the options object");
+  return checkKeys(settingsSchema, value, "the options object");
 }

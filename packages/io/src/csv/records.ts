@@ -12,18 +12,21 @@ export interface TextRecord {
   readonly isMarked: boolean;
 }
 
+/** A cursor on the lines of a text. */
+export type TextLines = Pick<Lines, "advance" | "number" | "text">;
+
 /** Blank lines, sure comments, and Excel's "sep=;". */
 const SKIPPED = /^\s*($|[#%]+(\s|$))|^"?sep=."?$/;
 const END_OF_FILE_MARK = "\x1a";
 
 /** Matches one cell and its end: quoted, with its text in group 1, or plain, in group 2. */
-function cellPattern(delimiter: Delimiter): RegExp {
+export function cellPattern(delimiter: Delimiter): RegExp {
   if (delimiter === " ") return /\s*(?:"([^"]*(?:""[^"]*)*)"|([^\s"]\S*))(?:\s*$|(\s))/y;
   return new RegExp(` *(?:"([^"]*(?:""[^"]*)*)" *|(?![ "])([^${delimiter}]*))(?:$|([${delimiter}]))`, "y");
 }
 
 /** The cells, or undefined if a quote is open or has text after it. */
-function split(text: string, pattern: RegExp): string[] | undefined {
+export function splitCells(text: string, pattern: RegExp): string[] | undefined {
   const cells: string[] = [];
   pattern.lastIndex = 0;
   for (let match; (match = pattern.exec(text));) {
@@ -35,21 +38,24 @@ function split(text: string, pattern: RegExp): string[] | undefined {
 
 const hasOddQuotes = (text: string): boolean => text.split('"').length % 2 === 0;
 
-export function* recordsOf(source: ByteSource, name: string, delimiter: Delimiter): Generator<TextRecord, undefined> {
-  const [lines, pattern] = [new Lines(source, name), cellPattern(delimiter)];
+export const recordsOf = (source: ByteSource, name: string, delimiter: Delimiter): Generator<TextRecord, undefined> =>
+  splitRecords(new Lines(source, name), name, delimiter);
+
+export function* splitRecords(lines: TextLines, name: string, delimiter: Delimiter): Generator<TextRecord, undefined> {
+  const pattern = cellPattern(delimiter);
   while (lines.advance()) {
     const line = lines.number;
     let text = lines.text();
     if (SKIPPED.test(text) || text === END_OF_FILE_MARK) continue;
     const isMarked = /^\s*[#%]/.test(text);
-    let cells = split(text, pattern);
+    let cells = splitCells(text, pattern);
     if (!cells && isMarked) continue;
     for (let isOpen = !cells && hasOddQuotes(text); isOpen && lines.advance();) {
       const more = lines.text();
       text += `\n${more}`;
       isOpen = !hasOddQuotes(more);
     }
-    cells ??= split(text, pattern);
+    cells ??= splitCells(text, pattern);
     if (!cells) throw new InputError(`${name}, line ${line}: a quote is not closed at the end of its cell.`);
     yield { line, cells, isMarked };
   }

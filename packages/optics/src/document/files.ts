@@ -15,14 +15,15 @@ export interface FileReader {
 const importBuiltin = <Module>(name: string) =>
   import(/* webpackIgnore: true */ /* @vite-ignore */ `node:${name}`) as Promise<Module>;
 
-async function diskReader(location: string | URL): Promise<FileReader> {
+async function diskReader(location: string | URL, noun: string): Promise<FileReader> {
   const { readFile } = await importBuiltin<typeof fs>("fs/promises");
   const paths = await importBuiltin<typeof path>("path");
   if (location instanceof URL && location.protocol !== "file:") {
-    throw new InputError(`The system is at ${location.href}, expected a local file; fetch it and call parseSystem.`);
+    const parser = `parse${noun[0].toUpperCase()}${noun.slice(1)}`;
+    throw new InputError(`The ${noun} is at ${location.href}, expected a local file; fetch it and call ${parser}.`);
   }
   const name = location instanceof URL ? (await importBuiltin<typeof url>("url")).fileURLToPath(location) : location;
-  // Forward slashes work everywhere, so a system written on Windows does too.
+  // Forward slashes work everywhere, so a file written on Windows does too.
   const beside = (relative: string): string =>
     paths.isAbsolute(relative) ? relative : paths.join(paths.dirname(name), relative.replaceAll("\\", "/"));
   return {
@@ -53,9 +54,10 @@ function webReader(location: string | URL): FileReader {
   };
 }
 
-export async function fileReader(location: string | URL): Promise<FileReader> {
+/** Reads from disk in Node, and by `fetch` in a browser. `noun` is what the file describes, such as "system". */
+export async function fileReader(location: string | URL, noun: string): Promise<FileReader> {
   if (typeof location !== "string" && !(location instanceof URL)) {
-    throw new InputError(`The system's location is ${describe(location)}, expected a path or a URL.`);
+    throw new InputError(`The ${noun}'s location is ${describe(location)}, expected a path or a URL.`);
   }
-  return globalThis.process?.versions?.node ? diskReader(location) : webReader(location);
+  return globalThis.process?.versions?.node ? diskReader(location, noun) : webReader(location);
 }
