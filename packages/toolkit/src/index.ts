@@ -16,3 +16,5 @@ export * as tomography from "@ao/tomography";
 
 export { loadSystem, type System } from "@ao/optics";
 export { createTomography, type Reconstructor } from "@ao/tomography";
+export type * from "./problem/api.js";
+export { loadProblem, parseProblem, type ParseProblemOptions } from "./problem/load.js";

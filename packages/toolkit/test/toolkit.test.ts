@@ -7,7 +7,9 @@ import * as toolkit from "../src/index.js";
 test("every library is a namespace of the umbrella", () => {
   const names = packageFolders(repository).map((folder) => basename(folder));
   const libraries = names.filter((name) => name !== "toolkit" && name !== "cli");
-  expect(Object.keys(toolkit).sort()).toEqual([...libraries, "createTomography", "loadSystem"].sort());
+  expect(Object.keys(toolkit).sort()).toEqual(
+    [...libraries, "createTomography", "loadSystem", "loadProblem", "parseProblem"].sort(),
+  );
 });
 
 test("the CommonJS build reconstructs a tilt, and throws the umbrella's error type", () => {

@@ -32,13 +32,23 @@ export interface DrawdownReading {
   readonly drawdown: number;
 }
 
+/** A rate that lasts until the next. */
+export interface RateStep {
+  /** When it starts, in s. */
+  readonly from: number;
+  /** In m³/s, positive out of the aquifer. */
+  readonly rate: number;
+}
+
 /** A pumping test. */
 export interface PumpingTest {
+  /** What results call it. */
+  readonly name?: string;
   /** The pumped well's name. */
   readonly pump: string;
   /** In m³/s, positive out of the aquifer: one rate from time 0, or steps, each lasting until the next. */
-  readonly rate: number | readonly { readonly from: number; readonly rate: number }[];
-  /** The readings. */
+  readonly rate: number | readonly RateStep[];
+  /** The readings, in any order. */
   readonly data: readonly DrawdownReading[];
 }
 
@@ -78,3 +88,6 @@ export interface TransientProblem extends HydraulicProblem {
 
 /** An inverse problem with its data, in SI units. */
 export type Problem = TransientProblem;
+
+/** A problem, or the keys of a problem file as an object, with its wells and readings in place of their files. */
+export type ProblemInput = Problem | { readonly model: string; readonly [key: string]: unknown };

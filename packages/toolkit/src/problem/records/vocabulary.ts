@@ -1,0 +1,30 @@
+// What records call their columns, in lower case with single spaces.
+
+export const TIME_HEADINGS = [
+  ...["time", "t", "elapsed", "elapsed time", "time elapsed", "et", "pumping time", "test time"],
+  ...["start", "start of pumping", "start of test", "pumping started", "pumping began"].map(
+    (end) => `time since ${end}`,
+  ),
+];
+
+/** Positive when the water falls. */
+export const DRAWDOWN_HEADINGS = ["drawdown", "drawdowns", "s", "dd", "observed drawdown", "measured drawdown"];
+
+/** Positive when the water rises. These two may also be levels. */
+export const HEAD_HEADINGS = ["head", "h"];
+
+/** Positive when the water rises. */
+export const RISE_HEADINGS = [
+  ...["head change", "change in head", "delta h", "delta head", "dh", "δh"],
+  ...["level change", "water level change", "change in water level", "rise", "head rise", "buildup"],
+];
+
+export const VALUE_HEADINGS = [...DRAWDOWN_HEADINGS, ...HEAD_HEADINGS, ...RISE_HEADINGS];
+
+/** A level, from which no drawdown follows without the level at rest. */
+export const LEVEL =
+  /\b(depth|dtw|level|wl|swl|elevation|pressure|(hydraulic|total|piezometric) head|m?(a m?s l|am?sl|aod|bgl|btoc|nap))\b/;
+
+/** Columns that a table with a column for each well may also have. */
+export const ASIDE =
+  /^(|#|no|index|row|unnamed 0|date|date ?time|clock|q|((pumping|flow) )?rate|discharge|(note|comment|remark)s?)$/;
