@@ -10,4 +10,4 @@ export {
 } from "./hybrid/rules.js";
 export { Limits, STOPPING_OPTIONS } from "./limits.js";
 export { OrthonormalColumns } from "./orthonormal-columns.js";
-export { conjugate, modulus, over, scaled, times } from "./shifted/numbers.js";
+export { conjugate, minus, modulus, over, plus, scaled, times } from "./shifted/numbers.js";

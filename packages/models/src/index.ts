@@ -14,7 +14,12 @@ export type * from "./transient/api.js";
 export { hyperbolicContour, parabolicContour, talbotContour } from "./transient/contours.js";
 export { transientFlow } from "./transient/flow.js";
 export type * from "./aquifer/api.js";
-export { type ParabolicOptions, type ParabolicProblem, type ParabolicResult, solveParabolic } from "./transient/parabolic.js";
+export {
+  type ParabolicOptions,
+  type ParabolicProblem,
+  type ParabolicResult,
+  solveParabolic,
+} from "./transient/parabolic.js";
 export { fitExponentials, type FitExponentialsOptions } from "./transient/prony.js";
 export { oscillatoryDrawdown, penetrationDepth, suitablePeriods } from "./oscillatory/analytic.js";
 export type * from "./oscillatory/api.js";

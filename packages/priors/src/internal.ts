@@ -1,2 +1,3 @@
 // Shared by the @ao packages. Not public: any release may change it.
 export { valuesAt } from "./varying.js";
+export { nodesOf } from "./elliptic/cells.js";
