@@ -18,3 +18,5 @@ export { loadSystem, type System } from "@ao/optics";
 export { createTomography, type Reconstructor } from "@ao/tomography";
 export type * from "./problem/api.js";
 export { loadProblem, parseProblem, type ParseProblemOptions } from "./problem/load.js";
+export type * from "./inversion/api.js";
+export { createInversion } from "./inversion/create.js";

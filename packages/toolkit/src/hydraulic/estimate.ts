@@ -1,0 +1,71 @@
+// A fitted aquifer, uniform or mapped, in one form.
+import { createRandom, fromDense } from "@ao/core";
+import { dot } from "@ao/core/internal";
+import type { SolveCounts } from "../inversion/api.js";
+import { meanAmong } from "./among-wells.js";
+import { usedWells } from "./layout.js";
+import type { MapFit } from "./map-fit.js";
+import type { Site } from "./site.js";
+import type { UniformAquifer } from "./survey.js";
+import type { UniformFit } from "./uniform-fit.js";
+import type { Ground } from "./unknowns.js";
+
+/** For each unknown, in order: one value, or one for each vertex of the ground's mesh. */
+export type Values = readonly Float64Array[];
+
+export interface Estimate {
+  readonly ground: Ground;
+  readonly reach: number;
+  /** Geometric means among the wells. */
+  readonly aquifer: UniformAquifer;
+  /** The standard errors of those of the unknowns' logarithms. */
+  readonly errors: readonly number[];
+  readonly logarithms: Values;
+  readonly deviations: Values;
+  readonly noise: number;
+  readonly solves: SolveCounts;
+  /** Logarithms that are drawn from the posterior. */
+  sample(seed: number): Values;
+}
+
+const singly = (values: ArrayLike<number>): Values => Array.from(values, (value) => Float64Array.of(value));
+
+export function uniformEstimate({ unknowns }: Site, fit: UniformFit): Estimate {
+  const logarithms = unknowns.logarithms(fit.aquifer);
+  const errors = Array.from(logarithms, (_, i) => Math.hypot(...fit.root.map((column) => column[i])));
+  function sample(seed: number): Values {
+    const normal = createRandom(seed).fillNormal(new Float64Array(logarithms.length));
+    return singly(logarithms.map((mean, i) => fit.root.reduce((sum, column, k) => sum + normal[k] * column[i], mean)));
+  }
+  return { ...fit, errors, logarithms: singly(logarithms), deviations: singly(errors), sample };
+}
+
+export function mapOf({ unknowns, layout }: Site, fit: MapFit): Estimate {
+  const { posterior, ground, unresolved } = fit;
+  const blocks = unknowns.names.map((name) => fit.blocks[name] ?? { start: 0, count: 0 });
+  const split = (m: Float64Array): Values => blocks.map(({ start, count }) => m.slice(start, start + count));
+  const among = meanAmong(
+    ground.mesh,
+    usedWells(layout).map(({ position }) => position),
+  );
+  const rows = blocks.map(({ start, count }) => {
+    const row = new Float64Array(posterior.size);
+    row.set(count === 1 ? [1] : among, start);
+    return row;
+  });
+  const data = Float64Array.from(rows.flatMap((row) => [...row]));
+  const { variance } = posterior.predict(fromDense({ data, shape: [rows.length, posterior.size] }));
+  return {
+    ground,
+    reach: fit.reach,
+    aquifer: unknowns.aquifer(rows.map((row) => dot(row, posterior.mean))),
+    errors: Array.from(variance, Math.sqrt),
+    logarithms: split(posterior.mean),
+    deviations: split(posterior.variance()).map((resolved, k) =>
+      resolved.map((value, i) => Math.sqrt(value + (unresolved[unknowns.names[k]]?.[i] ?? 0))),
+    ),
+    noise: fit.levels[0],
+    solves: fit.solves,
+    sample: (seed) => split(posterior.sample(seed)),
+  };
+}
