@@ -20,3 +20,5 @@ export type * from "./problem/api.js";
 export { loadProblem, parseProblem, type ParseProblemOptions } from "./problem/load.js";
 export type * from "./inversion/api.js";
 export { createInversion } from "./inversion/create.js";
+export type * from "./oscillatory/api.js";
+export type * from "./fault/api.js";

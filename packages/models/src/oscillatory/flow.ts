@@ -1,9 +1,10 @@
 // The phasor model of Saibaba, Bakhos and Kitanidis (2013), §5: −∇·T∇Φ + (L + iωS) Φ = Σ Q δ(x − xₛ).
-import { type Complex, InputError } from "@ao/core";
-import { checkBoolean, checkFiniteVector, checkOptions, checkPositive, describe } from "@ao/core/internal";
+import type { Complex } from "@ao/core";
+import { checkBoolean, checkFiniteVector, checkPositive } from "@ao/core/internal";
 import { times } from "@ao/krylov/internal";
 import type { Aquifer, AquiferOptions } from "../aquifer/api.js";
 import { discretize } from "../aquifer/discretize.js";
+import { checkEntry, checkIndex, readEach } from "../lists.js";
 import type { ResponseBlock, ResponseSolution } from "../responses/api.js";
 import { responseModel } from "../responses/model.js";
 import { readRate } from "./analytic.js";
@@ -17,23 +18,13 @@ interface Test extends Required<PeriodicTest> {
   readonly wells: readonly number[];
 }
 
-function checkIndex(name: string, index: number, count: number, noun: string): number {
-  if (Number.isInteger(index) && index >= 0 && index < count) return index;
-  throw new InputError(`${name} is ${describe(index)}, expected the index of one of the ${count} ${noun}.`);
-}
-
-function readEach<In, Out>(name: string, list: ArrayLike<In>, read: (entry: In, name: string) => Out): Out[] {
-  if (typeof list === "object" && list?.length > 0) return Array.from(list, (entry, i) => read(entry, `${name}[${i}]`));
-  throw new InputError(`${name} is ${describe(list)}, expected a list of at least one.`);
-}
-
 function readTest(test: PeriodicTest, name: string, wellCount: number): Test {
-  checkOptions(test, ["period", "pumps", "wells", "unknownRate"]);
+  checkEntry(name, test, ["period", "pumps", "wells", "unknownRate"]);
   const { period, unknownRate = false } = test;
   checkPositive(`${name}.period`, period);
   checkBoolean(`${name}.unknownRate`, unknownRate);
   const pumps = readEach(`${name}.pumps`, test.pumps, (pump, at) => {
-    checkOptions(pump, ["well", "rate"]);
+    checkEntry(at, pump, ["well", "rate"]);
     return { well: checkIndex(`${at}.well`, pump.well, wellCount, "wells"), rate: readRate(`${at}.rate`, pump.rate) };
   });
   const wells = readEach(`${name}.wells`, test.wells, (well, at) => checkIndex(at, well, wellCount, "wells"));

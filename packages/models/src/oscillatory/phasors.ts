@@ -9,11 +9,12 @@ import {
   checkLength,
   checkOptions,
   checkPositive,
-  describe,
   dot,
   norm,
   scaleInPlace,
 } from "@ao/core/internal";
+import { readEach } from "../lists.js";
+import { checkTimes } from "../transient/rates.js";
 import type { Phasor, PhasorFit, PhasorOptions } from "./api.js";
 
 /** A wave of which less than this share is left beside the drift and the other waves cannot be told from them. */
@@ -75,11 +76,6 @@ function invertTriangle(columns: readonly number[][]): Float64Array[] {
   });
 }
 
-function readList(name: string, list: ArrayLike<number>): number[] {
-  if (typeof list === "object" && list?.length > 0) return Array.from(list);
-  throw new InputError(`${name} is ${describe(list)}, expected a list of numbers.`);
-}
-
 /**
  * Fits a record with a polynomial drift and Re Φ cos ωt − Im Φ sin ωt for each period. The times may be uneven and in
  * any order, and a NaN value is a missing reading. Leave out the start of a test, until its oscillation is steady.
@@ -95,13 +91,13 @@ export function fitPhasors(
   checkInteger("drift", drift, 0);
   checkBoolean("detrendFirst", detrendFirst);
   checkChoice("noise", noise, ["colored", "white"]);
-  const waves = typeof periods === "number" ? [periods] : readList("periods", periods);
+  const waves = typeof periods === "number" ? [periods] : readEach("periods", periods, (period) => period);
   for (const period of waves) checkPositive("A period", period);
-  checkFinite("times", readList("times", times));
+  checkTimes("times", times);
   checkLength("values", values, times.length);
   checkFinite(
     "values",
-    readList("values", values).map((value) => (Number.isNaN(value) ? 0 : value)),
+    readEach("values", values, (value) => (Number.isNaN(value) ? 0 : value)),
   );
 
   const kept = Array.from(times, (_, i) => i).filter((i) => !Number.isNaN(values[i]));

@@ -132,7 +132,7 @@ describe("on a coarse mesh", () => {
     for (const [call, message] of [
       [() => oscillatoryFlow(aquifer, []), "tests is a list of 0"],
       [() => flow({ period: 0 }), "tests[0].period is 0"],
-      [() => flow({ frequency: 1 }), 'name is "frequency"'],
+      [() => flow({ frequency: 1 }), 'tests[0] is "frequency"'],
       [() => flow({ wells: [1, 3] }), "tests[0].wells[1] is 3"],
       [() => flow({ pumps: [{ well: "P", rate: 1 }] }), 'tests[0].pumps[0].well is "P"'],
       [() => flow({ pumps: [{ well: 0, rate: NaN }] }), "tests[0].pumps[0].rate is NaN"],

@@ -1,5 +1,7 @@
 import type { IterationStatus } from "@ao/core";
 import type { Mesh } from "@ao/fem";
+import type { FaultResult } from "../fault/api.js";
+import type { OscillatoryResult } from "../oscillatory/api.js";
 import type { PumpingTest } from "../problem/api.js";
 
 /** An estimated field, at the vertices of its mesh. */
@@ -131,7 +133,7 @@ export interface TransientResult extends HydraulicResult {
 }
 
 /** The result of any inversion. */
-export type InversionResult = TransientResult;
+export type InversionResult = TransientResult | OscillatoryResult | FaultResult;
 
 /** The result for a problem's `model`, or any result if that is not known. */
 export type ResultOf<P extends { readonly model: string }> = Extract<InversionResult, { readonly model: P["model"] }>;

@@ -14,6 +14,8 @@ export interface PhasorReading {
 
 /** Sinusoidal pumping of one well at one period. */
 export interface OscillatoryTest {
+  /** What results call it. */
+  readonly name?: string;
   /** The pumped well's name. */
   readonly pump: string;
   /** In s. */
@@ -48,6 +50,22 @@ export interface FittedPhasor {
   readonly observed: Complex;
   /** The estimate's, in m. */
   readonly fitted: Complex;
+  /** The best uniform aquifer's, in m. */
+  readonly uniform: Complex;
+}
+
+/** An oscillatory test to predict, at any of the problem's wells. A test with readings is one. */
+export interface PlannedOscillation extends Pick<OscillatoryTest, "pump" | "period" | "rate"> {
+  /** The wells to give the drawdown at, by name. */
+  readonly data: readonly { readonly well: string }[];
+}
+
+/** Phasors of drawdown in m, in the order of a test's `data`. */
+export interface PredictedOscillation {
+  /** In the estimated aquifer. */
+  readonly drawdown: readonly Complex[];
+  /** In the best uniform one. */
+  readonly uniform: readonly Complex[];
 }
 
 /** The result for oscillatory tests. A misfit in m is over the real and the imaginary parts. */
@@ -56,4 +74,6 @@ export interface OscillatoryResult extends HydraulicResult {
   readonly model: "oscillatory-hydraulic";
   /** Every reading beside the model's, in the problem's order. */
   readonly phasors: readonly FittedPhasor[];
+  /** Simulates any test. With a seed, the aquifer is that seed's `sample`, so several seeds give the uncertainty. */
+  predict(test: PlannedOscillation, options?: { seed?: number }): PredictedOscillation;
 }

@@ -1,4 +1,6 @@
 import type { Mesh } from "@ao/fem";
+import type { FaultProblem } from "../fault/api.js";
+import type { OscillatoryProblem } from "../oscillatory/api.js";
 
 /** A Whittle-Matérn prior for a map of a logarithm. */
 export interface FieldPrior {
@@ -87,7 +89,7 @@ export interface TransientProblem extends HydraulicProblem {
 }
 
 /** An inverse problem with its data, in SI units. */
-export type Problem = TransientProblem;
+export type Problem = TransientProblem | OscillatoryProblem | FaultProblem;
 
 /** A problem, or the keys of a problem file as an object, with its wells and readings in place of their files. */
 export type ProblemInput = Problem | { readonly model: string; readonly [key: string]: unknown };
