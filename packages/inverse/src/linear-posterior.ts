@@ -1,28 +1,23 @@
-import { createRandom, InputError, type IterationOptions } from "@ao/core";
-import { checkChoice, checkInteger, describe } from "@ao/core/internal";
+import type { IterationOptions } from "@ao/core";
+import { checkChoice } from "@ao/core/internal";
 import { Limits, STOPPING_OPTIONS } from "@ao/krylov/internal";
 import type { LinearPosterior, LinearPosteriorOptions, LinearProblem } from "./api.js";
 import { solveInDataSpace } from "./data-space.js";
 import { solveByGolubKahan } from "./golub-kahan.js";
 import { assemblePosterior } from "./posterior.js";
-import { pose, readScaling, SCALE_OPTIONS } from "./problem.js";
+import { checkCovarianceOptions, COVARIANCE_OPTIONS, pose, readScaling, SCALE_OPTIONS } from "./problem.js";
 
-const OPTIONS = [...STOPPING_OPTIONS, ...SCALE_OPTIONS, "method", "covarianceTolerance", "maxRank", "seed"];
+const OPTIONS = [...STOPPING_OPTIONS, ...SCALE_OPTIONS, ...COVARIANCE_OPTIONS, "method"];
 /** Up to here a converged covariance tends to need about as many products as there are data. */
-const FEW_DATA = 500;
+export const FEW_DATA = 500;
 /** The values that data space may keep by default, one for each datum and unknown: 1 GB. */
-const LARGEST_GAIN = 2 ** 27;
+export const LARGEST_GAIN = 2 ** 27;
 
 /** Every option is checked, so that a bad one does not wait for the day when there are more data. */
 function checkPosteriorOptions(options: LinearPosteriorOptions): void {
   new Limits("float64", OPTIONS).read(options as IterationOptions, 0);
-  const { method = "auto", covarianceTolerance = 0, maxRank = 0, seed = 0 } = options;
-  checkChoice("method", method, ["auto", "data-space", "golub-kahan"]);
-  if (typeof covarianceTolerance !== "number" || !(covarianceTolerance >= 0)) {
-    throw new InputError(`covarianceTolerance is ${describe(covarianceTolerance)}, expected a number of at least 0.`);
-  }
-  if (maxRank !== Infinity) checkInteger("maxRank", maxRank, 0);
-  createRandom(seed);
+  checkChoice("method", options.method ?? "auto", ["auto", "data-space", "golub-kahan"]);
+  checkCovarianceOptions(options);
 }
 
 /**

@@ -34,6 +34,19 @@ export function rowsOf({ data, shape: [rows, length] }: NdArray): Float64Array[]
   return Array.from({ length: rows }, (_, i) => data.subarray(i * length, (i + 1) * length));
 }
 
+/** A x for each row x of a matrix, as the rows of another. */
+export function mapRows(A: Operator, matrix: NdArray): NdArray {
+  // Whole arrays, not windows, in case the operator reads their buffers.
+  const [x, out] = [new Float64Array(A.columns), new Float64Array(A.rows)];
+  const data = new Float64Array(matrix.shape[0] * A.rows);
+  rowsOf(matrix).forEach((row, i) => {
+    x.set(row);
+    A.apply(x, out);
+    data.set(out, i * A.rows);
+  });
+  return { data, shape: [matrix.shape[0], A.rows] };
+}
+
 /** L⁻¹ by substitution, for the lower triangle with these rows. */
 export function lowerInverse(rows: readonly Float64Array[]): OperatorWithAdjoint {
   const size = rows.length;

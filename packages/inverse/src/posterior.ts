@@ -1,5 +1,5 @@
 // A posterior's operators, whichever method found its mean and its gain.
-import { type FloatArray, fromDense, InputError, type OperatorWithAdjoint } from "@ao/core";
+import { type FloatArray, fromDense, InputError, type Operator, type OperatorWithAdjoint, type Random } from "@ao/core";
 import {
   addScaled,
   checkFloatArray,
@@ -11,7 +11,8 @@ import {
   streamOf,
   symmetric,
 } from "@ao/core/internal";
-import type { Posterior } from "./api.js";
+import type { Prior } from "@ao/priors";
+import type { Posterior, Prediction } from "./api.js";
 import type { Solved } from "./conditioning.js";
 import { driftSpread, fitDrift } from "./drift.js";
 import { adjointTimes, checkOnFields, operatorOf, rowsOf, times } from "./operators.js";
@@ -157,29 +158,39 @@ export function assemblePosterior(posed: Posed, solved: Solved): Posterior {
     stats: solved.stats,
     variance: () => variance().slice(),
     covarianceStats: () => solved.conditioning().stats(),
-
-    sample(seed, out = new Float64Array(size)) {
-      const random = streamOf(seed);
-      checkFloatArray("out", out);
-      checkLength("out", out, size);
-      if (overlap(out, mean)) throw new InputError("out shares memory with the mean, expected a separate array.");
-      const draw = prior.sample(random, out);
-      for (let i = 0; i < size; i++) out[i] = draw[i] - prior.mean[i];
-      spread().condition(out, random.fillNormal(white()));
-      addScaled(out, 1, mean);
-      return out;
-    },
-
-    predict(functionals) {
-      checkOnFields("functionals", functionals, size);
-      const unit = new Float64Array(functionals.rows);
-      const variance = unit.map((_, i) => {
-        unit[i] = 1;
-        const row = adjointTimes(functionals, unit);
-        unit[i] = 0;
-        return Math.max(dot(row, times(covariance, row)), 0);
-      });
-      return { mean: times(functionals, mean), variance };
-    },
+    sample: samplerOf(prior, mean, (deviation, random) => spread().condition(deviation, random.fillNormal(white()))),
+    predict: (functionals) => predict(mean, covariance, functionals),
   };
+}
+
+/** Draws from the prior, and lets `condition` turn the deviation from its mean into one from the posterior's. */
+export function samplerOf(
+  prior: Prior,
+  mean: Float64Array,
+  condition: (deviation: Float64Array, random: Random) => void,
+): Prior["sample"] {
+  const { size } = prior;
+  return (seed, out = new Float64Array(size)) => {
+    const random = streamOf(seed);
+    checkFloatArray("out", out);
+    checkLength("out", out, size);
+    if (overlap(out, mean)) throw new InputError("out shares memory with the mean, expected a separate array.");
+    const draw = prior.sample(random, out);
+    for (let i = 0; i < size; i++) out[i] = draw[i] - prior.mean[i];
+    condition(out, random);
+    addScaled(out, 1, mean);
+    return out;
+  };
+}
+
+export function predict(mean: Float64Array, covariance: Operator, functionals: Operator): Prediction {
+  checkOnFields("functionals", functionals, mean.length);
+  const unit = new Float64Array(functionals.rows);
+  const variance = unit.map((_, i) => {
+    unit[i] = 1;
+    const row = adjointTimes(functionals, unit);
+    unit[i] = 0;
+    return Math.max(dot(row, times(covariance, row)), 0);
+  });
+  return { mean: times(functionals, mean), variance };
 }

@@ -1,4 +1,4 @@
-import { InputError, type OperatorWithAdjoint } from "@ao/core";
+import { createRandom, InputError, type OperatorWithAdjoint } from "@ao/core";
 import {
   addScaled,
   checkBoolean,
@@ -14,7 +14,7 @@ import {
 import type { Regularization } from "@ao/krylov";
 import { checkRegularization, OrthonormalColumns } from "@ao/krylov/internal";
 import type { Prior } from "@ao/priors";
-import type { LinearProblem, ScaleOptions } from "./api.js";
+import type { CovarianceOptions, LinearProblem, ScaleOptions } from "./api.js";
 import { undetermined } from "./drift.js";
 import { type NoiseModel, readNoise } from "./noise.js";
 import { checkOnFields, times } from "./operators.js";
@@ -44,23 +44,36 @@ export interface Scaling {
 }
 
 export const SCALE_OPTIONS = ["regularization", "estimateNoise"] as const;
+export const COVARIANCE_OPTIONS = ["covarianceTolerance", "maxRank", "seed"] as const;
 
-function readVector(name: string, values: ArrayLike<number>, length: number): Float64Array {
+/** Infinity passes. */
+export function checkNonNegative(name: string, value: number): void {
+  if (typeof value === "number" && value >= 0) return;
+  throw new InputError(`${name} is ${describe(value)}, expected a number of at least 0.`);
+}
+
+export function checkCovarianceOptions({ covarianceTolerance = 0, maxRank = 0, seed = 0 }: CovarianceOptions): void {
+  checkNonNegative("covarianceTolerance", covarianceTolerance);
+  if (maxRank !== Infinity) checkInteger("maxRank", maxRank, 0);
+  createRandom(seed);
+}
+
+export function readVector(name: string, values: ArrayLike<number>, length: number): Float64Array {
   checkLength(name, values, length);
   checkFinite(name, values);
   return Float64Array.from(values);
 }
 
-function checkPrior(prior: Prior): void {
+export function checkPrior(prior: Prior, name = "prior"): void {
   if (typeof prior !== "object" || prior === null) {
-    throw new InputError(`prior is ${describe(prior)}, expected a Prior.`);
+    throw new InputError(`${name} is ${describe(prior)}, expected a Prior.`);
   }
-  checkInteger("prior.size", prior.size, 1);
-  checkOperator("prior.covariance", prior.covariance, prior.size);
-  for (const method of ["sample", "variance"]) checkFunction(`prior.${method}`, Reflect.get(prior, method));
+  checkInteger(`${name}.size`, prior.size, 1);
+  checkOperator(`${name}.covariance`, prior.covariance, prior.size);
+  for (const method of ["sample", "variance"]) checkFunction(`${name}.${method}`, Reflect.get(prior, method));
 }
 
-function readDrift(drift: LinearProblem["drift"] = [], size: number): Float64Array[] {
+export function readDrift(drift: LinearProblem["drift"] = [], size: number): Float64Array[] {
   if (drift === "constant") return [new Float64Array(size).fill(1)];
   if (!Array.isArray(drift))
     throw new InputError(`drift is ${describe(drift)}, expected "constant" or a list of fields.`);

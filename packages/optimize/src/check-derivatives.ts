@@ -8,7 +8,7 @@ import { combine, rootOfDot } from "./vectors.js";
 
 const SYMMETRY_TRIALS = 2;
 /** One extrapolated difference takes two steps, and judging it takes its two neighbours. */
-const LEAST_STEPS = 4;
+export const LEAST_STEPS = 4;
 
 /** The options of {@link checkDerivatives}. */
 export interface DerivativeCheckOptions {
@@ -48,7 +48,7 @@ function product(A: Operator, v: Float64Array): Float64Array {
   return out;
 }
 
-function chooseDirection(x: Float64Array, given: FloatArray | undefined, random: Random): Float64Array {
+export function chooseDirection(x: Float64Array, given: FloatArray | undefined, random: Random): Float64Array {
   if (given === undefined) {
     const direction = random.fillNormal(new Float64Array(x.length));
     scaleInPlace(direction, (euclideanNorm(x) / Math.sqrt(x.length) || 1) / 10);
@@ -61,7 +61,7 @@ function chooseDirection(x: Float64Array, given: FloatArray | undefined, random:
   return Float64Array.from(given);
 }
 
-function asymmetry(H: Operator, random: Random): number {
+export function symmetryErrorOf(H: Operator, random: Random): number {
   let mismatch = 0;
   let size = 0;
   for (let trial = 0; trial < SYMMETRY_TRIALS; trial++) {
@@ -73,7 +73,7 @@ function asymmetry(H: Operator, random: Random): number {
   return size === 0 ? 0 : mismatch / size;
 }
 
-function describeFault(name: string, test: TaylorTest | undefined): string | undefined {
+export function describeFault(name: string, test: TaylorTest | undefined): string | undefined {
   if (!test || test.verdict === "right") return undefined;
   const error = test.error.toExponential(1);
   if (test.verdict === "wrong") return `The ${name} is wrong: its relative error is ${error}.`;
@@ -112,7 +112,7 @@ export function checkDerivatives(
     if (!f.has(kind)) continue;
     const H = f.hessian(kind, origin);
     if (kind === "hessian") gradients = new TaylorSeries(g, product(H, direction), (v) => metric.dualNorm(v), f.noise);
-    symmetryError = Math.max(symmetryError ?? 0, asymmetry(H, random));
+    symmetryError = Math.max(symmetryError ?? 0, symmetryErrorOf(H, random));
   }
 
   const point = new Float64Array(f.size);

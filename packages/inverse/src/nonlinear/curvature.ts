@@ -1,0 +1,115 @@
+// The misfit's Hessian against the prior, H w = φ Q⁻¹ w, in the form that the Laplace approximation uses.
+import { createRandom, type NdArray, type Operator } from "@ao/core";
+import { OrthonormalColumns } from "@ao/krylov/internal";
+import { matmul } from "@ao/linalg";
+import { fromRows, mapRows, rowsOf, times } from "../operators.js";
+import { badCovariance } from "./data-basis.js";
+import { DriftFrame } from "./drift-frame.js";
+import { GramPair, type Modes, modesOf } from "./gram-pair.js";
+import type { Linearization } from "./linearization.js";
+
+/** The random vectors that start the eigensolver, and so the most eigenvectors that a pass finds for one eigenvalue. */
+const BLOCK = 8;
+/** An eigenvalue below this share of λ² changes no variance in float64. */
+const NEGLIGIBLE = 1e-13;
+
+/** H ≈ Y Yᵀ + λ² V diag(eigenvalues) Vᵀ, where Vᵀ Q V = I and Y is the drift's. */
+export interface Curvature {
+  readonly frame: DriftFrame;
+  /** In units of λ², descending. The positive ones have the rows below. */
+  readonly eigenvalues: Float64Array;
+  /** Vᵀ. */
+  readonly duals: NdArray;
+  /** Vᵀ Q, the eigenvectors. */
+  readonly vectors: NdArray;
+  /** An estimate of the largest eigenvalue that is left out. */
+  readonly excess: number;
+}
+
+/** How far a curvature is taken. */
+export interface Truncation {
+  readonly lambda: number;
+  /** The `excess` at which to stop. */
+  readonly tolerance: number;
+  readonly maxRank: number;
+  readonly seed: number;
+}
+
+/** Keeps the leading modes, and forms them from the rows of a basis and of its product with Q. */
+function truncate(
+  { values, vectors }: Modes,
+  basis: { duals: NdArray; vectors: NdArray; scale(value: number): number },
+  { lambda, maxRank }: Truncation,
+  tail: number,
+): Omit<Curvature, "frame"> {
+  const all = values.map((value) => value / lambda ** 2);
+  const count = Math.min(all.filter((value) => value > NEGLIGIBLE).length, maxRank);
+  const kept = rowsOf(vectors).slice(0, count);
+  const mixture = fromRows(
+    kept.map((row, k) => row.map((entry) => entry * basis.scale(values[k]))),
+    values.length,
+  );
+  const cut = all[count] > NEGLIGIBLE ? all[count] : 0;
+  return {
+    eigenvalues: all.filter((value, k) => k < count || value < -NEGLIGIBLE * Math.max(all[0], 1)),
+    duals: matmul(mixture, basis.duals),
+    vectors: matmul(mixture, basis.vectors),
+    excess: cut + tail / lambda ** 2,
+  };
+}
+
+/** From combinations of the data, starting with those that the search has found. No variance is then too low. */
+export function dataSpaceCurvature(local: Linearization, truncation: Truncation): Curvature {
+  const { lambda, tolerance, maxRank } = truncation;
+  const basis = local.basis();
+  basis.extend(Math.min(tolerance * lambda ** 2, Number.MAX_VALUE), maxRank);
+  const { left, right } = basis.pair;
+  const rows = { duals: left.rows(), vectors: right.rows(), scale: (value: number) => value ** -0.5 };
+  return { frame: local.frame, ...truncate(basis.modes(lambda), rows, truncation, basis.tail) };
+}
+
+/**
+ * By the randomised generalised eigensolver of Saibaba, Lee and Kitanidis (2016), continued as a block Krylov method:
+ * each product with H serves both the projection and the next block. It works on V, so it needs no Q⁻¹.
+ */
+export function lowRankCurvature(local: Linearization, isExact: boolean, truncation: Truncation): Curvature {
+  const { lambda, tolerance, maxRank, seed } = truncation;
+  const { prior, drift } = local.objective;
+  const { size } = prior;
+  const H = local.hessian(isExact);
+  const frame = isExact ? DriftFrame.of(drift, H) : local.frame;
+  // H − Y Yᵀ.
+  const reduced: Operator = {
+    ...H,
+    apply(x, out) {
+      H.apply(x, out);
+      frame.deflate(out);
+    },
+  };
+  const random = createRandom(seed);
+  const probe = (): Float64Array => times(reduced, times(prior.covariance, random.fillNormal(new Float64Array(size))));
+  const basis = new OrthonormalColumns(size, prior.covariance);
+  const pair = new GramPair(size);
+  let [images, tail] = [[] as Float64Array[], Infinity];
+  // One block beyond the rank makes the last eigenpairs that are kept accurate.
+  while (tail > Math.min(tolerance * lambda ** 2, Number.MAX_VALUE) && basis.count < maxRank + 2 * BLOCK) {
+    const first = basis.count;
+    const append = (w: Float64Array): boolean => {
+      const before = basis.count;
+      if (basis.append(w)) throw badCovariance();
+      return basis.count > before;
+    };
+    images.forEach(append);
+    let isComplete = false;
+    while (!isComplete && basis.count < first + BLOCK) isComplete = basis.count === size || !append(probe());
+    const fields = fromRows(basis.images.list().slice(first), size);
+    const products = mapRows(reduced, fields);
+    const { values } = modesOf(pair.push(products, fields));
+    images = rowsOf(products);
+    // Each image lies in the range of H, which a random probe has just shown to be exhausted.
+    if (isComplete) tail = 0;
+    else if (first > 0) tail = Math.max(values[0], -values[values.length - 1], Number.MIN_VALUE);
+  }
+  const rows = { duals: fromRows(basis.vectors.list(), size), vectors: pair.right.rows(), scale: () => 1 };
+  return { frame, ...truncate(pair.modes(lambda ** 2), rows, truncation, tail) };
+}

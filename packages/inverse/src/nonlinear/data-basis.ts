@@ -1,0 +1,154 @@
+// The linearised problem in data space, on as few combinations of the data as will do. They are W-orthonormal
+// directions U: the drift's data, then the residual, so that the gradient is exact, and then blocks of Lanczos vectors of
+// J Q Jᵀ W. Past the drift, A = Uᵀ W J and T = A Q Aᵀ. The eigenvalues of T solve the cokriging system for every λ.
+import { createRandom, fromDense, type NdArray, NumericalError, type Random } from "@ao/core";
+import { addScaled, dot } from "@ao/core/internal";
+import type { OrthonormalColumns } from "@ao/krylov/internal";
+import { badPrecision } from "../noise.js";
+import { adjointTimes, fromRows, mapRows, rowsOf, times } from "../operators.js";
+import { GramPair, type Modes, modesOf } from "./gram-pair.js";
+import type { Linearization } from "./linearization.js";
+import type { Point, Step } from "./objective.js";
+import { SpectralFamily } from "./weight-rules.js";
+
+/** Directions are added this many at a time, and twice as many where each block reads a large matrix. */
+const BLOCK = 16;
+const LARGE_MATRIX = 200;
+/** An eigenvalue this far below zero, beside the largest, is no rounding error. */
+const NEGATIVE = 1e-4;
+/** Beyond this ratio of the largest eigenvalue to λ², a step is refined once. */
+const ILL_CONDITIONED = 1e8;
+
+export function badCovariance(): NumericalError {
+  return new NumericalError("A variance is negative or not finite, expected a valid covariance and a true adjoint.");
+}
+
+export class DataBasis {
+  /** A and A Q. */
+  readonly pair: GramPair;
+  /** An estimate of the largest eigenvalue of the data that are left out. */
+  tail = Infinity;
+  private readonly local: Linearization;
+  private readonly directions: OrthonormalColumns;
+  private readonly driftCount: number;
+  private readonly blockSize: number;
+  private readonly random: Random;
+  private lastBlock = 0;
+  private largest = 0;
+
+  /** `directions` holds the drift's. */
+  constructor(local: Linearization, directions: OrthonormalColumns, seed: number) {
+    const { parameters, residual } = local.point;
+    this.local = local;
+    this.directions = directions;
+    this.driftCount = directions.count;
+    this.blockSize = local.matrix && residual.length > LARGE_MATRIX ? 2 * BLOCK : BLOCK;
+    this.random = createRandom(seed);
+    this.pair = new GramPair(parameters.length);
+  }
+
+  /** Adds directions until `tail` is at most the threshold, or there are `maxRank` past the drift, or `enough`. */
+  extend(threshold: number, maxRank = Infinity, enough = maxRank): void {
+    while (this.tail > threshold && this.pair.count < enough) this.addBlock(maxRank - this.pair.count);
+  }
+
+  /** Uᵀ W r. */
+  coordinates({ residual }: Point): Float64Array {
+    const along = new Float64Array(this.directions.count);
+    this.directions.images.project(residual, along);
+    return along;
+  }
+
+  /** Uᵀ W J x. */
+  image(x: Float64Array): Float64Array {
+    const out = new Float64Array(this.directions.count);
+    this.local.frame.images.forEach((image, j) => (out[j] = dot(image, x)));
+    fromDense(this.pair.left.rows()).apply(x, out.subarray(this.driftCount));
+    return out;
+  }
+
+  modes(lambda: number): Modes {
+    const { values, vectors } = this.pair.modes(lambda ** 2);
+    return { values: values.map((value) => Math.max(value, 0)), vectors };
+  }
+
+  /** The problem for every λ, with this Jacobian and the residual at any point. It is accurate down to about `lambda`. */
+  family(point: Point, lambda: number): SpectralFamily {
+    const { values, vectors } = this.modes(lambda);
+    const along = this.coordinates(point);
+    const outside = Math.max(point.squaredMisfit - dot(along, along), 0);
+    addScaled(along, 1, this.image(point.offset));
+    const shares = times(fromDense(vectors), along.subarray(this.driftCount));
+    return new SpectralFamily(values, shares, outside, this.local.objective.freeCount);
+  }
+
+  /**
+   * The step that minimises the linearised objective, for a residual with these coordinates. From a point, the prior
+   * pulls towards its mean. Without one, it only resists the step.
+   */
+  solve(along: Float64Array, lambda: number, from?: Point): Step {
+    const { values, vectors } = this.modes(lambda);
+    const { pair, driftCount, local } = this;
+    const E = fromDense(vectors);
+    const [A, B] = [pair.left, pair.right].map((stack) => fromDense(stack.rows()));
+    const weigh = (b: Float64Array): Float64Array =>
+      adjointTimes(
+        E,
+        times(E, b).map((share, k) => share / (values[k] + lambda ** 2)),
+      );
+    const free = along.subarray(driftCount);
+    const weights = weigh(from ? times(A, from.offset).map((entry, k) => entry + free[k]) : free);
+    const step = { change: adjointTimes(B, weights), dual: adjointTimes(A, weights) };
+    if (from) {
+      addScaled(step.change, -1, from.offset);
+      addScaled(step.dual, -1, from.dual);
+    }
+    if (values[0] > ILL_CONDITIONED * lambda ** 2) {
+      const more = weigh(times(A, step.change).map((entry, k) => free[k] - entry - lambda ** 2 * weights[k]));
+      addScaled(step.change, 1, adjointTimes(B, more));
+      addScaled(step.dual, 1, adjointTimes(A, more));
+    }
+    local.frame.complete(step.change, along);
+    return step;
+  }
+
+  private addBlock(room: number): void {
+    const { directions, pair, local } = this;
+    const { residual } = local.point;
+    const first = directions.count;
+    const end = Math.min(first + Math.min(this.blockSize, room), residual.length);
+    const isFirst = pair.count === 0;
+    const append = (candidates: readonly Float64Array[]): void => {
+      for (const candidate of candidates) {
+        if (directions.count < end && directions.append(candidate)) throw badPrecision();
+      }
+    };
+    append(isFirst ? [residual.slice()] : rowsOf(local.forward(pair.right.rows(pair.count - this.lastBlock))));
+    // Random vectors in the range of J start the run, and replace those that have run out.
+    const { columns } = local.objective.prior.covariance;
+    const draw = (): Float64Array => new Float64Array(columns).map(() => this.random.uniform() - 0.5);
+    const probes = Array.from({ length: end - directions.count }, draw);
+    if (probes.length > 0) append(rowsOf(local.forward(fromRows(probes, columns))));
+
+    this.lastBlock = directions.count - first;
+    const block = this.lastBlock > 0 ? this.absorb(first) : 0;
+    const isComplete = directions.count < end || directions.count === residual.length;
+    // What is left is seldom stronger than the last block of Lanczos vectors. Random ones say little.
+    this.tail = isComplete ? 0 : isFirst ? Infinity : Math.max(block, Number.MIN_VALUE);
+  }
+
+  /** Adds the rows for the directions from `first` on, and returns the largest eigenvalue of their block of T. */
+  private absorb(first: number): number {
+    const { directions, local } = this;
+    const weighted = directions.images.list().slice(first);
+    const rows: NdArray = local.backward(fromRows(weighted, weighted[0].length));
+    // They are blind to the drift already, but only as nearly as the model's adjoint is exact.
+    for (const row of rowsOf(rows)) local.frame.deflate(row);
+    const block = this.pair.push(rows, mapRows(local.objective.prior.covariance, rows));
+    if (!block.data.every(Number.isFinite)) throw badCovariance();
+    const { values } = modesOf(block);
+    this.largest = Math.max(this.largest, values[0]);
+    if (values[values.length - 1] < -NEGATIVE * this.largest - NEGATIVE) throw badCovariance();
+    return values[0];
+  }
+}

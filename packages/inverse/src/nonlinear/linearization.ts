@@ -1,0 +1,95 @@
+// The objective to first order about one point.
+import {
+  adjoint,
+  compose,
+  type FloatArray,
+  fromDense,
+  InputError,
+  type NdArray,
+  type Operator,
+  type OperatorWithAdjoint,
+  toDense,
+} from "@ao/core";
+import { dot, lazy, scaleInPlace } from "@ao/core/internal";
+import { OrthonormalColumns } from "@ao/krylov/internal";
+import { matmul } from "@ao/linalg";
+import { orthonormalizeDrift } from "../drift.js";
+import { adjointTimes, fromRows, mapRows, rowsOf, times } from "../operators.js";
+import { badCovariance, DataBasis } from "./data-basis.js";
+import { DriftFrame } from "./drift-frame.js";
+import type { Objective, Point, Step } from "./objective.js";
+
+export class Linearization {
+  readonly objective: Objective;
+  readonly point: Point;
+  /** J, if it is used as a matrix. */
+  readonly matrix: NdArray | undefined;
+  /** The drift under the Gauss-Newton Hessian. */
+  readonly frame: DriftFrame;
+  /** The combinations of the data that matter, which are found as they are needed. */
+  readonly basis: () => DataBasis;
+  private readonly J: OperatorWithAdjoint;
+  /** Jᵀ W r. */
+  private readonly pull: Float64Array;
+
+  constructor(objective: Objective, point: Point, usesMatrix: boolean, seed: number) {
+    const { drift, weight, prior } = (this.objective = objective);
+    const { solution } = (this.point = point);
+    this.matrix = usesMatrix ? solution.jacobianMatrix?.() : undefined;
+    const J = (this.J = this.matrix ? fromDense(this.matrix) : solution.jacobian);
+    this.pull = adjointTimes(J, point.weighted);
+
+    const directions = new OrthonormalColumns(J.rows, weight);
+    const driftData = drift.map((field) => times(J, field));
+    const mixture = orthonormalizeDrift(driftData, directions);
+    this.frame = new DriftFrame(
+      rowsOf(matmul(toDense(mixture), fromRows(drift, prior.size))),
+      directions.images.list().map((image) => adjointTimes(J, image)),
+    );
+    this.basis = lazy(() => new DataBasis(this, directions, seed));
+  }
+
+  /** J x for each row x. */
+  forward(rows: NdArray): NdArray {
+    return this.matrix ? matmul(rows, this.matrix, { transposeB: true }) : mapRows(this.J, rows);
+  }
+
+  /** Jᵀ y for each row y. */
+  backward(rows: NdArray): NdArray {
+    return this.matrix ? matmul(rows, this.matrix) : mapRows(adjoint(this.J), rows);
+  }
+
+  /** Minus the gradient. */
+  descent(lambda: number): Float64Array {
+    return this.pull.map((entry, i) => entry - lambda ** 2 * this.point.dual[i]);
+  }
+
+  /** C g, for the covariance C = Πᵀ Q Π / λ² + Z Zᵀ that is left when the data have fixed only the drift. */
+  precondition(g: FloatArray, lambda: number, out: Step): Step {
+    const { change, dual } = out;
+    dual.set(g);
+    const along = this.frame.deflate(dual);
+    scaleInPlace(dual, lambda ** -2);
+    this.objective.prior.covariance.apply(dual, change);
+    this.frame.complete(change, along);
+    return out;
+  }
+
+  /** √(gᵀ C g), which does not depend on the mesh. It bounds the Gauss-Newton step's length under the Hessian. */
+  gradientNorm(lambda: number): number {
+    const g = this.descent(lambda);
+    const square = dot(g, this.precondition(g, lambda, { change: g.slice(), dual: g.slice() }).change);
+    if (!Number.isFinite(square)) throw badCovariance();
+    return Math.sqrt(Math.max(square, 0));
+  }
+
+  /** The misfit's Hessian. */
+  hessian(isExact: boolean): Operator {
+    const { J, point, objective } = this;
+    if (!isExact) return compose(adjoint(J), objective.weight, J);
+    const w = point.weighted.map((entry) => -entry);
+    const H = point.solution.hessian?.(w, objective.weight);
+    if (!H) throw new InputError("The model's solution has no hessian, expected one or a Gauss-Newton method.");
+    return H;
+  }
+}
