@@ -4,6 +4,13 @@ import { CommanderError } from "commander";
 /** An iteration stopped short of its tolerance. */
 export class ConvergenceError extends Error {
   override readonly name = "ConvergenceError";
+  /** What was reached all the same, for `--json`. */
+  readonly reached?: object;
+
+  constructor(message: string, reached?: object) {
+    super(message);
+    this.reached = reached;
+  }
 }
 
 export interface Failure {

@@ -39,12 +39,19 @@ export function outputOption(flags: string, description: string): Option {
   });
 }
 
-export function threadsOption(): Option {
-  return new Option("--threads <T>", "threads for a frame (default: by the system's size)").argParser((text) => {
+/** An option whose value is a whole number from 1 up. */
+export function countOption(flags: string, description: string, most = Infinity): Option {
+  const option = new Option(flags, description);
+  return option.argParser((text) => {
     const value = numberOrText(text);
-    if (typeof value === "number" && Number.isInteger(value) && value >= 1 && value <= MOST_THREADS) return value;
-    throw new InputError(`--threads is ${describe(value)}, expected a whole number from 1 to ${MOST_THREADS}.`);
+    if (typeof value === "number" && Number.isSafeInteger(value) && value >= 1 && value <= most) return value;
+    const range = most === Infinity ? "of at least 1" : `from 1 to ${most}`;
+    throw new InputError(`--${option.name()} is ${describe(value)}, expected a whole number ${range}.`);
   });
+}
+
+export function threadsOption(description = "threads for a frame (default: by the system's size)"): Option {
+  return countOption("--threads <T>", description, MOST_THREADS);
 }
 
 export function plotOption(description: string): Option {

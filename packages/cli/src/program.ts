@@ -2,8 +2,9 @@ import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { addConvert } from "./convert/command.js";
 import { addDemo } from "./demo/command.js";
-import { failureOf } from "./failure.js";
+import { ConvergenceError, failureOf } from "./failure.js";
 import { addInfo } from "./info/command.js";
+import { addInvert } from "./invert/command.js";
 import type { GlobalOptions } from "./options.js";
 import { addReconstruct } from "./reconstruct/command.js";
 import { printJson, printTrace, tell } from "./terminal.js";
@@ -12,6 +13,8 @@ const EPILOGUE = `
 Examples:
   ao demo
   ao reconstruct system.yaml slopes.npy -o wavefront.fits --plot wavefront.png
+  ao demo aquifer
+  ao invert problem.yaml -o result
   ao info results.mat
   ao convert results.mat results.npz
   ao reconstruct --help
@@ -20,7 +23,7 @@ Exit status: 0 done, 2 bad input or usage, 3 did not converge, 1 anything else.`
 
 function createProgram(): Command {
   const program = new Command("ao")
-    .description("Adaptive-optics tomography: guide-star slopes in, wavefronts out.")
+    .description("Inverse problems: wavefronts from guide-star slopes, and maps of aquifers and faults from wells.")
     .version(manifest.version, "-V, --version", "print the version")
     .option("--json", "print the result as one JSON object")
     .option("--debug", "print the stack trace of a failure")
@@ -31,6 +34,7 @@ function createProgram(): Command {
     .configureOutput({ outputError: () => {} })
     .exitOverride();
   addReconstruct(program);
+  addInvert(program);
   addDemo(program);
   addInfo(program);
   addConvert(program);
@@ -49,7 +53,7 @@ export async function run(argv: readonly string[]): Promise<number> {
     const { status, code, message } = failureOf(error);
     tell(message);
     if (debug) printTrace(error);
-    if (json) printJson({ error: { code, message } });
+    if (json) printJson({ ...(error instanceof ConvergenceError && error.reached), error: { code, message } });
     return status;
   }
 }

@@ -37,3 +37,10 @@ export function shellWord(path: string): string {
   if (process.platform === "win32") return /^[\w./\\:-]+$/.test(word) ? word : `"${word}"`;
   return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
+
+/** A command for the user to type. */
+export function commandLine(command: string, inputs: readonly string[], output: string): string {
+  // Under npm start or npx, the user's own shell may have no ao.
+  const program = process.env.npm_command ? "npx ao" : "ao";
+  return `${program} ${command} ${inputs.map(shellWord).join(" ")} -o ${shellWord(output)}`;
+}

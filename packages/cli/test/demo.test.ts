@@ -35,6 +35,7 @@ test("the demo leaves other people's files alone", async () => {
 
 test.each([
   ["reconstruct", "--slope-unit"],
+  ["invert", "--restart"],
   ["convert", "--exclude"],
   ["info", "--json"],
 ])("the manual has every flag in the help of %s", async (command, known) => {

@@ -3,20 +3,14 @@ import { createArrayWriter } from "@ao/io";
 import { frozenFlow, parseSystem, type System } from "@ao/optics";
 import { geometryOf } from "@ao/optics/internal";
 import { type Sink, writeTogether } from "../files/output.js";
-import type { GlobalOptions } from "../options.js";
 import { drawComparison } from "../plot/wavefronts.js";
 import { type SetUp, setUp, startSequence, type Summary, timingRows } from "../sequence.js";
 import { printJson, printLines, showProgress, tell } from "../terminal.js";
 import { difference, rmsNm } from "../wavefront.js";
-import { counted, listed, rounded, shellWord, table } from "../wording.js";
+import { commandLine, counted, listed, rounded, table } from "../wording.js";
+import type { DemoOptions } from "./command.js";
 import { prepareFolder } from "./folder.js";
 import { SYSTEM_FILE } from "./system.js";
-
-export interface DemoOptions extends GlobalOptions {
-  output: string;
-  plot?: string;
-  threads?: number;
-}
 
 interface Frame {
   readonly slopes: Float32Array;
@@ -24,6 +18,7 @@ interface Frame {
   readonly estimate: Float64Array;
 }
 
+const FILE_NAMES = ["system.yaml", "slopes.npy", "wavefront.npy"];
 const FRAMES = 48;
 const FRAME_RATE = 500;
 /** Passes over the frames that are not timed, while the JavaScript engine compiles. */
@@ -53,7 +48,8 @@ function writeNpy(sink: Sink, frames: readonly FloatArray[], shape: readonly num
 }
 
 export async function demo(options: DemoOptions): Promise<void> {
-  const files = prepareFolder(options.output, options.plot);
+  const folder = prepareFolder(options.output, FILE_NAMES, "wavefront.png", options.plot);
+  const files = { system: folder.files[0], slopes: folder.files[1], wavefront: folder.files[2], plot: folder.picture };
   const system = parseSystem(SYSTEM_FILE);
   const geometry = geometryOf(system);
   const { corners, diameter, sensors } = geometry;
@@ -83,9 +79,7 @@ export async function demo(options: DemoOptions): Promise<void> {
   const errorNm = overFrames(({ truth, estimate }) => difference(truth, estimate));
   const warmUpFrames = WARM_UP_PASSES * FRAMES;
   const names = Object.fromEntries(Object.entries(files).map(([role, { name }]) => [role, name]));
-  // Under npm start or npx, the user's own shell may have no ao.
-  const program = process.env.npm_command ? "npx ao" : "ao";
-  const command = `${program} reconstruct ${shellWord(names.system)} ${shellWord(names.slopes)} -o ${shellWord(names.wavefront)}`;
+  const command = commandLine("reconstruct", [names.system, names.slopes], names.wavefront);
   if (options.json) return printJson({ ...summary, turbulenceNm, errorNm, warmUpFrames, files: names, command });
 
   const lasers = `${counted(sensors.length, "laser star")} with ${sensors[0].size}x${sensors[0].size} subapertures`;

@@ -1,4 +1,4 @@
-/** The first line of the demo's system file, by which a later run knows that the folder is its own. */
+/** The first line of a demo's YAML file, by which a later run knows that the folder is its own. */
 export const SIGNATURE = '# Written by "ao demo", which overwrites it: edit a copy.';
 
 export const SYSTEM_FILE = `${SIGNATURE}

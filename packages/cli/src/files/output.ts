@@ -25,11 +25,23 @@ interface Draft extends Output {
 
 const temporaryBeside = (path: string): string => join(dirname(path), `.ao-${randomBytes(6).toString("hex")}.tmp`);
 
-function attempt<T>(name: string, Failure: typeof InputError | typeof ResourceError, action: () => T): T {
+/** Turns a refusal by the operating system into a sentence on the file of this name. */
+export function attempt<T>(name: string, Failure: typeof InputError | typeof ResourceError, action: () => T): T {
   try {
     return action();
   } catch (error) {
     throw new Failure(`${name} cannot be written: ${describeFileError(error)}.`, { cause: error });
+  }
+}
+
+/** Writes a new file through to the disk, so that renaming it cannot outrun its contents. */
+export function writeDurably(path: string, bytes: Uint8Array, mode = 0o666): void {
+  const descriptor = fs.openSync(path, "wx", mode & 0o777);
+  try {
+    fs.writeFileSync(descriptor, bytes);
+    fs.fsyncSync(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
   }
 }
 

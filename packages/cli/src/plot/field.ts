@@ -33,6 +33,8 @@ export interface FieldStyle {
   readonly range?: Axis["range"];
   /** The unit of x and y. */
   readonly unit?: string;
+  /** What the two coordinates are called, if not x and y. */
+  readonly axes?: readonly string[];
   /** For each value, whether it is drawn. */
   readonly mask?: ArrayLike<number | boolean>;
   /** The longer side of a map, in points. */
@@ -73,7 +75,10 @@ export function fieldPanels(domain: Triangles | PointGrid, fields: readonly Fiel
   const box = isCropped ? cropped(style.box, boxOf(domain)) : boxOf(domain);
   const sides = box.map(([low, high]) => high - low);
   const [width, height] = sides.map((side) => Math.max(1, Math.round((size * side) / Math.max(...sides))));
-  const [x, y] = ["x", "y"].map((name, axis) => ({ label: unit ? `${name} (${unit})` : name, range: box[axis] }));
+  const [x, y] = (style.axes ?? ["x", "y"]).map((name, axis) => ({
+    label: unit ? `${name} (${unit})` : name,
+    range: box[axis],
+  }));
   const shown = fields.map(({ values }) => Float64Array.from(values, (value, i) => (!mask || mask[i] ? value : NaN)));
   const pixels = shown.map((data): NdArray => {
     if ("points" in domain)
