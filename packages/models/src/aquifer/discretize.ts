@@ -1,6 +1,6 @@
 // Finite elements turn S ∂h/∂t − ∇·T∇h + L h = sources into M dh/dt + K h = b.
 import { type FloatArray, InputError } from "@ao/core";
-import { checkChoice, checkFiniteVector, checkLength, describe } from "@ao/core/internal";
+import { addScaled, checkChoice, checkFiniteVector, checkLength, describe } from "@ao/core/internal";
 import { functionSpace, type FunctionSpace } from "@ao/fem";
 import { checkMesh, numberingOf } from "@ao/fem/internal";
 import type { SparseMatrix } from "@ao/sparse";
@@ -27,6 +27,8 @@ export interface DiscreteAquifer {
   readonly wells: readonly SparseVector[];
   /** The values of M that the water table gives. */
   readonly waterTable: Float64Array;
+  /** The values of K and M, less the water table's, for a coefficient of each property on each cell, or none. */
+  sumCells(coefficients: readonly (Float64Array | undefined)[]): { K: Float64Array; M: Float64Array };
   /** K, which includes leakage, and M, which includes the water table. They share a pattern. */
   matrices(m: Float64Array): { K: SparseMatrix; M: SparseMatrix };
   /** The load of a unit flow into a well, which is also what reads its head. */
@@ -70,6 +72,13 @@ export function discretize(aquifer: Aquifer): DiscreteAquifer {
     const assembly = createAssembly(cellNodes, width, unknowns, free.length);
     const waterTable = assembly.valuesOf(table);
     const wells = wellsOn(unknowns);
+    const sumCells: DiscreteAquifer["sumCells"] = (coefficients) => {
+      const values = { K: new Float64Array(waterTable.length), M: new Float64Array(waterTable.length) };
+      properties.forEach(({ part, matrices }, p) => {
+        if (coefficients[p]) assembly.addCells(values[part], matrices, coefficients[p]);
+      });
+      return values;
+    };
     return {
       space,
       layout: Object.fromEntries(blocks),
@@ -80,11 +89,12 @@ export function discretize(aquifer: Aquifer): DiscreteAquifer {
       assembly,
       wells,
       waterTable,
+      sumCells,
       matrices(m) {
         checkFiniteVector("m", m, parameterCount);
-        const values = { K: new Float64Array(waterTable.length), M: waterTable.slice() };
-        for (const each of properties) assembly.addCells(values[each.part], each.matrices, each.onCells(m));
-        return { K: wrap(csrOf(assembly.pattern, values.K)), M: wrap(csrOf(assembly.pattern, values.M)) };
+        const { K, M } = sumCells(properties.map((property) => property.onCells(m)));
+        addScaled(M, 1, waterTable);
+        return { K: wrap(csrOf(assembly.pattern, K)), M: wrap(csrOf(assembly.pattern, M)) };
       },
       well(index) {
         const load = new Float64Array(free.length);

@@ -1,116 +1,165 @@
-import { type FloatArray, fromDense } from "@ao/core";
-import { checkOptions, lazy } from "@ao/core/internal";
-import { analyze, combine, ldl } from "@ao/sparse";
+import {
+  type FloatArray,
+  fromDense,
+  type NdArray,
+  NumericalError,
+  type OperatorWithAdjoint,
+  ResourceError,
+} from "@ao/core";
+import {
+  checkChoice,
+  checked,
+  checkFiniteVector,
+  checkInteger,
+  checkOperator,
+  checkOptions,
+  formatBytes,
+  lazy,
+  symmetric,
+} from "@ao/core/internal";
+import { availableThreads } from "@ao/simd";
 import type { Aquifer, AquiferOptions } from "../aquifer/api.js";
 import { type DiscreteAquifer, discretize } from "../aquifer/discretize.js";
-import type { ResponseModel, Responses, Source } from "./api.js";
+import { createActions } from "./actions.js";
+import type { ResponseModel, Responses, ResponseSolution, Source } from "./api.js";
+import { costsOf } from "./costs.js";
+import { DirectRoute } from "./direct.js";
+import { findPatches } from "./patches.js";
+import { type Coefficients, Pencil } from "./pencil.js";
+import { type Limits, LIMITS, type Route } from "./route.js";
+import { sensitivities } from "./sensitivities.js";
+import { ShiftedRoute } from "./shifted.js";
+import { findStructure } from "./structure.js";
+import { arrange, columnOf, type Demand, demandOf } from "./survey.js";
+import { addRows } from "./terms.js";
 
-/** The model whose data are weighted sums of an aquifer's responses. */
+/** Work of fewer nanoseconds than this does not repay starting a thread. */
+const LEAST_PARALLEL_COST = 4e6;
+/** The Jacobian's matrix must fit in WebAssembly memory, beside the fields that it is made from. */
+const LARGEST_MATRIX_BYTES = 3e9;
+
+const isDiscrete = (aquifer: Aquifer | DiscreteAquifer): aquifer is DiscreteAquifer => "assembly" in Object(aquifer);
+
+function finite(name: string, values: Float64Array): Float64Array {
+  for (let at = 0; at < values.length; at++) {
+    if (!Number.isFinite(values[at])) throw new NumericalError(`${name} overflowed, expected milder T, S and L.`);
+  }
+  return values;
+}
+
+/** The model whose data are weighted sums of an aquifer's responses at complex shifts. */
 export function responseModel(
   given: Aquifer | DiscreteAquifer,
-  { dataCount, shifts, blocks }: Responses,
+  responses: Responses,
   options: AquiferOptions = {},
+  limits: Limits = LIMITS,
 ): ResponseModel {
   checkOptions(options, ["solver", "threads"]);
-  const aquifer = "assembly" in Object(given) ? (given as DiscreteAquifer) : discretize(given as Aquifer);
-  const { layout, parameterCount, free, wells } = aquifer;
-  const { cellUnknowns, width } = aquifer.assembly;
-  const { cells } = aquifer.space.mesh;
-  const analysis = analyze(aquifer.matrices(new Float64Array(parameterCount)).K);
-  return {
-    layout,
-    parameterCount,
-    dataCount,
-    solver: "direct",
-    solve(m) {
-      const { K, M } = aquifer.matrices(m);
-      const coefficients = aquifer.properties.map((property) => property.onCells(m));
-      const factors = shifts.map((shift) => lazy(() => ldl(combine([1, K], [shift, M]), { analysis, threads: 1 })));
-      const solved = shifts.map(() => new Map<Source, FloatArray>());
-      const response = (source: Source, j: number): FloatArray => {
-        let x = solved[j].get(source);
-        if (x) return x;
-        const b = typeof source === "number" ? aquifer.well(source) : new Float64Array(free.length);
-        if (typeof source !== "number") M.apply(aquifer.restrict(source.initialHead), b);
-        const load = new Float64Array(2 * b.length);
-        b.forEach((value, i) => (load[2 * i] = value));
-        solved[j].set(source, (x = factors[j]().solve(load)));
-        return x;
-      };
-      const data = new Float64Array(dataCount);
-      for (const { source, receiver, shifts: used, rows, weights } of blocks) {
-        used.forEach((j, k) => {
-          const x = response(source, j);
-          const { indices, values } = wells[receiver];
-          const [re, im] = [0, 1].map((part) => indices.reduce((sum, i, at) => sum + values[at] * x[2 * i + part], 0));
-          rows.forEach((row, r) => {
-            const at = 2 * (r * used.length + k);
-            data[row] += weights[at] * re - weights[at + 1] * im;
-          });
-        });
-      }
-      const matrix = lazy(() => {
-        const J = new Float64Array(dataCount * parameterCount);
-        for (const { source, receiver, shifts: used, rows, weights } of blocks) {
-          const head = typeof source === "number" ? undefined : aquifer.restrict(source.initialHead);
-          used.forEach((j, k) => {
-            const [phi, psi] = [response(source, j), response(receiver, j)];
-            const rate = new Float64Array(2 * parameterCount);
-            aquifer.properties.forEach(({ block, part, matrices: { entries, stride, measures } }, p) => {
-              if (!block) return;
-              const { re: sr, im: si } = part === "M" ? shifts[j] : { re: 1, im: 0 };
-              for (let cell = 0; cell < measures.length; cell++) {
-                let re = 0;
-                let im = 0;
-                for (let b = 0; b < width; b++) {
-                  const v = cellUnknowns[cell * width + b];
-                  if (v < 0) continue;
-                  const xr = sr * phi[2 * v] - si * phi[2 * v + 1] - (head && part === "M" ? head[v] : 0);
-                  const xi = sr * phi[2 * v + 1] + si * phi[2 * v];
-                  for (let a = 0; a < width; a++) {
-                    const u = cellUnknowns[cell * width + a];
-                    if (u < 0) continue;
-                    re += entries[cell * stride + b * width + a] * (xr * psi[2 * u] - xi * psi[2 * u + 1]);
-                    im += entries[cell * stride + b * width + a] * (xr * psi[2 * u + 1] + xi * psi[2 * u]);
-                  }
-                }
-                const corners = cells.shape[1];
-                const factor = (coefficients[p][cell] * measures[cell]) / corners;
-                for (let a = 0; a < corners; a++) {
-                  const at = 2 * (block.start + (block.count === 1 ? 0 : cells.data[cell * corners + a]));
-                  rate[at] -= factor * re;
-                  rate[at + 1] -= factor * im;
-                }
-              }
-            });
-            rows.forEach((row, r) => {
-              const at = 2 * (r * used.length + k);
-              for (let p = 0; p < parameterCount; p++) {
-                J[row * parameterCount + p] += weights[at] * rate[2 * p] - weights[at + 1] * rate[2 * p + 1];
-              }
-            });
-          });
-        }
-        return { data: J, shape: [dataCount, parameterCount] };
-      });
-      return {
-        data,
-        jacobian: {
-          rows: dataCount,
-          columns: parameterCount,
-          apply: (x, out) => fromDense(matrix()).apply(x, out),
-          applyAdjoint: (y, out) => fromDense(matrix()).applyAdjoint(y, out),
-        },
-        jacobianMatrix: () => ({ ...matrix(), data: matrix().data.slice() }),
-        field(source, weights) {
-          const sum = new Float64Array(free.length);
-          shifts.forEach((_, j) => {
-            const x = response(source, j);
-            for (let i = 0; i < sum.length; i++) sum[i] += weights[2 * j] * x[2 * i] - weights[2 * j + 1] * x[2 * i + 1];
-          });
-          return aquifer.extend(sum);
-        },
-      };
-    },
+  const { solver = "auto", threads = availableThreads() } = options;
+  checkChoice("solver", solver, ["auto", "direct", "shifted"]);
+  checkInteger("threads", threads, 1);
+  const unordered = isDiscrete(given) ? given : discretize(given);
+  const structure = findStructure(unordered.assembly.pattern);
+  const aquifer = unordered.reordered(structure.tree.order);
+  const survey = arrange(aquifer, responses);
+  const { layout, parameterCount } = aquifer;
+  const { shifts, demand, columns, sourceCount, terms } = survey;
+  const { dataCount } = responses;
+
+  const costs = costsOf(structure, aquifer.waterTable.length);
+  const isSmall = demand.shifts.length * (costs.complexFactor + costs.solve(columns.length)) < LEAST_PARALLEL_COST;
+  const pencil = new Pencil(aquifer, structure, shifts, isSmall ? 1 : threads);
+  const direct = new DirectRoute(pencil, costs, limits, demand.shifts);
+  const shifted = new ShiftedRoute(pencil, costs, limits);
+  const choose = (wanted: Demand, loadCount: number, result: "terms" | "fields", saving = 0): Route => {
+    if (solver !== "auto") return solver === "direct" ? direct : shifted;
+    return shifted.cost(wanted, loadCount, result) < direct.cost(wanted, loadCount) - saving ? shifted : direct;
   };
+  const forward = choose(demand, sourceCount, "terms");
+  const patches = lazy(() => findPatches(aquifer));
+  const actions = lazy(() => createActions(direct, survey, patches()));
+
+  function dataAt(coefficients: Coefficients): Float64Array {
+    pencil.use(coefficients);
+    const values = forward.scope(() => forward.terms(survey, pencil.loadsOf(columns.slice(0, sourceCount))));
+    const data = new Float64Array(dataCount);
+    addRows(terms, values, data);
+    return finite("The heads", data);
+  }
+
+  /** By reciprocity, one solve for each well and shift serves every pair. */
+  function matrixAt(coefficients: Coefficients): NdArray {
+    const bytes = 8 * dataCount * parameterCount;
+    if (bytes > LARGEST_MATRIX_BYTES) {
+      const size = `${formatBytes(bytes)}, for ${dataCount} data and ${parameterCount} parameters`;
+      throw new ResourceError(
+        `The Jacobian's matrix needs ${size}, expected at most ${formatBytes(LARGEST_MATRIX_BYTES)}.`,
+      );
+    }
+    const data = new Float64Array(dataCount * parameterCount);
+    const route = choose(demand, columns.length, "fields", forward === direct ? direct.saving : 0);
+    pencil.use(coefficients);
+    route.scope(() => {
+      const heads = columns.map(({ head }) => head);
+      const rows = sensitivities(pencil, patches(), terms, coefficients, heads);
+      route.fields(demand, pencil.loadsOf(columns), rows.add);
+      rows.addTo(data);
+    });
+    return { data: finite("The Jacobian", data), shape: [dataCount, parameterCount] };
+  }
+
+  function fieldAt(coefficients: Coefficients, source: Source, weights: Float64Array): Float64Array {
+    const column = columnOf(aquifer, source);
+    checkFiniteVector("weights", weights, 2 * shifts.length);
+    const ranked = new Float64Array(weights.length);
+    survey.ranks.forEach((rank, index) => ranked.set(weights.subarray(2 * index, 2 * index + 2), 2 * rank));
+    const { importance } = demandOf([{ shifts: survey.ranks, weights }], shifts.length);
+    const wanted = { shifts: [...shifts.keys()].filter((shift) => importance[shift] > 0), importance };
+    const route = choose(wanted, 1, "fields");
+    const sum = new Float64Array(pencil.size);
+    pencil.use(coefficients);
+    route.scope(() =>
+      route.fields(wanted, pencil.loadsOf([column]), (fields) => {
+        fields.shifts.forEach((shift, place) => {
+          const [x, re, im] = [fields.matrix(place), ranked[2 * shift], ranked[2 * shift + 1]];
+          for (let i = 0; i < sum.length; i++) sum[i] += re * x[2 * i] - im * x[2 * i + 1];
+        });
+      }),
+    );
+    return aquifer.extend(finite("The heads", sum));
+  }
+
+  function solve(m: Float64Array): ResponseSolution {
+    checkFiniteVector("m", m, parameterCount);
+    const coefficients = aquifer.properties.map((property) => property.onCells(m));
+    const isDense = dataCount * parameterCount <= limits.denseEntries;
+    const matrix = lazy(() => matrixAt(coefficients));
+    const dense = lazy(() => fromDense(matrix()));
+    const jacobian: OperatorWithAdjoint = checked({
+      rows: dataCount,
+      columns: parameterCount,
+      apply: (v, out) => (isDense ? dense().apply(v, out) : actions().linearized(coefficients, v, out.fill(0))),
+      applyAdjoint: (y, out) =>
+        isDense ? dense().applyAdjoint(y, out) : actions().adjoint(coefficients, y, out.fill(0)),
+    });
+    return {
+      data: dataAt(coefficients),
+      jacobian,
+      jacobianMatrix: () =>
+        isDense ? { data: matrix().data.slice(), shape: [dataCount, parameterCount] } : matrixAt(coefficients),
+      hessian(w, W) {
+        checkFiniteVector("w", w, dataCount);
+        checkOperator("W", W, dataCount);
+        const [weights, change, weighted] = [w.slice(), new Float64Array(dataCount), new Float64Array(dataCount)];
+        return symmetric(parameterCount, (v: FloatArray, out: FloatArray) => {
+          jacobian.apply(v, change);
+          W.apply(change, weighted);
+          jacobian.applyAdjoint(weighted, out);
+          actions().curvature(coefficients, weights, v, out);
+        });
+      },
+      field: (source, weights) => fieldAt(coefficients, source, weights),
+    };
+  }
+  return { layout, parameterCount, dataCount, solver: forward.name, solve };
 }

@@ -1,0 +1,28 @@
+// The times of the kernels' steps, in nanoseconds, as fitted on one machine. Only their ratios matter. The choice of
+// solver uses these and not a clock, so it is the same everywhere and for any number of threads.
+import type { Structure } from "./structure.js";
+
+export interface Costs {
+  readonly complexFactor: number;
+  readonly realFactor: number;
+  /** Of a complex solve for this many wells. */
+  solve(columns: number): number;
+  /** Of a Lanczos step for this many sources. */
+  step(sources: number): number;
+  /** Of adding a Lanczos vector of two sources to their solutions at one shift. */
+  readonly expansion: number;
+}
+
+/** The time of some equal tasks on two cores. */
+export const inParallel = (count: number, each: number): number => Math.ceil(count / 2) * each;
+
+export function costsOf({ flops, pairCount, tree }: Structure, entryCount: number): Costs {
+  const size = tree.order.length;
+  return {
+    complexFactor: 0.2 * flops + 20 * pairCount,
+    realFactor: 0.1 * flops + 15 * pairCount,
+    solve: (columns) => 2 * pairCount + columns * (pairCount + 10 * size),
+    step: (sources) => 1.5 * pairCount + Math.ceil(sources / 2) * (pairCount + entryCount + 10 * size),
+    expansion: 0.4 * size,
+  };
+}
