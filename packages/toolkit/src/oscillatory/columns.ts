@@ -1,7 +1,7 @@
 // The columns of a table of phasors.
 import type { Complex } from "@ao/core";
 import { describe } from "@ao/core/internal";
-import { columnNumbers, columnTitle, rowError, type TextTable } from "@ao/io/internal";
+import { columnNumbers, rowError, titleOf, type TextTable } from "@ao/io/internal";
 import { type Column, columnInSI, columnUnit, findColumn, type StatedUnit } from "../problem/columns.js";
 import { type Dimension, unitFactor } from "../problem/units.js";
 import type { PhasorReading } from "./api.js";
@@ -44,7 +44,7 @@ function findWithUnit(table: TextTable, noun: string, names: readonly string[], 
 
 function unitError(table: TextTable, column: Column, unit: string | undefined, expected: string): Error {
   const found = unit === undefined ? "no unit" : `the unit ${describe(unit)}`;
-  return rowError(table, "header", `${columnTitle(column)} has ${found}, expected ${expected}`);
+  return rowError(table, "header", `${titleOf(column)} has ${found}, expected ${expected}`);
 }
 
 /** Each row's period in s, from a column of periods or of frequencies. */
@@ -132,7 +132,7 @@ export function findCovariances(table: TextTable, factor: number): (row: number)
   if (given.length === 0 && !deviation) return () => undefined;
   if (given.length !== (deviation ? 0 : 3)) {
     const expected = "all of cov_rr, cov_ri and cov_ii, or else one column sd";
-    throw rowError(table, "header", `found ${columnTitle(given[0].column)}, expected ${expected}`);
+    throw rowError(table, "header", `found ${titleOf(given[0].column)}, expected ${expected}`);
   }
   const stated = { key: "units.drawdown", fallback: { text: "the phasor's unit", factor } };
   const deviations = deviation && columnInSI(table, deviation, "length", stated);

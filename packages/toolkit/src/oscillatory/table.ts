@@ -1,6 +1,6 @@
 // Tests from a table with a row for each phasor.
 import { describe } from "@ao/core/internal";
-import { columnTitle, rowError, type TextTable } from "@ao/io/internal";
+import { rowError, titleOf, type TextTable } from "@ao/io/internal";
 import { modulus } from "@ao/krylov/internal";
 import { type Column, findColumn, missingColumn } from "../problem/columns.js";
 import { findWellColumn } from "../problem/wells.js";
@@ -28,7 +28,7 @@ function findResponse(table: TextTable, settings: PhasorSettings): PhasorColumns
   if (!found) throw missingColumn(table, "phasor", "drawdown_re (m)");
   if (drawdown || head || positive) return { ...found, isHead: found === head };
   const ways = "put drawdown or head in its heading, or positive: down or up in the problem file";
-  throw rowError(table, "header", `${columnTitle(found.column)} could be of the drawdown or of the head; ${ways}`);
+  throw rowError(table, "header", `${titleOf(found.column)} could be of the drawdown or of the head; ${ways}`);
 }
 
 /** Rows that share their name, pump, period and rate are one test. A row with no phasor is passed over. */
@@ -85,6 +85,6 @@ export function testsOfTable(table: TextTable, given: TestDefaults, settings: Ph
     test.data.push(readingOf(reading, response.isHead, settings));
     tests.set(key, test);
   });
-  if (tests.size === 0) throw rowError(table, "header", `${columnTitle(response.column)} is empty, expected phasors`);
+  if (tests.size === 0) throw rowError(table, "header", `${titleOf(response.column)} is empty, expected phasors`);
   return [...tests.values()];
 }
