@@ -27,3 +27,4 @@ export { oscillatoryFlow } from "./oscillatory/flow.js";
 export { fitPhasors } from "./oscillatory/phasors.js";
 export type * from "./fault/api.js";
 export { faultFlow } from "./fault/model.js";
+export { faultPrior } from "./fault/prior.js";
