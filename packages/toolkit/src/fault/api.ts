@@ -1,4 +1,5 @@
 import type { Mesh } from "@ao/fem";
+import type { LaplacePosterior, MapEstimate } from "@ao/inverse";
 import type { CommonResult } from "../inversion/api.js";
 
 /** The prior for ln t along a fault, where t is its resistance. Give `sigma` and `range`, or `delta` and `gamma`. */
@@ -63,12 +64,22 @@ export interface SteadyWell extends FlowPoint {
 
 /** One steady pressure. */
 export interface PressureReading extends FlowPoint {
-  /** A pressure or a head, in the unit that `conductivity` is for. */
+  /** In Pa, or a head in m. */
   readonly pressure: number;
 }
 
-/** κ of u = −κ∇p: a number, or a symmetric matrix as a list of rows. */
+/** κ of u = −κ∇p, in m/s for heads and m²/(Pa s) for pressures: a number, or a symmetric matrix as a list of rows. */
 export type Conductivity = number | readonly (readonly number[])[];
+
+/** A body of rock with its own conductivity. */
+export interface ProblemRegion {
+  /** In a mesh of the user's own, the name of its cells. */
+  readonly name?: string;
+  /** With an outline, the corners of its polygon, each `[x, y]` in m. */
+  readonly outline?: readonly (readonly number[])[];
+  /** Its κ. */
+  readonly conductivity: Conductivity;
+}
 
 /** Steady pressures around faults. */
 export interface FaultProblem {
@@ -83,9 +94,11 @@ export interface FaultProblem {
   /** How many times to halve the mesh's cells; 0 by default. */
   readonly refine?: number;
   /** The flux's element. By default "RT2" on triangles and "RT" on tetrahedra. */
-  readonly element?: "RT" | "BDM" | "RT2";
-  /** One for all the rock, or one for each named region of the mesh. */
-  readonly conductivity: Conductivity | Readonly<Record<string, Conductivity>>;
+  readonly element?: "RT" | "RT2" | "BDM" | "BDM2";
+  /** That of the rock outside any of `regions`. */
+  readonly conductivity: Conductivity;
+  /** Rock of other conductivities. Where they overlap, the later wins. */
+  readonly regions?: readonly ProblemRegion[];
   /** The faults. */
   readonly faults: readonly ProblemFault[];
   /** The prior of the faults that have none of their own. By default `sigma` is 2, and `range` half the fault's length. */
@@ -140,4 +153,10 @@ export interface FaultResult extends CommonResult {
   readonly readings: readonly (PressureReading & { readonly fitted: number })[];
   /** The leading eigenvalues of the misfit's Hessian over the prior's. The data settle one pattern for each above 1. */
   readonly eigenvalues: Float64Array;
+  /** The work of the fit. */
+  readonly solves: MapEstimate["solves"];
+  /** A draw from the Gaussian posterior: ln t on each fault. */
+  sample(seed: number): Float64Array[];
+  /** Samples the posterior itself, to check the Gaussian one. Its lists hold the faults' vertices one after another. */
+  readonly pcn: LaplacePosterior["pcn"];
 }

@@ -59,7 +59,8 @@ export function quantity(dimension: Dimension, range: keyof typeof RANGES = "any
   });
 }
 
-const unit = (dimension: Dimension) =>
+/** The name of a unit, which may be left out. */
+export const unit = (dimension: Dimension) =>
   readBy(expectedUnit(dimension), (given) => unitOf(String(given), dimension)).optional();
 
 /** The units of bare numbers, and of columns that name none. */

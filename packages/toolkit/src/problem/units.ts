@@ -1,7 +1,7 @@
 // The units of field records, in their usual spellings.
 
-/** What a unit measures. A rate is a volume in a time, and a leakance is one over a time. */
-export type Dimension = "time" | "length" | "rate" | "leakance";
+/** What a unit measures. A rate is a volume in a time, and a leakance is one over a time. A pressure may be a head. */
+export type Dimension = "time" | "length" | "rate" | "leakance" | "speed" | "pressure";
 
 /** A unit as the user wrote it. */
 export interface Unit {
@@ -22,6 +22,8 @@ export const EXAMPLES: Readonly<Record<Dimension, readonly string[]>> = {
   length: ["m", "cm", "mm", "ft"],
   rate: ["m3/s", "m3/d", "L/s", "gpm"],
   leakance: ["1/s", "1/d"],
+  speed: ["m/s", "m/d", "ft/d"],
+  pressure: ["Pa", "bar", "psi", "m"],
 };
 
 const FOOT = 0.3048;
@@ -55,6 +57,7 @@ const VOLUMES = spellings({
   "gal usgal gallon gallons": US_GALLON,
   "impgal ukgal": 4.54609e-3,
 });
+const PRESSURES = spellings({ pa: 1, "hpa mbar": 100, kpa: 1e3, bar: 1e5, mpa: 1e6, psi: 6894.757293168361 });
 const RATES = spellings({
   lps: 1e-3,
   lpm: 1e-3 / 60,
@@ -83,8 +86,10 @@ export function unitFactor(text: string, dimension: Dimension): number | undefin
   const unit = normalize(text);
   if (dimension === "time") return TIMES.get(unit);
   if (dimension === "length") return LENGTHS.get(unit);
+  if (dimension === "pressure") return PRESSURES.get(unit) ?? LENGTHS.get(unit);
   const [, above, below] = /^(.*?)(?:\/|(?<=3)(?=[a-z]))([a-z]+)$/.exec(unit) ?? [];
-  const amount = dimension === "rate" ? VOLUMES.get(above) : above === "" || above === "1" ? 1 : undefined;
+  const amounts = dimension === "rate" ? VOLUMES : dimension === "speed" ? LENGTHS : undefined;
+  const amount = amounts ? amounts.get(above) : above === "" || above === "1" ? 1 : undefined;
   const time = TIMES.get(below);
   return amount && time ? amount / time : dimension === "rate" ? RATES.get(unit) : undefined;
 }

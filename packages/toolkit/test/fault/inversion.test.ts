@@ -1,0 +1,130 @@
+import { InputError } from "@ao/core";
+import { gridMesh, nameParts } from "@ao/fem";
+import { createInversion } from "@ao/toolkit";
+import { describe, expect, test } from "vitest";
+import { headAt, PLACES, read, RESISTANCE, TEXT } from "./support.js";
+
+const problem = read();
+const ratio = (result) => result.faults[0].resistance / RESISTANCE;
+
+describe("a fault across a strip", () => {
+  const inversion = createInversion(problem);
+  const checkpoints = [];
+  const result = inversion.run({ callback: ({ checkpoint }) => void checkpoints.push(checkpoint()) });
+
+  test("has the resistance, the heads and the flux of the exact solution", () => {
+    expect([result.status, result.notes]).toEqual(["converged", []]);
+    // The heads fix the mean of 1/t. They leave t free to vary a little about that.
+    expect(Math.abs(ratio(result) - 1)).toBeLessThan(0.03);
+    result.readings.forEach(({ name, fitted }, i) => {
+      expect(name).toBe(`P${i}`);
+      expect(fitted).toBeCloseTo(headAt(PLACES[i][0]), 3);
+    });
+    const { cells, points } = result.mesh;
+    result.pressure.forEach((pressure, cell) => {
+      const x = cells.data.subarray(3 * cell, 3 * cell + 3).reduce((sum, i) => sum + points.data[2 * i] / 3, 0);
+      expect(Math.abs(pressure - headAt(x))).toBeLessThan(0.02);
+      expect(Math.abs(result.flux[2 * cell] / 2.5e-6 - 1)).toBeLessThan(0.1);
+    });
+  });
+
+  test("has a band along it, from its first point, that holds the truth", () => {
+    const [{ path, mesh, estimate, deviation, priorMean, priorDeviation, varianceRatio }] = result.faults;
+    path.vertices.forEach((vertex, i) => {
+      expect(path.distances[i]).toBeCloseTo(50 - mesh.points.data[2 * vertex + 1], 9);
+      expect(Math.abs(estimate[vertex] - Math.log(RESISTANCE))).toBeLessThan(deviation[vertex]);
+      expect(deviation[vertex]).toBeLessThan(priorDeviation[vertex]);
+      expect(priorMean[vertex]).toBeCloseTo(Math.log(50 / 1e-4), 9);
+    });
+    expect(path.vertices.length).toBe(estimate.length);
+    expect(varianceRatio).toBeLessThan(0.5);
+    expect(result.sample(1)[0]).toEqual(result.sample(1)[0]);
+    expect(result.sample(1)[0]).not.toEqual(result.sample(2)[0]);
+  });
+
+  test("resumes from any checkpoint to the same bits", () => {
+    const stopped = inversion.run({ maxIterations: 2 });
+    expect([stopped.status, stopped.iterations]).toEqual(["max-iterations", 2]);
+    expect(inversion.run({ maxIterations: 0 }).faults[0].estimate).toEqual(result.faults[0].priorMean);
+    for (const resume of [checkpoints[1], checkpoints.at(-1)]) {
+      const { status, iterations, fields, solves } = inversion.run({ resume });
+      expect([status, iterations]).toEqual(["converged", result.iterations]);
+      expect([fields[0].estimate, fields[0].deviation]).toEqual([
+        result.fields[0].estimate,
+        result.fields[0].deviation,
+      ]);
+      expect(solves.forward).toBeGreaterThanOrEqual(iterations);
+    }
+  });
+});
+
+test("a region of other rock, a given flux and a well enter the model", () => {
+  // The well draws 10⁻⁴ m²/s from the far block, and as much leaves by the far side. All of it crosses the fault.
+  const near = (x) => 20 - (4e-6 * Math.min(x, 20)) / 1e-5 - (4e-6 * Math.max(0, x - 20)) / 1e-4;
+  const far = { x: 45, y: 25, pressure: near(45) - 4e-6 * RESISTANCE };
+  const result = createInversion({
+    ...problem,
+    regions: [{ outline: [[-5, -5], [20, -5], [20, 55], [-5, 55]], conductivity: [[1e-5, 0], [0, 3e-5]] }], // prettier-ignore
+    boundaries: [problem.boundaries[0], { line: problem.boundaries[1].line, flux: 2e-6 }],
+    wells: [{ x: 90, y: 25, rate: 1e-4, radius: 5 }],
+    data: [{ x: 10, y: 20, pressure: near(10) }, far],
+    field: { sigma: 2, range: 1e5 },
+    noise: 0.01,
+  }).run();
+  expect(result.rmse).toBeLessThan(0.002);
+  expect(ratio(result)).toBeCloseTo(1, 2);
+});
+
+test("a surface in a mesh of tetrahedra is estimated, under any name", () => {
+  const box = gridMesh([[0, 40, 100], [0, 25, 50], [0, 10]]); // prettier-ignore
+  const { model, conductivity, noise, data } = problem;
+  const { status, faults } = createInversion({
+    ...{ model, conductivity, noise, element: "RT2" },
+    mesh: nameParts(box, { interfaces: { ["__proto__"]: ([x]) => x === 40 } }),
+    faults: [{ name: "__proto__", field: { sigma: 2, range: 1e3 } }],
+    boundaries: [
+      { name: "left", pressure: 20 },
+      { name: "right", pressure: 10 },
+    ],
+    data: data.map((reading) => ({ ...reading, z: 3 })),
+  }).run();
+  expect([status, faults[0].name, faults[0].path]).toEqual(["converged", "__proto__", undefined]);
+  expect(ratio({ faults })).toBeCloseTo(1, 2);
+});
+
+test("notes tell of a gap, a well that is read, a poor fit and a fault that is not seen", () => {
+  const { status, notes, faults } = createInversion({
+    ...problem,
+    element: "RT",
+    faults: [
+      { name: "Short", line: [[40, 0], [40, 49.9]] }, // prettier-ignore
+      { name: "Ring", line: [[96, 1], [99, 1], [98, 4], [96, 1]], field: { sigma: 0.1 } }, // prettier-ignore
+    ],
+    wells: [{ name: "W", x: 10, y: 12, rate: 1e-6 }],
+    data: [...problem.data, { x: 20, y: 20, pressure: 23 }],
+    noise: 0.2,
+  }).run();
+  expect(status).toBe("converged");
+  expect(faults[1].path.distances.at(-1)).toBeCloseTo(3 + Math.sqrt(10) + Math.sqrt(13), 9);
+  expect(notes).toEqual(
+    [
+      /"Short" ends at \(40, 49.9\), 0.1 m from the outline/,
+      /"W" at \(10, 12\) m is read/,
+      /times the stated noise/,
+      /little of the fault "Ring"/,
+    ].map((pattern) => expect.stringMatching(pattern)),
+  );
+});
+
+test.each([
+  ["[40, 50], [40, 0]", "[30, 50], [30, 0]", /reading "P2" at \(30, 12\) m is on the fault "Rift"/],
+  ["[40, 50], [40, 0]", "[140, 50], [140, 0]", /Rift/],
+  ["[40, 50], [40, 0]", "[40, 0], [60, 0]", /"Rift" runs along the boundary/],
+  ["[[0, 0], [0, 50]]", "[[0, 0], [0, 60]]", /boundaries\[0\].line leaves the outline/],
+  ["[[0, 0], [0, 50]]", "[[0, 0], [1, 50]]", /"boundaries\[0\]" runs inside/],
+  ["size: 10", "wells: [{ x: -1, y: 2, rate: 1 }]", /well at \(-1, 2\) m is outside/],
+])("a geometry with %s as %s is refused", (before, after, message) => {
+  const create = () => createInversion({ ...read(TEXT.replace(before, after)), size: 25 });
+  expect(create).toThrow(InputError);
+  expect(create).toThrow(message);
+});
