@@ -5,7 +5,7 @@ export { wordAmongNumbers } from "./csv/columns.js";
 export { nearestName } from "./nearest.js";
 export { RoundingError } from "./rounding-error.js";
 export { STORAGE_KEY } from "./fits/write.js";
-export { rowError, type TableColumn, type TableOptions, type TextTable } from "./table/api.js";
+export { titleOf, rowError, type TableColumn, type TableOptions, type TextTable } from "./table/api.js";
 export { isMissing, isNumber } from "./table/cells.js";
 export { columnNumbers } from "./table/numbers.js";
 export { readTable } from "./table/read.js";

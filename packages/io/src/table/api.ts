@@ -1,4 +1,5 @@
 import { InputError } from "@ao/core";
+import { describe } from "@ao/core/internal";
 import type { Delimiter } from "../csv/cells.js";
 
 /** One column of a table, as text. */
@@ -35,6 +36,10 @@ export interface TableOptions {
   /** Whether a cell names a unit, to tell a row of units from the header. One in brackets always does. */
   readonly isUnit?: (cell: string) => boolean;
 }
+
+/** What messages call a column. */
+export const titleOf = ({ heading, place }: TableColumn): string =>
+  heading ? `the column ${describe(heading)}` : `column ${place}`;
 
 export const lineError = (name: string, line: number | undefined, clause: string): InputError =>
   new InputError(`${name}${line === undefined ? "" : `, line ${line}`}: ${clause}.`);

@@ -16,6 +16,8 @@ export const isMissing = (cell: string): boolean => MISSING.test(cell);
 /** Whether a cell is a number in any style. */
 export const isNumber = (cell: string): boolean => !Number.isNaN(plainNumber(cell)) || GROUPED.test(cell);
 export const isWord = (cell: string): boolean => !isMissing(cell) && !isNumber(cell);
+/** These start as comments do. */
+export const isSpreadsheetError = (cell: string): boolean => /^#(N\/A|[A-Z/0]+[!?]|#{2,})$/.test(cell);
 export const isFilled = (cell: string): boolean => cell !== "";
 
 /** Excel writes ="007" to keep a cell as text. */

@@ -20,17 +20,25 @@ export function findDelimiter(lines: readonly string[]): Delimiter {
   const declared = /^"?sep=(.)/i.exec(lines[0] ?? "")?.[1];
   if (DELIMITERS.includes(declared as Delimiter)) return declared as Delimiter;
   const content = lines.filter((text) => !/^\s*[#%]+\s/.test(text));
-  const rowsUnder = (delimiter: Delimiter): string[][] =>
-    content.map(lineSplitter(delimiter)).filter((cells) => cells.length > 1 && cells.some(isNumber));
-  const rows = DELIMITERS.map(rowsUnder);
-  const spaced = rows[DELIMITERS.length - 1];
-  // A title is words between spaces, often with a number among them, so spaces do not set the bar.
-  const most = Math.max(...rows.slice(0, -1).map(({ length }) => length));
-  const index = rows.findIndex(({ length }) => length > most / 2);
-  if (index < 0) return ",";
-  const [delimiter, found] = [DELIMITERS[index], rows[index]];
+  const rowsUnder = (delimiter: Delimiter, numbers: number): string[][] =>
+    content
+      .map(lineSplitter(delimiter))
+      .filter((cells) => cells.length > 1 && cells.filter(isNumber).length >= numbers);
+  const candidates = DELIMITERS.slice(0, -1);
+  const rows = candidates.map((delimiter) => rowsUnder(delimiter, 1));
+  // A header that is divided alike counts as a row, which matters in a short table.
+  const counts = rows.map((found, k) => {
+    const isHeader = (cells: string[]): boolean => cells.length === found.at(-1)?.length && !cells.some(isNumber);
+    return found.length + (rowsUnder(candidates[k], 0).some(isHeader) ? 1 : 0);
+  });
+  const index = counts.findIndex((count) => count > Math.max(...counts) / 2);
+  if (index < 0) return " ";
+  const [delimiter, found] = [candidates[index], rows[index]];
+  // A title is words between spaces, often with one number among them.
+  const spaced = rowsUnder(" ", 2).filter((cells) => !cells.some((cell) => /^[,;|]|[,;|]$/.test(cell)));
   // Columns may be lined up with tabs and spaces alike, and "0,5 1,2" is two numbers.
-  const isAligned = delimiter === "\t" && isRegular(spaced) && (!isRegular(found) || spaced.length > 2 * found.length);
+  const isAligned =
+    delimiter === "\t" && spaced.length >= found.length && isRegular(spaced) && !isRegular(rowsUnder("\t", 2));
   const isSpaced = delimiter === "," && shareOfNumbers(spaced) > shareOfNumbers(found);
-  return (isAligned && spaced.length >= found.length) || isSpaced ? " " : delimiter;
+  return isAligned || isSpaced || spaced.length > 2 * found.length ? " " : delimiter;
 }

@@ -1,7 +1,7 @@
 // Tells the header from the title above it and the data below, by which columns hold numbers.
 import type { Delimiter } from "../csv/cells.js";
 import type { TableOptions } from "./api.js";
-import { isFilled, isMissing, isNumber, isWord, tidyCell } from "./cells.js";
+import { isFilled, isMissing, isNumber, isSpreadsheetError, isWord, tidyCell } from "./cells.js";
 import { lineSplitter } from "./delimiter.js";
 
 /** What is above a table's rows. */
@@ -51,7 +51,11 @@ function looseCells(text: string, width: number): string[] | undefined {
 export function findHeading(texts: readonly string[], delimiter: Delimiter, { isUnit }: TableOptions): Heading {
   const split = lineSplitter(delimiter);
   const lines = texts
-    .map((text, index): Line => ({ index, cells: split(text), isComment: COMMENT.test(text) }))
+    .map((text, index): Line => ({
+      index,
+      cells: split(text),
+      isComment: COMMENT.test(text) && !isSpreadsheetError(split(text)[0]),
+    }))
     .filter(({ index, cells }) => !cells.every(isMissing) && !/^"?sep=/i.test(texts[index]));
   // A line like "#3,1.5" may be a row, but "# " starts a comment for certain.
   const possibleRows = lines.filter(({ index }) => !/^\s*[#%]+(\s|$)/.test(texts[index]));
@@ -78,22 +82,35 @@ export function findHeading(texts: readonly string[], delimiter: Delimiter, { is
   const scoreOf = (line: Line): number => {
     const values = valuesOf(line.cells);
     if (!values.some(isWord) || line.cells.filter(isFilled).length < 2 || isUnitsRow(line)) return 0;
-    const isWhole = delimiter !== " " || line.cells.length === width;
-    return isWhole ? 4 * values.length + (line.isComment ? 0 : 2) + (values.every(isWord) ? 1 : 0) : 0;
+    if (delimiter === " " && line.cells.length !== width) return 0;
+    // Loose words are often a title, and in a comment more often still, unless they have units.
+    const hasUnits = values.some((cell) => /[([]/.test(cell));
+    const standing = !line.isComment && delimiter !== " " ? 2 : !line.isComment || hasUnits ? 1 : 0;
+    return 6 * values.length + (values.every(isWord) ? 3 : 0) + standing;
   };
   const best = Math.max(1, ...above.map(scoreOf));
-  const found = above.findLast((line) => scoreOf(line) === best);
+  const chosen = above.findLast((line) => scoreOf(line) === best);
+  // Files that were joined repeat their header.
+  const found = chosen && above.find(({ index }) => texts[index] === texts[chosen.index]);
   const startsWithNumber = numeric[0] === 0;
 
   const next = found ? above.find(({ index }) => index > found.index) : above.findLast(isUnitsRow);
   const units = next && countUnits(next.cells) > 0 && !valuesOf(next.cells).some(isNumber) ? next : undefined;
-  // With no header, a line that starts like a number is a damaged row, not a title.
-  const damaged = above.find(({ index }) => /^\s*[-+.]*\d\S*([\s,;|]+\S+)?[\s,;|]*$/.test(texts[index]));
+  // With no header, a line that has a row's numbers is a damaged row, not a title.
+  const damaged = possibleRows.find(
+    ({ cells, isComment }) =>
+      !isComment &&
+      (cells.length === width ? valuesOf(cells).some(isNumber) : cells.every((cell) => /^[-+.]*\d/.test(cell))),
+  );
   const last = units ?? found;
   return {
-    start: last ? last.index + 1 : (damaged?.index ?? firstRow),
+    start: last ? last.index + 1 : Math.min(damaged?.index ?? firstRow, firstRow),
     startsWithNumber,
-    header: found && { line: found.index + 1, cells: found.cells, mayBeTitle: found.isComment || delimiter === " " },
+    header: found && {
+      line: found.index + 1,
+      cells: found.cells,
+      mayBeTitle: found.isComment || (delimiter === " " && !found.cells.some(isNumber)),
+    },
     units: units?.cells,
   };
 }

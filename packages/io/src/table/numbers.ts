@@ -1,7 +1,7 @@
 // A column's numbers. Whether 1,250 is above a thousand is settled by the other cells, or not at all.
 import { describe } from "@ao/core/internal";
 import { cellCount } from "../csv/table.js";
-import { rowError, type TableColumn, type TextTable } from "./api.js";
+import { titleOf, rowError, type TableColumn, type TextTable } from "./api.js";
 import { GROUPED, isMissing, isNumber, plainNumber } from "./cells.js";
 
 /** A number whose one mark could be decimal, or could separate thousands. */
@@ -12,10 +12,11 @@ const CLOCK = /\d:\d\d|^\d+[-/.]\d+[-/.]\d+/;
 function certainMarks(cells: readonly string[]): Set<string> {
   const marks = new Set<string>();
   for (const cell of cells) {
-    const mark = /[.,](?=[^.,]*$)/.exec(cell)?.[0];
-    if (!mark || UNCLEAR.test(cell) || !isNumber(cell)) continue;
+    const at = Math.max(cell.lastIndexOf("."), cell.lastIndexOf(","));
+    if (at < 0) continue;
     // In 1,000,000 the mark is the other one.
-    marks.add(cell.indexOf(mark) === cell.lastIndexOf(mark) ? mark : mark === "." ? "," : ".");
+    const mark = cell.indexOf(cell[at]) === at ? cell[at] : cell[at] === "." ? "," : ".";
+    if (!marks.has(mark) && !UNCLEAR.test(cell) && isNumber(cell)) marks.add(mark);
   }
   return marks;
 }
@@ -24,14 +25,16 @@ function certainMarks(cells: readonly string[]): Set<string> {
 function meaningOf(mark: string, table: TextTable, { cells }: TableColumn): "decimal" | "thousands" | undefined {
   const own = certainMarks(cells);
   const marks = own.size > 0 ? own : certainMarks(table.columns.flatMap((column) => column.cells));
-  const hasHundreds = cells.some((cell) => !UNCLEAR.test(cell) && Math.abs(ungrouped(cell)) >= 100);
+  const clear = cells.filter((cell) => !UNCLEAR.test(cell));
+  const reaches = (size: number): boolean => clear.some((cell) => Math.abs(ungrouped(cell)) >= size);
   if (marks.size === 0) {
     // Where semicolons are usual, so is 1.200 after 900.
-    return mark === "." && !(table.delimiter === ";" && hasHundreds) ? "decimal" : undefined;
+    return mark === "." && !(table.delimiter === ";" && reaches(100)) ? "decimal" : undefined;
   }
   if (marks.has(mark)) return marks.size === 1 ? "decimal" : undefined;
-  // One 1.250 among values like 1,24 is more likely a slip than a thousand times as large.
-  return own.size === 0 || hasHundreds ? "thousands" : undefined;
+  // One 1.250 among values like 1,24 or 11,240 is more likely a slip than a thousand times as large.
+  const maySlip = own.size > 0 && (!reaches(10) || clear.some((cell) => /^[^.,]*[.,]\d{3}$/.test(cell)));
+  return maySlip && !clear.some((cell) => GROUPED.test(cell)) ? undefined : "thousands";
 }
 
 function ungrouped(cell: string): number {
@@ -44,8 +47,8 @@ function ungrouped(cell: string): number {
  * lost any of its cells, unless the column is optional.
  */
 export function columnNumbers(table: TextTable, column: TableColumn, isOptional = false): Float64Array {
-  const { cells, heading, place, shortRow } = column;
-  const title = heading ? `the column ${describe(heading)}` : `column ${place}`;
+  const { cells, place, shortRow } = column;
+  const title = titleOf(column);
   if (shortRow !== undefined && !isOptional) {
     throw rowError(table, shortRow, `the row ends before ${title}, expected at least ${cellCount(place)}`);
   }

@@ -5,7 +5,7 @@ import { splitRecords, type TextLines, type TextRecord } from "../csv/records.js
 import { cellCount } from "../csv/table.js";
 import { decodeSavedText } from "../text.js";
 import { lineError, type TableColumn, type TableOptions, type TextTable } from "./api.js";
-import { isFilled, isMissing, isNumber, tidyCell } from "./cells.js";
+import { isFilled, isMissing, isNumber, isSpreadsheetError, tidyCell } from "./cells.js";
 import { findDelimiter } from "./delimiter.js";
 import { findHeading, type Heading } from "./header.js";
 
@@ -40,8 +40,7 @@ function rowsOf(texts: readonly string[], name: string, delimiter: Delimiter, he
   const rows: TextRecord[] = [];
   for (const record of splitRecords(cursorOn(texts, start), name, delimiter)) {
     const cells = record.cells.map(tidyCell);
-    // A spreadsheet's errors, such as #REF!, start as comments do.
-    const isMarked = record.isMarked && !/^#(N\/A|[A-Z/0]+[!?]|#+)$/.test(cells[0]);
+    const isMarked = record.isMarked && !isSpreadsheetError(cells[0]);
     if (isMarked && (startsWithNumber || !cells.some(isNumber))) continue;
     // Files that were joined repeat their header.
     if (cells.every(isMissing) || repeats(cells, header?.cells) || repeats(cells, units)) continue;

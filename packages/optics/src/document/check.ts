@@ -6,8 +6,7 @@ import { adviceOn, type Synonyms } from "./unknown-key.js";
 
 type Issue = z.core.$ZodIssue;
 
-/** What a key holds, for the "received" half of a message. */
-export function describeEntry(value: unknown): string {
+function describeEntry(value: unknown): string {
   if (value === undefined) return "missing";
   if (value === null) return "empty";
   const looksNumeric = typeof value === "string" && Number.isFinite(parseFloat(value));

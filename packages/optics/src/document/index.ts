@@ -1,5 +1,5 @@
 // What the system file shares with the other YAML files: reading, schemas, and messages that name a key.
-export { checkKeys, describeEntry } from "./check.js";
+export { checkKeys } from "./check.js";
 export { formatPath, KeyError, keyError, type KeyPath, within } from "./errors.js";
 export { fileReader } from "./files.js";
 export { choice, count, either, list, notNegative, number, positive, section, version } from "./keys.js";

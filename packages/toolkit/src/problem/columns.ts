@@ -1,9 +1,11 @@
 // The columns of a table by what they hold, and their values in SI units.
 import type { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
-import { columnNumbers, isNumber, rowError, type TableColumn, type TextTable } from "@ao/io/internal";
+import { columnNumbers, titleOf, isNumber, rowError, type TableColumn, type TextTable } from "@ao/io/internal";
 import { splitHeading, wordsOf } from "./headings.js";
 import { type Dimension, EXAMPLES, expectedUnit, type Unit, unitFactor } from "./units.js";
+
+export { titleOf };
 
 /** A column whose heading is understood. */
 export interface Column extends TableColumn {
@@ -29,9 +31,6 @@ export function labeled(column: TableColumn): Column {
   const { label, unit } = splitHeading(column.heading);
   return { ...column, label: wordsOf(label), headingUnit: unit };
 }
-
-export const titleOf = ({ heading, place }: TableColumn): string =>
-  heading ? `the column ${describe(heading)}` : `column ${place}`;
 
 const compact = (words: string): string => words.replaceAll(" ", "");
 

@@ -21,7 +21,7 @@ export function* namedFiles(value: unknown, key: KeyPath = []): Generator<[Named
   if (value instanceof NamedFile) yield [value, key];
   else if (Array.isArray(value)) {
     for (const [index, item] of value.entries()) yield* namedFiles(item, [...key, index]);
-  } else if (typeof value === "object" && value !== null && !ArrayBuffer.isView(value)) {
+  } else if (value instanceof Map || (value && Object.getPrototypeOf(value) === Object.prototype)) {
     const entries = value instanceof Map ? (value as Map<string, unknown>) : Object.entries(value);
     for (const [name, item] of entries) if (typeof item === "object") yield* namedFiles(item, [...key, name]);
   }

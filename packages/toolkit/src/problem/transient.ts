@@ -14,6 +14,9 @@ import { wellFinder } from "./wells.js";
 
 const RATE = 'a number, in m3/s or with its unit as in "788 m3/d", or a list of steps { from, rate }';
 
+/** In m³/s. No well yields this much, so such a rate is in another unit. */
+const MOST_RATE = 50;
+
 const positive = choice(["down", "up"]).optional();
 const step = section("a step", { from: quantity("time", "not-negative"), rate: quantity("rate") });
 
@@ -45,6 +48,11 @@ function stepsOf({ rate, stop }: TestKeys, path: KeyPath, units: Units, sets: re
   (Array.isArray(rate) ? rate : [{ from: { value: 0 }, rate }]).forEach((step, index) =>
     add(step.from, [...path, "rate", index, "from"], toSI(step.rate, units.rate)),
   );
+  const excess = steps.find(({ rate }) => Math.abs(rate) > MOST_RATE);
+  if (excess) {
+    const fix = `give its unit, as in "${excess.rate} m3/d"`;
+    throw keyError([...path, "rate"], `reaches ${excess.rate} m3/s, expected at most ${MOST_RATE}; ${fix}`);
+  }
   if (stop) add(stop, [...path, "stop"], 0);
   return steps;
 }

@@ -10,11 +10,16 @@ import { either, file, list, name, quantity, section } from "./keys.js";
 import { toSI, type Unit } from "./units.js";
 
 /** What a table may call its column of wells. */
-export const WELL_HEADINGS = ["well", "piezometer", "borehole", "observation well", "obs well"].flatMap((noun) => [
-  noun,
-  ...["name", "id", "no", "number", "#"].map((word) => `${noun} ${word}`),
-]);
+export const WELL_HEADINGS = [
+  "well",
+  "piezometer",
+  "borehole",
+  "observation well",
+  "obs well",
+  ...["brunnen", "messstelle", "peilbuis", "puits", "pozo"],
+].flatMap((noun) => [noun, ...["name", "id", "no", "number", "#"].map((word) => `${noun} ${word}`)]);
 
+const SUMMARY = /^((grand )?totals?|sum|mean|average):?$/i;
 const METRE: Unit = { text: "m", factor: 1 };
 
 const well = section("a well", {
@@ -57,7 +62,7 @@ export function wellFinder(wells: readonly Pick<ProblemWell, "name">[]): WellFin
 /** The column of wells' names. A heading such as "name" or "id" serves only if none says "well". */
 export const findWellColumn = (table: TextTable): Column | undefined =>
   findColumn(table, "well", WELL_HEADINGS) ??
-  findColumn(table, "well", ["name", "observed", "location", "station"]) ??
+  findColumn(table, "well", ["name", "observed", "observation", "obs", "location", "station"]) ??
   findColumn(table, "well", ["id"]);
 
 function radiiOf(table: TextTable, fallback: Unit | undefined): Float64Array | undefined {
@@ -91,6 +96,9 @@ function wellsOfTable(table: TextTable, unit: Unit | undefined): ProblemWell[] {
     const [x, y, radius] = [xs[row], ys[row], radii?.[row] ?? NaN];
     const lacking = name === "" ? "name" : Number.isNaN(x) ? "x" : Number.isNaN(y) ? "y" : undefined;
     if (lacking) throw rowError(table, row, `the well has no ${lacking}, expected a name, x and y for each`);
+    if (row === xs.length - 1 && SUMMARY.test(name)) {
+      throw rowError(table, row, `the row ${describe(name)} looks like a summary, expected only wells; remove it`);
+    }
     return { name, x, y, ...(radius > 0 && { radius }) };
   });
 }

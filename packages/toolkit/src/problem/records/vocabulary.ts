@@ -1,14 +1,18 @@
 // What records call their columns, in lower case with single spaces.
 
 export const TIME_HEADINGS = [
-  ...["time", "t", "elapsed", "elapsed time", "time elapsed", "et", "pumping time", "test time"],
+  ...["time", "t", "elapsed", "elapsed time", "time elapsed", "et", "pumping time", "test time", "time t"],
+  ...["zeit", "tijd", "temps", "tiempo"],
   ...["start", "start of pumping", "start of test", "pumping started", "pumping began"].map(
     (end) => `time since ${end}`,
   ),
 ];
 
 /** Positive when the water falls. */
-export const DRAWDOWN_HEADINGS = ["drawdown", "drawdowns", "s", "dd", "observed drawdown", "measured drawdown"];
+const DRAWDOWN_HEADINGS = [
+  ...["drawdown", "drawdowns", "s", "dd", "drawdown s", "observed drawdown", "measured drawdown"],
+  ...["absenkung", "verlaging", "rabattement", "abatimiento"],
+];
 
 /** Positive when the water rises. These two may also be levels. */
 export const HEAD_HEADINGS = ["head", "h"];
@@ -20,6 +24,18 @@ export const RISE_HEADINGS = [
 ];
 
 export const VALUE_HEADINGS = [...DRAWDOWN_HEADINGS, ...HEAD_HEADINGS, ...RISE_HEADINGS];
+
+/** Columns that tell one test from another. */
+export const TEST_HEADINGS = [
+  "test",
+  "test name",
+  "test id",
+  "test no",
+  "pump",
+  "pumped",
+  "pumped well",
+  "pumping well",
+];
 
 /** A level, from which no drawdown follows without the level at rest. */
 export const LEVEL =
