@@ -41,15 +41,16 @@ function sampleOf(readings: readonly Reading[]): readonly Reading[] {
 const variancesOf = (readings: readonly Reading[]): Float64Array =>
   Float64Array.from(readings.flatMap(({ covariance }) => [covariance?.[0] ?? 0, covariance?.[2] ?? 0]));
 
+/** A weighted residual has the standard deviation `level`, that of the error which is added to the stated ones. */
 const weightsOf = (variances: Float64Array, level: number): Float64Array =>
-  variances.map((variance) => 1 / Math.sqrt(variance + level ** 2));
+  variances.map((variance) => level / Math.sqrt(variance + level ** 2));
 
-/** The error that has to be added to the stated ones for the weighted residuals to have a mean square of one. */
+/** The error that has to be added to the stated ones to account for the residuals. */
 function missingLevel(residuals: Float64Array, variances: Float64Array, least: number): number {
   let [low, high] = [least, Math.max(least, rootMeanSquare(residuals))];
   while (high > 1.001 * low) {
     const middle = Math.sqrt(low * high);
-    if (rootMeanSquare(weighted(residuals, weightsOf(variances, middle))) > 1) low = middle;
+    if (rootMeanSquare(weighted(residuals, weightsOf(variances, middle))) > middle) low = middle;
     else high = middle;
   }
   return high;
