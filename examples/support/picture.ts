@@ -7,7 +7,7 @@ export { bandPanel } from "../../packages/cli/src/plot/band.js";
 export { fieldPanels } from "../../packages/cli/src/plot/field.js";
 export type { Panel } from "../../packages/cli/src/plot/figure.js";
 export { drawdownRows, phasorRows } from "../../packages/cli/src/plot/fits.js";
-export { linePanel, type Series } from "../../packages/cli/src/plot/lines.js";
+export { linePanel, paletteColour, type Series } from "../../packages/cli/src/plot/lines.js";
 export { boxAround } from "../../packages/cli/src/plot/wells.js";
 
 /** Writes ao-examples/EXAMPLE/NAME.png under the working directory, and prints that path. */

@@ -4,15 +4,16 @@
 import { type Complex, type NdArray, NumericalError } from "@ao/core";
 import { dot } from "@ao/core/internal";
 import { cholesky, matmul, qr, solveTriangular } from "@ao/linalg";
-import type { Kernel } from "./kernels.js";
+import { type Kernel, STEP } from "./kernels.js";
 
 const ONE_THREAD = { threads: 1 };
 const TRANSPOSED = { transposeA: true, threads: 1 };
 /** The shifts' arguments stay clear of the negative real axis, where the eigenvalues are, and of their own conjugates. */
 const [MIN_ANGLE, MAX_ANGLE] = [0.05, 2.8];
 const MAX_STEPS = 40;
-/** A step that lowers the residual's norm by less than this factor ends the search. */
-const STALLED = 0.97;
+/** The limit on a step in ln z starts at the first, is halved by each step that gains little, and ends the search at the second. */
+const [MAX_MOVE, MIN_MOVE] = [0.5, 0.02];
+const GOOD_GAIN = 1.02;
 /** How many more shifts than predicted are tried. */
 const MAX_EXTRA = 12;
 /** The error is sampled, and between the samples may be this much larger. */
@@ -41,12 +42,12 @@ export function sampleEigenvalues(ratio: number, count: number): number[] {
   });
 }
 
-/**
- * Every residual is multiplied by λ + 1, which is about one over the step response at the last time. So a mode's error is
- * measured against what a steady rate makes of that mode.
- */
+/** One over the step response at the last time: a mode's error is measured against what a steady rate makes of that mode. */
+const emphasis = (lambda: number): number => 1 / STEP.response(1)(lambda);
+
 export function sampleResponses(lambdas: number[], responses: ((lambda: number) => number)[]): NdArray<Float64Array> {
-  return tabulate(lambdas.length, responses.length, (i, j) => (lambdas[i] + 1) * responses[j](lambdas[i]));
+  const factors = lambdas.map(emphasis);
+  return tabulate(lambdas.length, responses.length, (i, j) => factors[i] * responses[j](lambdas[i]));
 }
 
 /** The columns that the real and imaginary parts of each weight multiply in Re Σ w / (z + λ), or with `squared` in Re Σ w / (z + λ)². */
@@ -54,11 +55,12 @@ export function sampleBasis(lambdas: number[], shifts: readonly Complex[], squar
   const data = new Float64Array(lambdas.length * 2 * shifts.length);
   let at = 0;
   for (const lambda of lambdas) {
+    const factor = emphasis(lambda);
     for (const shift of shifts) {
       const [x, y] = [shift.re + lambda, shift.im];
       const [re, im] = [x / (x * x + y * y), y / (x * x + y * y)];
-      data[at++] = (lambda + 1) * (squared ? re * re - im * im : re);
-      data[at++] = (lambda + 1) * (squared ? 2 * re * im : im);
+      data[at++] = factor * (squared ? re * re - im * im : re);
+      data[at++] = factor * (squared ? 2 * re * im : im);
     }
   }
   return { data, shape: [lambdas.length, 2 * shifts.length] };
@@ -75,7 +77,7 @@ export function project(basis: NdArray, targets: NdArray): { weights: NdArray; r
   };
 }
 
-const largest = (values: ArrayLike<number> & Iterable<number>): number => {
+const largest = (values: ArrayLike<number>): number => {
   let most = 0;
   for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
   return most;
@@ -101,25 +103,27 @@ function sampleTargets(
   });
 }
 
-/** Shifts whose moduli rise geometrically over the range, and which lean further to the left as they do. */
+/** About how many shifts each digit of accuracy takes. This and the first shifts imitate the optima that were found. */
+const shiftsPerDigit = (ratio: number): number => 0.55 + 0.5 * Math.log10(ratio);
+
+/** Moduli μ cosh u at even steps of u, as on a hyperbola. The last few lean to the left. */
 function firstShifts(count: number, ratio: number): Complex[] {
-  const perDecade = count / (1 + Math.log10(ratio));
-  const [low, high] = [0.4 + 1.1 * perDecade, (1 + 3 * perDecade) * ratio];
-  const middle = Math.min(0.75 + 0.23 * perDecade, 1.9);
+  const top = (1 + (1.1 * count) / shiftsPerDigit(ratio)) * ratio;
+  const mu = Math.min(0.8 * count, 9, top / 2);
+  const step = Math.acosh(top / mu) / (count - 0.4);
   return Array.from({ length: count }, (_, k) => {
-    const place = (k + 0.5) / count;
-    const angle = middle * Math.tanh((k + 0.5) * (0.2 + 1.5 / perDecade)) + 0.4 * place ** 8;
-    const modulus = low * (high / low) ** (place ** (1 + 1 / (1 + Math.log10(ratio))));
+    const u = (k + 0.5) * step;
+    const modulus = mu * Math.cosh(u);
+    const angle = Math.tanh(0.75 * u) * Math.max(1.35, 2.25 - (0.05 + 0.22 * step) * (count - 1 - k));
     return { re: modulus * Math.cos(angle), im: modulus * Math.sin(angle) };
   });
 }
 
-/** Multiplies each shift by the exponential of its complex step, which is cut to a safe length. */
+/** Multiplies each shift by the exponential of its complex step. */
 function move(shifts: Complex[], step: ArrayLike<number>): Complex[] {
-  const cut = Math.min(1, 0.5 / largest(Array.from(step)));
   return shifts.map(({ re, im }, k) => {
-    const modulus = Math.hypot(re, im) * Math.exp(cut * step[2 * k]);
-    const angle = Math.min(Math.max(Math.atan2(im, re) + cut * step[2 * k + 1], MIN_ANGLE), MAX_ANGLE);
+    const modulus = Math.hypot(re, im) * Math.exp(step[2 * k]);
+    const angle = Math.min(Math.max(Math.atan2(im, re) + step[2 * k + 1], MIN_ANGLE), MAX_ANGLE);
     return { re: modulus * Math.cos(angle), im: modulus * Math.sin(angle) };
   });
 }
@@ -160,6 +164,15 @@ function normalEquations(shifts: Complex[], weights: NdArray, slopes: NdArray, r
   return { matrix, descent };
 }
 
+/** The solution with the least damping, to a factor of 8, that has no entry above `radius`. The matrix is overwritten. */
+function boundedSolve(matrix: NdArray, b: Float64Array, radius: number): Float64Array {
+  for (let damping = 1e-12 * largest(matrix.data); ; damping *= 8) {
+    for (let p = 0; p < b.length; p++) matrix.data[p * (b.length + 1)] += damping;
+    const x = cholesky(matrix, ONE_THREAD).solve(b);
+    if (largest(x) <= radius) return x;
+  }
+}
+
 /** Levenberg-Marquardt steps on the shifts, until the residual is nowhere above `goal` or stops falling. */
 function improve(start: Complex[], lambdas: number[], targets: NdArray, goal: number): Complex[] {
   const evaluate = (shifts: Complex[]) => {
@@ -168,20 +181,15 @@ function improve(start: Complex[], lambdas: number[], targets: NdArray, goal: nu
     return { shifts, weights, remainder, residual, norm: Math.sqrt(dot(residual.data, residual.data)) };
   };
   let best = evaluate(start);
-  let damping = 1e-3;
+  let radius = MAX_MOVE;
   for (let step = 0; step < MAX_STEPS && largest(best.residual.data) > goal; step++) {
     const slopes = best.remainder(sampleBasis(lambdas, best.shifts, true));
     const { matrix, descent } = normalEquations(best.shifts, best.weights, slopes, best.residual);
-    const size = descent.length;
-    const scale = largest(matrix.data);
-    for (let p = 0; p < size; p++)
-      matrix.data[p * (size + 1)] += damping * (matrix.data[p * (size + 1)] + 1e-3 * scale);
-    const trial = evaluate(move(best.shifts, cholesky(matrix, ONE_THREAD).solve(descent)));
-    if (trial.norm < best.norm) {
-      const stalled = trial.norm > STALLED * best.norm && damping < 1e-3;
-      [best, damping] = [trial, Math.max(damping / 5, 1e-9)];
-      if (stalled) break;
-    } else damping *= 10;
+    const trial = evaluate(move(best.shifts, boundedSolve(matrix, descent, radius)));
+    const gain = best.norm / trial.norm;
+    if (gain > 1) best = trial;
+    radius = gain > GOOD_GAIN ? Math.min(1.5 * radius, MAX_MOVE) : radius / 2;
+    if (radius < MIN_MOVE) break;
   }
   return best.shifts;
 }
@@ -202,13 +210,12 @@ function measure(shifts: Complex[], responses: Response[], ratio: number): numbe
 
 /** The fewest shifts that we can find whose fit to every response is within the tolerance. */
 export function fitShifts(responses: Response[], ratio: number, tolerance: number): Complex[] {
-  // A little under what a step response has been seen to need.
-  const predicted = Math.max(1, Math.floor(-Math.log10(tolerance) * (0.55 + 0.49 * Math.log10(ratio))));
+  const predicted = Math.max(1, Math.floor(-Math.log10(tolerance) * shiftsPerDigit(ratio)));
   let least = Infinity;
   for (let count = predicted; count <= predicted + MAX_EXTRA; count++) {
     const lambdas = fittingEigenvalues(ratio, count);
     const targets = sampleTargets(lambdas, responses, ratio, 1);
-    const shifts = improve(firstShifts(count, ratio), lambdas, targets, tolerance / 2);
+    const shifts = improve(firstShifts(count, ratio), lambdas, targets, tolerance / 1.5);
     least = Math.min(least, SAMPLING_MARGIN * measure(shifts, responses, ratio));
     if (least <= tolerance) return shifts;
   }

@@ -53,6 +53,8 @@ export interface ParabolicOptions extends Omit<IterationOptions, "start" | "prec
    * node and two with the one of greatest real part.
    */
   preconditioners?: "flexible" | "single";
+  /** The most threads for the factorisations; all cores by default. */
+  threads?: number;
 }
 
 /** What {@link solveParabolic} returns. Neither measure of error includes the contour's own. */
@@ -123,12 +125,22 @@ export function solveParabolic(
   times: ArrayLike<number>,
   options: ParabolicOptions = {},
 ): ParabolicResult {
-  checkOptions(options, ["contour", "method", "preconditioners", "tolerance", "maxIterations", "callback", "signal"]);
+  checkOptions(options, [
+    "contour",
+    "method",
+    "preconditioners",
+    "tolerance",
+    "maxIterations",
+    "callback",
+    "signal",
+    "threads",
+  ]);
   const {
     contour = talbotContour(),
     method = "fom",
     preconditioners = "flexible",
     tolerance = 1e-10,
+    threads,
     ...limits
   } = options;
   checkContour(contour);
@@ -158,7 +170,7 @@ export function solveParabolic(
   let analysis: Analysis | undefined;
   const inverse = (tau: Complex): Operator => {
     if (!inverses.has(tau.re)) {
-      const factor = ldl(combine([1, K], [tau, M]), { analysis });
+      const factor = ldl(combine([1, K], [tau, M]), { analysis, threads });
       analysis = factor.analysis;
       inverses.set(tau.re, factor.inverse);
     }
@@ -192,7 +204,7 @@ export function solveParabolic(
   });
 
   function errorBounds(): Float64Array {
-    const mass = cholesky(M);
+    const mass = cholesky(M, { threads });
     const bounds = new Float64Array(list.length);
     for (const { b, solver, weights } of solved) {
       shifts.forEach((z, k) => {

@@ -87,7 +87,7 @@ export function planShifts(all: readonly Series[], rule: Contour | number): Plan
       const used = Int32Array.from([...indices[w], ...poles]);
       const weights = new Float64Array(2 * rows.length * used.length);
       const adders = series.onsets.map(({ kernel }) => window.weightsOf(kernel));
-      const times = Float64Array.from(rows, (row) => series.times[row]);
+      const times = new Float64Array(rows).map((row) => series.times[row]);
       eachLag({ onsets: series.onsets, times }, (lag, row, onset) => {
         if (lag < window.first || lag > window.last) return;
         const { size, pole } = series.onsets[onset];

@@ -31,9 +31,10 @@ const MAX_GAP = 20;
 const MAX_RATIO = 1e8;
 
 /** Weights are smooth in ln t. Interpolation from this many entries of a table of this spacing is good to 1e-13. */
-const [STENCIL, SPACING] = [8, 0.025];
-/** The denominators of Lagrange's polynomials for the points 0 to 7. */
-const DENOMINATORS = [-5040, 720, -240, 144, -144, 240, -720, 5040];
+const STENCIL = 8;
+const SPACING = 0.025;
+/** The leading coefficients of Lagrange's polynomials for the points 0 to 7. */
+const LAGRANGE = Float64Array.from([-5040, 720, -240, 144, -144, 240, -720, 5040], (product) => 1 / product);
 
 interface Range {
   first: number;
@@ -70,20 +71,36 @@ export function contourWindows(lags: Lags, { nodes, ratio }: Contour): Window[] 
   });
 }
 
+/** Adds to `out` a combination of four rows of a table, from the entry `at` on. */
+function addRows(
+  table: Float64Array,
+  at: number,
+  width: number,
+  c: Float64Array,
+  from: number,
+  out: Float64Array,
+  offset: number,
+): void {
+  const c0 = c[from],
+    c1 = c[from + 1],
+    c2 = c[from + 2],
+    c3 = c[from + 3];
+  for (let k = 0; k < width; k++, at++) {
+    out[offset + k] +=
+      c0 * table[at] + c1 * table[at + width] + (c2 * table[at + 2 * width] + c3 * table[at + 3 * width]);
+  }
+}
+
 /** Interpolates in a table whose row i is for the time exp(SPACING (i − STENCIL / 2)) `first`. */
 function interpolator(table: Float64Array, width: number, first: number): WeightAdder {
   const c = new Float64Array(STENCIL);
   return (time, factor, out, offset) => {
     const place = Math.log(time / first) / SPACING + 1;
-    const row = Math.floor(place);
+    const row = place | 0;
     const x = place - row + STENCIL / 2 - 1;
-    for (let i = 0, product = factor; i < STENCIL; product *= x - i++) c[i] = product / DENOMINATORS[i];
+    for (let i = 0, product = factor; i < STENCIL; product *= x - i++) c[i] = product * LAGRANGE[i];
     for (let i = STENCIL - 1, product = 1; i >= 0; product *= x - i--) c[i] *= product;
-    for (let k = 0; k < width; k++) {
-      let total = 0;
-      for (let i = 0, at = row * width + k; i < STENCIL; i++, at += width) total += c[i] * table[at];
-      out[offset + k] += total;
-    }
+    for (let i = 0; i < STENCIL; i += 4) addRows(table, (row + i) * width, width, c, i, out, offset);
   };
 }
 

@@ -1,0 +1,239 @@
+// Pumping tests by the Laplace transform beside Crank-Nicolson at equal accuracy, on the aquifer of Bakhos, Saibaba and
+// Kitanidis (2015). Accuracy is the largest error of a reading over the largest reading, and each method is tuned to
+// the cheapest setting that is measured to reach 1e-6.
+// Usage: npm run bench -- transient [forward | solvers | threads | inversion | plan]
+import { availableParallelism } from "node:os";
+import { hyperbolicContour, solveParabolic, talbotContour, transientFlow } from "@ao/models";
+import type { Aquifer, TransientModel, TransientOptions } from "@ao/models";
+import { runSections } from "../examples/support/sections.js";
+import {
+  exponentialPrior,
+  invert,
+  MEAN_LOG_T,
+  OBSERVED,
+  pumpingModel,
+  RATE,
+} from "../examples/transient-tomography/setup.js";
+import { randomAquifer, square, TIMES, withNoise } from "../examples/transient-tomography/setup.js";
+import { discretize } from "../packages/models/src/aquifer/discretize.js";
+import { crankNicolsonFlow } from "../packages/models/src/transient/crank-nicolson.js";
+import { median, round, timeCalls } from "./support/timing.js";
+
+const ACCURACY = 1e-6;
+const POINTS = 101;
+const CORES = availableParallelism();
+/** In s. The paper's readings are all but steady, which is the best case for long time steps. */
+const EARLY = [10, 30, 100];
+
+/** The median time of a call that has been warmed up, in ms. */
+const timeOf = (call: () => unknown, count = 5): number => median(timeCalls(call, count + 1).slice(1));
+
+interface Case {
+  aquifer: Aquifer;
+  truth: Float64Array;
+  times: number[];
+  exact: Float64Array;
+  errorOf(data: Float64Array): number;
+}
+
+function caseOf(times: number[], points = POINTS, seed = 1): Case {
+  const [aquifer, truth] = [square(points), randomAquifer(points, seed)];
+  const exact = pumpingModel(aquifer, { contour: talbotContour(24), solver: "direct" }, times).solve(truth).data;
+  const errorOf = (data: Float64Array): number =>
+    Math.max(...data.map((value, i) => Math.abs(value - exact[i]))) / Math.max(...exact);
+  return { aquifer, truth, times, exact, errorOf };
+}
+
+/**
+ * The fewest solves that are accurate enough, over the number of equal steps and of damped ones among them. Every
+ * reading falls on a step, and a run assembles, factors once with a known ordering, and steps.
+ */
+function tuneCrankNicolson({ aquifer, truth, times, errorOf }: Case) {
+  const run = crankNicolsonFlow(aquifer, { pump: 0, rate: RATE, wells: OBSERVED, times });
+  const unit = 10;
+  const candidates = [1, 2, 3, 4].flatMap((dampedSteps) => {
+    const isEnough = (units: number): boolean => errorOf(run(truth, { steps: unit * units, dampedSteps })) <= ACCURACY;
+    let [low, high] = [0, 1];
+    for (; !isEnough(high); high *= 2) if ((low = high) > 200) return [];
+    while (high - low > Math.max(1, high / 50)) {
+      const middle = (low + high) >> 1;
+      if (isEnough(middle)) high = middle;
+      else low = middle;
+    }
+    return [{ steps: unit * high, dampedSteps }];
+  });
+  const [best] = candidates.sort((a, b) => a.steps + a.dampedSteps - b.steps - b.dampedSteps);
+  return { ...best, run: (threads: number) => run(truth, { ...best, threads }) };
+}
+
+/** The first of some ever finer settings that is accurate enough. */
+function tune({ aquifer, truth, times, errorOf }: Case, settings: TransientOptions[]): TransientOptions {
+  return settings.find((options) => errorOf(pumpingModel(aquifer, options, times).solve(truth).data) <= ACCURACY)!;
+}
+
+const TOLERANCES = [1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 1e-8].map((tolerance) => ({ tolerance }));
+const evenCounts = Array.from({ length: 20 }, (_, i) => 8 + 2 * i);
+
+function forward(): void {
+  for (const times of [TIMES, EARLY]) {
+    const problem = caseOf(times);
+    const { aquifer, truth, errorOf } = problem;
+    const stepped = tuneCrankNicolson(problem);
+    const steppedMs = timeOf(() => stepped.run(1), 3);
+    const row = (factorizations: string, solves: number, call: () => Float64Array, ms = timeOf(call, 3)) => ({
+      factorizations,
+      solves,
+      error: Number(errorOf(call()).toPrecision(2)),
+      ms: round(ms),
+      "speed-up": round(steppedMs / ms),
+    });
+    const direct = (options: TransientOptions) => {
+      const model = pumpingModel(aquifer, { ...options, solver: "direct", threads: 1 }, times);
+      return row(`${model.shifts.length} complex`, model.shifts.length, () => model.solve(truth).data);
+    };
+    const talbot = tune(
+      problem,
+      evenCounts.map((nodes) => ({ contour: talbotContour(nodes) })),
+    );
+    const ratio = times[times.length - 1] / times[0];
+    const hyperbola = tune(
+      problem,
+      evenCounts.map((nodes) => ({ contour: hyperbolicContour(nodes, ratio) })),
+    );
+
+    const discrete = discretize(aquifer);
+    const readers = OBSERVED.map((well) => discrete.wells[well]);
+    const flexibleFom = (tolerance: number) => {
+      const system = { ...discrete.matrices(truth), load: discrete.well(0), rate: RATE };
+      const { states, stats } = solveParabolic(system, times, { ...talbot, tolerance, threads: 1 });
+      const data = readers.flatMap(({ indices, values }) =>
+        times.map((_, t) =>
+          values.reduce((sum, share, k) => sum + share * states.data[t * states.shape[1] + indices[k]], 0),
+        ),
+      );
+      return { data: Float64Array.from(data), stats };
+    };
+    const loosest = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-10].find(
+      (tolerance) => errorOf(flexibleFom(tolerance).data) <= ACCURACY,
+    )!;
+
+    console.log(`One forward run on ${POINTS}² nodes, read at ${times.join(", ")} s, on one thread`);
+    console.table({
+      [`Crank-Nicolson, ${stepped.steps} steps of which ${stepped.dampedSteps} damped`]: row(
+        "1 real",
+        stepped.steps + stepped.dampedSteps,
+        () => stepped.run(1),
+        steppedMs,
+      ),
+      "Talbot, a direct solve per node": direct(talbot),
+      "Talbot, flexible FOM": row("2 complex", flexibleFom(loosest).stats.iterations, () => flexibleFom(loosest).data),
+      "Hyperbola, direct": direct(hyperbola),
+      "Fitted shifts, direct": direct(tune(problem, TOLERANCES)),
+    });
+  }
+}
+
+const withJacobian = (model: TransientModel, m: Float64Array) => () => model.solve(m).jacobianMatrix!();
+const logSpaced = (first: number, last: number, count: number): number[] =>
+  Array.from({ length: count }, (_, i) => first * (last / first) ** (i / (count - 1)));
+
+function solvers(): void {
+  const rules = {
+    "3 times, fitted": [{}, TIMES],
+    "3 times, Talbot": [{ contour: talbotContour(20) }, TIMES],
+    "4 decades, fitted": [{}, logSpaced(0.1, 1000, 5)],
+  } satisfies Record<string, [TransientOptions, number[]]>;
+  const rows = [51, 101, 201].flatMap((points) => {
+    const [aquifer, truth] = [square(points), randomAquifer(points, 1)];
+    return Object.entries(rules).map(([rule, [options, times]]) => {
+      const [direct, shifted, auto] = (["direct", "shifted", "auto"] as const).map((solver) =>
+        pumpingModel(aquifer, { ...options, solver, threads: 1 }, times),
+      );
+      const count = points > 101 ? 1 : 3;
+      const [directMs, shiftedMs] = [direct, shifted].map((model) => round(timeOf(() => model.solve(truth), count)));
+      const [directJ, shiftedJ] = [direct, shifted].map((model) => round(timeCalls(withJacobian(model, truth), 1)[0]));
+      const timings = { direct: directMs, shifted: shiftedMs, "direct, J": directJ, "shifted, J": shiftedJ };
+      return { nodes: `${points}²`, rule, shifts: auto.shifts.length, ...timings, auto: auto.solver };
+    });
+  });
+  console.log("A forward run in ms, alone and with the Jacobian of 36 wells, on one thread");
+  console.table(rows);
+}
+
+function threads(): void {
+  const { aquifer, truth } = caseOf(TIMES);
+  const rows = Object.entries({ "3 times": TIMES, "4 decades": logSpaced(0.1, 1000, 5) }).flatMap(
+    ([readings, times]) => {
+      const models = [1, CORES].map((count) => pumpingModel(aquifer, { threads: count }, times));
+      const tasks = {
+        forward: (model: TransientModel) => () => model.solve(truth),
+        "with J": (model: TransientModel) => withJacobian(model, truth),
+      };
+      return Object.entries(tasks).map(([task, callOf]) => {
+        const [one, all] = models.map((model) => timeOf(callOf(model)));
+        return {
+          readings,
+          task,
+          "1 thread, ms": round(one),
+          [`${CORES} threads, ms`]: round(all),
+          "speed-up": round(one / all),
+        };
+      });
+    },
+  );
+  console.log(`Threads, on ${POINTS}² nodes`);
+  console.table(rows);
+}
+
+/** All of it is timed: the mesh, the model, the prior and the search from a uniform aquifer. */
+function inversion(): void {
+  const rows = [1, 2, 3, 4, 5].map((seed) => {
+    const problem = caseOf(TIMES, POINTS, seed);
+    const stepped = tuneCrankNicolson(problem);
+    // Never looser than the default, since the tolerance must hold at every iterate and not only at the truth.
+    const options = tune(
+      problem,
+      TOLERANCES.filter(({ tolerance }) => tolerance <= ACCURACY),
+    );
+    const data = withNoise(problem.exact, 100 + seed);
+    const run = () => invert(pumpingModel(square(POINTS), options), exponentialPrior(POINTS), data);
+    const { stats, solves } = run();
+    if (stats.status !== "converged") throw new Error(`The inversion ended as ${stats.status}.`);
+    const ms = median(timeCalls(run, 3));
+    const steppedMs = Math.min(...[1, CORES].map((count) => timeOf(() => stepped.run(count))));
+    return {
+      seed,
+      shifts: pumpingModel(problem.aquifer, options).shifts.length,
+      Jacobians: solves.jacobianMatrices,
+      "inversion, ms": round(ms),
+      steps: `${stepped.steps} (${stepped.dampedSteps} damped)`,
+      "Crank-Nicolson, ms": round(steppedMs),
+      "inversion, in runs": round(ms / steppedMs),
+    };
+  });
+  console.log(
+    `The inversion on ${POINTS}² nodes, on ${CORES} threads, in Crank-Nicolson forward runs; the target is under 100`,
+  );
+  console.table(rows);
+}
+
+function plan(): void {
+  const aquifer = square(11);
+  const m = new Float64Array(121).fill(MEAN_LOG_T);
+  const times = Float64Array.from({ length: 100_000 }, (_, i) => i + 1);
+  const rows = [1, 10].map((count) => {
+    const rate = Array.from({ length: count }, (_, k) => ({ from: 9000 * k, rate: RATE * (k + 1) }));
+    const build = () => transientFlow(aquifer, [{ pumps: [{ well: 0, rate }], readings: [{ well: 1, times }] }]);
+    const model = build();
+    return {
+      rates: count,
+      shifts: model.shifts.length,
+      "set-up, ms": round(timeOf(build, 3)),
+      "solve, ms": round(timeOf(() => model.solve(m))),
+    };
+  });
+  console.log("A record of 100,000 readings, on a mesh so small that its cost does not count");
+  console.table(rows);
+}
+
+await runSections({ forward, solvers, threads, inversion, plan });
