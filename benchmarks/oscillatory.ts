@@ -1,0 +1,167 @@
+// The sweep of Saibaba, Bakhos and Kitanidis (2013), §6.1: 200 frequencies on one basis, beside a factorisation for each.
+// Usage: npm run bench -- oscillatory [POINTS]
+import { type Complex, type Operator, toComplex } from "@ao/core";
+import { dirichlet, exp, field, functionSpace, massMatrix, stiffnessMatrix } from "@ao/fem";
+import { bicgstabWorkspace, shiftedFom, shiftedGmres } from "@ao/krylov";
+import { type AquiferOptions, oscillatoryFlow } from "@ao/models";
+import { availableThreads } from "@ao/simd";
+import { analyze, combine, type Ldl, ldl, multigrid, submatrix } from "@ao/sparse";
+import { squareAquifer, STORATIVITY, sweep } from "../examples/oscillatory-tomography/setup.js";
+import { atLeast, atMost, report } from "../examples/support/report.js";
+import { spluPerShift } from "./support/shifted-splu.js";
+import { round, timeCalls } from "./support/timing.js";
+
+const [SIDE, LONGEST, SHORTEST, COUNT] = [500, 600, 3, 200];
+const TOLERANCE = 1e-10;
+const REPEATS = 3;
+/** SciPy is timed on one frequency in so many, since all cost the same. */
+const PEER_STRIDE = 20;
+const points = Number(process.argv[2] ?? 101);
+if (!Number.isInteger(points) || points < 21) {
+  console.error(`POINTS is ${JSON.stringify(process.argv[2])}, expected a whole number of at least 21.`);
+  process.exit(2);
+}
+
+const best = (call: () => unknown, count = REPEATS): number => Math.min(...timeCalls(call, count));
+const imaginary = (period: number): Complex => ({ re: 0, im: (2 * Math.PI) / period });
+const shiftsOf = (count: number): Complex[] => sweep(count, LONGEST, SHORTEST).map(({ period }) => imaginary(period));
+
+const { aquifer, truth } = squareAquifer(points, SIDE);
+const space = functionSpace(aquifer.mesh, "P1");
+const { free } = dirichlet(space, { value: 0 });
+const [K, M] = [stiffnessMatrix(space, exp(field(space, truth))), massMatrix(space, STORATIVITY)].map((A) =>
+  submatrix(A, free, free),
+);
+const load = new Float64Array(K.rows).with(K.rows >> 1, 1);
+const pencilAt = (shift: Complex) => combine([1, K], [shift, M]);
+const taus = [0, 1, 2, 3, 4].map((k) => imaginary(LONGEST * (SHORTEST / LONGEST) ** (k / 4)));
+
+/** The paper's inner solver. The multigrid cycle is that of the real K + |τ| M. */
+function inexactInverse(tau: Complex): Operator {
+  const A = pencilAt(tau);
+  const options = { tolerance: 1e-12, preconditioner: toComplex(multigrid(combine([1, K], [tau.im, M]))) };
+  const solver = bicgstabWorkspace(A.rows);
+  const apply: Operator["apply"] = (x, out) => {
+    solver.solve(A, x, options);
+    out.set(solver.x);
+  };
+  return { rows: A.rows, columns: A.rows, complex: true, apply };
+}
+
+function iterations(): void {
+  const analysis = analyze(K);
+  const inverse = (tau: Complex): Operator => ldl(pencilAt(tau), { analysis }).inverse;
+  const systems = { K, M, shifts: shiftsOf(COUNT), inverse };
+  const blocks = { tolerance: TOLERANCE, taus, stepsPerTau: 8 };
+  const runs = {
+    "FOM, 8 steps for each τ": shiftedFom(systems, load, blocks),
+    "GMRES, the same": shiftedGmres(systems, load, blocks),
+    "FOM, inner BiCGSTAB and multigrid": shiftedFom({ ...systems, inverse: inexactInverse }, load, blocks),
+    "FOM, τ in rotation": shiftedFom(systems, load, { tolerance: TOLERANCE, taus }),
+    "FOM, τ chosen for it": shiftedFom(systems, load, { tolerance: TOLERANCE }),
+  };
+  const single = [LONGEST, 6, SHORTEST].map((period) => {
+    const options = {
+      tolerance: TOLERANCE,
+      taus: [imaginary(period)],
+      maxIterations: 120,
+      residuals: "bound",
+    } as const;
+    const { shifts } = shiftedFom(systems, load, options).stats;
+    return `${shifts.filter(({ status }) => status === "converged").length} at ${period} s`;
+  });
+  report(
+    `Iterations for ${COUNT} frequencies on ${points}² nodes, with five τ, to a true residual of ${TOLERANCE}`,
+    Object.entries(runs).map(([name, { stats }]) =>
+      atMost(name, stats.status === "converged" ? stats.iterations : Infinity, 40),
+    ),
+  );
+  console.log(`Frequencies that one τ alone solves in 120 iterations: ${single.join(", ")}.\n`);
+}
+
+/** The direct method at its best: one analysis and one memory for all the factors. */
+function factorEach(shifts: Complex[], threads: number): void {
+  const analysis = analyze(K);
+  const [b, x] = [new Float64Array(2 * K.rows).with(2 * (K.rows >> 1), 1), new Float64Array(2 * K.rows)];
+  let factor: Ldl | undefined;
+  for (const shift of shifts) (factor = ldl(pencilAt(shift), { analysis, recycle: factor, threads })).solve(b, x);
+}
+
+/** Every solution is formed in full, as the direct method's are. */
+function shareBasis(shifts: Complex[], threads: number): void {
+  const analysis = analyze(K);
+  const inverse = (tau: Complex): Operator => ldl(pencilAt(tau), { analysis, threads }).inverse;
+  const options = { tolerance: TOLERANCE, taus, residuals: "bound" } as const;
+  const { solutions, stats } = shiftedFom({ K, M, shifts, inverse }, load, options);
+  if (stats.status !== "converged") throw new Error(`The sweep ended in ${stats.status}.`);
+  const x = new Float64Array(2 * K.rows);
+  shifts.forEach((_, j) => solutions.solution(j, x));
+}
+
+function modelTimes(count: number, options: AquiferOptions, repeats = REPEATS) {
+  const create = () => oscillatoryFlow(aquifer, sweep(count, LONGEST, SHORTEST), options);
+  let data: Float64Array = new Float64Array();
+  const ms = best(() => (data = create().solve(truth).data), repeats);
+  return { ms, data };
+}
+
+function speeds(): void {
+  const shifts = shiftsOf(COUNT);
+  const some = shifts.filter((_, j) => j % PEER_STRIDE === 0).flatMap(({ re, im }) => [re, im]);
+  const peer = spluPerShift(K, M, load, { data: Float64Array.from(some), shape: [some.length / 2], complex: true });
+  console.log(
+    `"speed" is the time of a factorisation for each frequency over ours, on the same threads; set-up counts.`,
+  );
+  console.log(`${peer.library}'s splu takes ${round(COUNT * peer.msPerShift)} ms on one thread.`);
+  const rows = [...new Set([1, availableThreads()])].map((threads) => {
+    const direct = modelTimes(COUNT, { solver: "direct", threads }, 2);
+    const [many, few] = [COUNT, 20].map((count) => modelTimes(count, { solver: "shifted", threads }));
+    const each = best(() => factorEach(shifts, threads), 2);
+    const [fields, fewFields] = [shifts, shiftsOf(20)].map((list) => best(() => shareBasis(list, threads)));
+    const error = Math.hypot(...many.data.map((value, i) => value - direct.data[i])) / Math.hypot(...direct.data);
+    return { threads, direct: direct.ms, many: many.ms, few: few.ms, each, fields, fewFields, error };
+  });
+  const row = (work: string, threads: number, ms: number, few: number, direct: number) => ({
+    work,
+    threads,
+    ms: round(ms),
+    "direct ms": round(direct),
+    speed: round(direct / ms),
+    "over splu": round((COUNT * peer.msPerShift) / ms),
+    "over 20 frequencies": round(ms / few),
+  });
+  console.table(
+    rows.flatMap(({ threads, direct, many, few, each, fields, fewFields }) => [
+      row("oscillatoryFlow, 16 wells", threads, many, few, direct),
+      row("shiftedFom, whole fields", threads, fields, fewFields, each),
+    ]),
+  );
+  const [{ direct, each, many, few, error }] = rows;
+  report("oscillatoryFlow on one thread", [
+    atLeast("Speed over the faster direct method", Math.min(direct, each) / many, 10),
+    atMost("Time over that of 20 frequencies", many / few, 3),
+    atMost("Distance from the direct method's data", error, 1e-8),
+  ]);
+}
+
+/** Figure 9 of the paper, where 17 wells are solved for. */
+function jacobians(): void {
+  const { aquifer, truth } = squareAquifer(points, 100);
+  console.log("A solve and its Jacobian matrix for 16 wells, at periods from 150 to 30 s, in ms.");
+  console.table(
+    [1, 5, 20].map((count) => {
+      const times = (["direct", "shifted"] as const).flatMap((solver) =>
+        [...new Set([1, availableThreads()])].map((threads) => {
+          const model = oscillatoryFlow(aquifer, sweep(count, 150, 30), { solver, threads });
+          return [`${solver}, ${threads}`, round(best(() => model.solve(truth).jacobianMatrix?.(), 2))];
+        }),
+      );
+      const { solver } = oscillatoryFlow(aquifer, sweep(count, 150, 30));
+      return { frequencies: count, ...Object.fromEntries(times), auto: solver };
+    }),
+  );
+}
+
+iterations();
+speeds();
+jacobians();
