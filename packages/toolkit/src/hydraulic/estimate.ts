@@ -1,6 +1,7 @@
 // A fitted aquifer, uniform or mapped, in one form.
 import { createRandom, fromDense } from "@ao/core";
 import { dot } from "@ao/core/internal";
+import { symmetricEigen } from "@ao/linalg";
 import type { SolveCounts } from "../inversion/api.js";
 import { meanAmong } from "./among-wells.js";
 import { usedWells } from "./layout.js";
@@ -30,14 +31,26 @@ export interface Estimate {
 
 const singly = (values: ArrayLike<number>): Values => Array.from(values, (value) => Float64Array.of(value));
 
-export function uniformEstimate({ unknowns }: Site, fit: UniformFit): Estimate {
-  const logarithms = unknowns.logarithms(fit.aquifer);
-  const errors = Array.from(logarithms, (_, i) => Math.hypot(...fit.root.map((column) => column[i])));
+export function uniformEstimate({ unknowns, survey, problem }: Site, fit: UniformFit): Estimate {
+  const { parameters, covariance, standardErrors, noiseScale } = fit.found;
+  const isExact = survey.data.length === parameters.length;
+  const isStated = problem.noise !== undefined && !survey.weights && !isExact && noiseScale > 0;
+  const noise = isStated ? problem.noise : isExact ? (problem.noise ?? 0) : noiseScale;
+  const factor = isStated ? noise / noiseScale : 1;
+  // What the data leave free is as uncertain as the limits on it allow.
+  const errors = unknowns
+    .bounds()
+    .map(([low, high], i) => Math.min(isExact ? Infinity : factor * standardErrors[i], high - low));
   function sample(seed: number): Values {
-    const normal = createRandom(seed).fillNormal(new Float64Array(logarithms.length));
-    return singly(logarithms.map((mean, i) => fit.root.reduce((sum, column, k) => sum + normal[k] * column[i], mean)));
+    const { values, vectors } = symmetricEigen(covariance);
+    const random = createRandom(seed);
+    const along = values.map((value) => factor * Math.sqrt(Math.max(value, 0)) * random.normal());
+    const drawn = parameters.map(
+      (mean, i) => mean + dot(vectors.data.subarray(i * along.length, (i + 1) * along.length), along),
+    );
+    return singly(unknowns.logarithms(unknowns.aquifer(drawn)));
   }
-  return { ...fit, errors, logarithms: singly(logarithms), deviations: singly(errors), sample };
+  return { ...fit, errors, noise, logarithms: singly(parameters), deviations: singly(errors), sample };
 }
 
 export function mapOf({ unknowns, layout }: Site, fit: MapFit): Estimate {

@@ -1,23 +1,22 @@
-// The most probable map, by Gauss-Newton steps between which the levels of the data's errors are estimated again.
+// The most probable map, in rounds. Each estimates the levels of the data's errors, and fits the map to those.
 import { createMesh } from "@ao/fem";
-import { mapEstimate, type Posterior } from "@ao/inverse";
+import { type MapEstimate, mapEstimate, type MapOptions, type Posterior } from "@ao/inverse";
 import type { AquiferModel } from "@ao/models";
 import type { SolveCounts } from "../inversion/api.js";
-import { damagedCheckpoint } from "../inversion/checkpoint.js";
 import type { Run } from "../inversion/method.js";
 import { type AquiferBelief, beliefOf } from "./belief.js";
 import { errorCovariance, firstLevels, nextLevels } from "./error-levels.js";
-import { RememberingModel } from "./remembering.js";
+import { remembering } from "./remembering.js";
 import type { Site } from "./site.js";
+import { NO_SEARCH, resumed, stored } from "./solver-state.js";
 import { rmseOf, rootMeanSquare, type UniformAquifer } from "./survey.js";
 import type { UniformFit } from "./uniform-fit.js";
 import { aquiferOn, type Ground } from "./unknowns.js";
 
-/** The levels are held after this many iterations, lest they and the map chase each other. */
-const ESTIMATING = 20;
-const MOST_ITERATIONS = 100;
-/** Converged when the step that is left would move no quantity by more than this many of its standard deviations. */
-const STEP_TOLERANCE = 0.3;
+/** The levels are held after this many rounds, lest they and the map chase each other. */
+const MOST_ROUNDS = 8;
+/** A round ends when the step that is left would move no quantity by more than this many of its standard deviations. */
+const STEP_TOLERANCE = { early: 3, last: 0.5 };
 /** The largest change of a logarithm in one step. */
 const LARGEST_STEP = 2;
 
@@ -73,7 +72,7 @@ export function fitMap(
   const { data, errors } = observations;
   const aquifer = aquiferOn(ground, (name) => unknowns.known[name] ?? (unknowns.priors[name] ? "field" : "uniform"));
   const flow = observations.model(aquifer, options);
-  const model = new RememberingModel(flow);
+  const model = remembering(flow);
   const { prior, drift, unresolved } = beliefOf(site, ground.mesh, start);
   const isWhole = data.length === survey.data.length;
   const judge = {
@@ -81,43 +80,62 @@ export function fitMap(
     rmse: observations.rmse?.bind(observations) ?? (isWhole ? survey.rmse?.bind(survey) : undefined),
   };
 
-  const estimate = (m: Float64Array, levels: Float64Array, maxIterations: number) =>
-    mapEstimate(
-      { model, data, prior, drift, noise: { covariance: errorCovariance(errors, levels, data.length) } },
-      { method: "quasi-linear", start: m, maxIterations, stepTolerance: STEP_TOLERANCE, maxStep: LARGEST_STEP },
-    );
-
   const misfit = rootMeanSquare(survey.data.map((datum, i) => datum - uniform.fitted[i]));
-  const first = { m: prior.mean, levels: firstLevels(errors, misfit), steps: 0, forward: solves.forward + 1 };
-  const checked = (state: typeof first): typeof first => {
-    if (state.m.length === prior.size && state.levels.length === errors.length) return state;
-    throw damagedCheckpoint(`its map has ${state.m.length} values for ${prior.size} unknowns`);
-  };
-  const last = run.iterate(`Fitting the map${again}`, first, (state) => {
-    const { m, steps } = checked(state);
-    const count = model.countFrom(m);
-    const { levels, isSettled } =
-      steps < ESTIMATING
-        ? nextLevels(observations, { prior, drift }, { ...state, solution: model.solve(m) })
-        : { levels: state.levels, isSettled: true };
-    const { parameters, fitted, stats } = estimate(m, levels, 1);
-    const goesOn = stats.status === "max-iterations" || (stats.status === "converged" && !isSettled);
-    return {
-      state: { m: parameters, levels, steps: steps + 1, forward: state.forward + count() },
-      rmse: rmseOf(judge, fitted),
-      status: !goesOn ? stats.status : steps + 1 < MOST_ITERATIONS ? undefined : "max-iterations",
-    };
+  // `steps` is 0 between rounds. The counts are those of the rounds before.
+  const first = { ...NO_SEARCH, m: prior.mean, levels: firstLevels(errors, misfit), rounds: 0, isLast: 0, ...solves };
+  type State = typeof first;
+
+  function estimate(state: State, limits: MapOptions): MapEstimate {
+    const noise = { covariance: errorCovariance(errors, state.levels, data.length) };
+    const from = resumed(state);
+    return mapEstimate(
+      { model, data, prior, drift, noise },
+      {
+        method: "quasi-linear",
+        ...(state.steps > 0 ? { resume: from } : { start: from }),
+        stepTolerance: state.isLast ? STEP_TOLERANCE.last : STEP_TOLERANCE.early,
+        maxStep: LARGEST_STEP,
+        ...limits,
+      },
+    );
+  }
+
+  function beginRound(state: State): State {
+    const { levels, isSettled } = nextLevels(
+      observations,
+      { prior, drift },
+      { ...state, solution: model.solve(state.m) },
+    );
+    return { ...state, levels, rounds: state.rounds + 1, isLast: Number(isSettled || state.rounds + 1 >= MOST_ROUNDS) };
+  }
+
+  let latest: MapEstimate | undefined;
+  const last = run.drive(`Fitting the map${again}`, first, (from, save) => {
+    for (let state = from; ;) {
+      const round = state.steps > 0 ? state : beginRound(state);
+      const at = (point: Pick<MapEstimate, "parameters" | "checkpoint">): State => ({
+        ...round,
+        ...stored(point),
+        m: point.parameters,
+      });
+      latest = estimate(round, { callback: (progress) => save(at(progress), rmseOf(judge, progress.fitted)) });
+      const { status } = latest.stats;
+      // An early round has only to come near.
+      if (round.isLast || status === "aborted" || status === "non-finite") return { state: at(latest), status };
+      const forward = round.forward + latest.solves.forward;
+      state = { ...at(latest), steps: 0, forward, jacobianMatrices: round.jacobianMatrices + latest.stats.iterations };
+    }
   });
 
-  const { m, levels, steps, forward } = checked(last);
+  const found = latest ?? estimate(last, { maxIterations: 0 });
   return {
     ground,
     reach,
     blocks: flow.layout,
-    posterior: estimate(m, levels, 0).laplace({ approximation: "data-space" }),
+    posterior: found.laplace({ approximation: "data-space" }),
     unresolved,
-    levels,
+    levels: last.levels,
     dataCount: data.length,
-    solves: { forward, jacobianMatrices: solves.jacobianMatrices + steps + 1 },
+    solves: { forward: last.forward + found.solves.forward, jacobianMatrices: last.jacobianMatrices + last.steps + 1 },
   };
 }

@@ -1,6 +1,6 @@
 // What a user should know of a fitted aquifer.
 import type { Estimate } from "./estimate.js";
-import { difference, weighted } from "./search.js";
+import { difference, weighted } from "./small-fit.js";
 import type { Site } from "./site.js";
 import { rmseOf, rootMeanSquare } from "./survey.js";
 import type { UniformFit } from "./uniform-fit.js";

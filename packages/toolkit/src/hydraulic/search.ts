@@ -1,10 +1,14 @@
 // A start for the uniform fit, with no guess. Drawdown is 1/T times a function of the diffusivity T/S and of the leakage's
 // time scale S/L, so a grid over those two, with T by linear least squares, covers every uniform aquifer.
+import { fromDense, NumericalError } from "@ao/core";
 import { dot } from "@ao/core/internal";
+import type { Model } from "@ao/inverse";
 import type { Layout } from "./layout.js";
-import { descend, type Misfit, type SmallProblem, unlessSingular } from "./least-squares.js";
+import { difference, fitLogarithms, type Weighted, weighted } from "./small-fit.js";
 import type { Survey, UniformAquifer } from "./survey.js";
 import type { Unknowns } from "./unknowns.js";
+
+export { difference, weighted };
 
 /** The grid's step in each logarithm, for a formula and for a finite element model. */
 export const STEPS = { analytic: [0.5, 1], numerical: [1.5, 3] } as const;
@@ -14,9 +18,7 @@ const ITERATIONS = 60;
 const DIFFERENCE = 1e-5;
 
 /** Data, and what a uniform aquifer gives for them. */
-export interface Target {
-  readonly data: Float64Array;
-  readonly weights?: Float64Array;
+export interface Target extends Weighted {
   dataOf(aquifer: UniformAquifer): Float64Array;
 }
 
@@ -25,10 +27,14 @@ interface Candidate {
   readonly cost: number;
 }
 
-export const weighted = (values: Float64Array, weights?: Float64Array): Float64Array =>
-  weights ? values.map((value, i) => value * weights[i]) : values;
-
-export const difference = (a: Float64Array, b: Float64Array): Float64Array => a.map((value, i) => value - b[i]);
+function responseOf(target: Target, aquifer: UniformAquifer): Float64Array | undefined {
+  try {
+    return target.dataOf(aquifer);
+  } catch (error) {
+    if (error instanceof NumericalError) return undefined;
+    throw error;
+  }
+}
 
 function logarithmicRange(low: number, high: number, step: number): number[] {
   return Array.from({ length: Math.ceil(Math.log(high / low) / step) + 1 }, (_, i) => low * Math.exp(i * step));
@@ -52,7 +58,7 @@ export function scan(
 
   function attempt(diffusivity: number, delay: number): Candidate {
     const unit = { transmissivity: 1, storativity: 1 / diffusivity, leakance: 1 / (diffusivity * delay) };
-    const response = unlessSingular(() => target.dataOf(unit));
+    const response = responseOf(target, unit);
     if (!response) return { x: unknowns.logarithms(unit), cost: Infinity };
     const shape = weighted(response, target.weights);
     let T = dot(shape, shape) / dot(shape, data);
@@ -74,19 +80,21 @@ export function scan(
 
 /** The least of the minima that lie below these starts. Derivatives are by differences, so the model must be cheap. */
 export function polish(target: Target, unknowns: Unknowns, starts: readonly Float64Array[]): Float64Array {
-  const residualAt = (x: Float64Array): Float64Array =>
-    weighted(difference(target.data, target.dataOf(unknowns.aquifer(x))), target.weights);
-  const misfit = (x: Float64Array): Misfit => {
-    const moved = (j: number, step: number): Float64Array => residualAt(x.map((v, i) => (i === j ? v + step : v)));
-    const column = (j: number): Float64Array =>
-      difference(moved(j, -DIFFERENCE), moved(j, DIFFERENCE)).map((change) => change / (2 * DIFFERENCE));
-    return { residual: residualAt(x), columns: () => unknowns.names.map((_, j) => column(j)) };
+  const [dataCount, parameterCount] = [target.data.length, unknowns.names.length];
+  const dataAt = (x: Float64Array): Float64Array => target.dataOf(unknowns.aquifer(x));
+  const model: Model = {
+    dataCount,
+    parameterCount,
+    solve(x) {
+      const moved = (j: number, step: number): Float64Array => dataAt(x.map((v, i) => (i === j ? v + step : v)));
+      const changes = unknowns.names.map((_, j) => difference(moved(j, DIFFERENCE), moved(j, -DIFFERENCE)));
+      const slope = (at: number): number => changes[at % x.length][Math.floor(at / x.length)] / (2 * DIFFERENCE);
+      const data = Float64Array.from({ length: dataCount * parameterCount }, (_, at) => slope(at));
+      return { data: dataAt(x), jacobian: fromDense({ data, shape: [dataCount, parameterCount] }) };
+    },
   };
-  const problem: SmallProblem = { bounds: unknowns.bounds(), misfit };
-  const minima = starts.slice(0, POLISHED).map((x): Candidate => {
-    let point: ReturnType<typeof descend> = { x, misfit: misfit(x) };
-    for (let i = 0; i < ITERATIONS && !point.status; i++) point = descend(problem, point.x, point.misfit);
-    return { x: point.x, cost: dot(point.misfit.residual, point.misfit.residual) };
-  });
-  return minima.reduce((best, one) => (one.cost < best.cost ? one : best)).x;
+  return starts
+    .slice(0, POLISHED)
+    .map((start) => fitLogarithms(model, target, unknowns, { start, maxIterations: ITERATIONS }))
+    .reduce((best, one) => (one.stats.misfit < best.stats.misfit ? one : best)).parameters;
 }

@@ -9,7 +9,7 @@ import { rounded } from "./notes.js";
 import { checkPlannedTest } from "./planned-test.js";
 import { byRecord, coverageOf, drawdownsOf, flowOf, formulaFor, joined, recordsOf } from "./records.js";
 import { reducerOf, sketchOf } from "./reduced-records.js";
-import { difference } from "./search.js";
+import { difference } from "./small-fit.js";
 import type { Survey } from "./survey.js";
 
 /** The correlation of successive residuals above which they are not passed off as independent. */

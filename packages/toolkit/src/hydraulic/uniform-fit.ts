@@ -1,25 +1,21 @@
 // The uniform aquifer that fits best: a global search on the formula, then least squares on the finite element model.
-import { InputError, toDense } from "@ao/core";
-import { dot } from "@ao/core/internal";
-import type { Run } from "../inversion/method.js";
+import { InputError } from "@ao/core";
+import type { FitOptions, ModelFit } from "@ao/inverse";
 import type { SolveCounts } from "../inversion/api.js";
-import { descend, type Misfit, covarianceRoot } from "./least-squares.js";
-import { RememberingModel } from "./remembering.js";
-import { difference, polish, scan, STEPS, type Target, weighted } from "./search.js";
+import type { Run } from "../inversion/method.js";
+import { polish, scan, STEPS, type Target } from "./search.js";
 import type { Site } from "./site.js";
+import { fitLogarithms } from "./small-fit.js";
+import { NO_SEARCH, resumed, stored } from "./solver-state.js";
 import { rmseOf, type Survey, type UniformAquifer } from "./survey.js";
 import { aquiferOn, type Ground, PROPERTIES } from "./unknowns.js";
 
-const MOST_ITERATIONS = 100;
 /** What a run reports if it is stopped before the search. */
 const PLACEHOLDER = { transmissivity: 1e-3, storativity: 1e-4, leakance: 1e-9 };
 
 export interface UniformFit {
   readonly aquifer: UniformAquifer;
-  /** The columns of a square root of the covariance of the unknowns' logarithms. */
-  readonly root: readonly Float64Array[];
-  /** The standard deviation of a weighted residual that it rests on. */
-  readonly noise: number;
+  readonly found: ModelFit;
   readonly fitted: Float64Array;
   readonly ground: Ground;
   readonly reach: number;
@@ -53,50 +49,33 @@ function search(site: Site): Float64Array {
 }
 
 function fitWithin(site: Site, run: Run, name: string, start: Float64Array, solves: SolveCounts): UniformFit {
-  const { survey, unknowns, options, problem } = site;
+  const { survey, unknowns, options } = site;
   const { made: reach } = site.reachFor(unknowns.aquifer(start));
   const ground = site.ground(reach);
   const aquifer = aquiferOn(ground, (property) => unknowns.known[property] ?? "uniform");
-  const model = new RememberingModel(survey.model(aquifer, options));
+  const model = survey.model(aquifer, options);
+  const fit = (limits: Omit<FitOptions, "start">): ModelFit =>
+    fitLogarithms(model, survey, unknowns, { start, ...limits });
 
-  function misfit(x: Float64Array): Misfit & { fitted: Float64Array } {
-    const solution = model.solve(x);
-    const columns = (): Float64Array[] => {
-      const J = (solution.jacobianMatrix?.() ?? toDense(solution.jacobian)).data;
-      const columnOf = (j: number): Float64Array => solution.data.map((_, i) => J[i * x.length + j]);
-      return Array.from(x, (_, j) => weighted(columnOf(j), survey.weights));
-    };
-    return {
-      fitted: solution.data,
-      residual: weighted(difference(survey.data, solution.data), survey.weights),
-      columns,
-    };
-  }
-
-  const first = { logarithms: start, steps: 0, forward: solves.forward + 1 };
-  const { logarithms, steps, forward } = run.iterate(name, first, (state) => {
-    const count = model.countFrom(state.logarithms);
-    const here = misfit(state.logarithms);
-    const { x, misfit: reached, status } = descend({ bounds: unknowns.bounds(), misfit }, state.logarithms, here);
-    return {
-      state: { logarithms: x, steps: state.steps + 1, forward: state.forward + count() },
-      rmse: rmseOf(survey, reached.fitted),
-      status: status ?? (state.steps + 1 < MOST_ITERATIONS ? undefined : "max-iterations"),
-    };
+  let latest: ModelFit | undefined;
+  const last = run.drive(name, NO_SEARCH, (state, save) => {
+    latest = fit({
+      resume: resumed(state),
+      callback: (progress) => save(stored(progress), rmseOf(survey, progress.fitted)),
+    });
+    return { state: stored(latest), status: latest.stats.status };
   });
-
-  const best = misfit(logarithms);
-  const freedom = survey.data.length - logarithms.length;
-  const scatter = freedom > 0 ? Math.sqrt(dot(best.residual, best.residual) / freedom) : Infinity;
-  const noise = (survey.weights ? undefined : problem.noise) ?? scatter;
+  const found = latest ?? fit({ resume: resumed(last), maxIterations: 0 });
   return {
-    aquifer: unknowns.aquifer(logarithms),
-    root: covarianceRoot(best.columns()).map((column) => column.map((entry) => entry && noise * entry)),
-    noise,
-    fitted: best.fitted,
+    aquifer: unknowns.aquifer(found.parameters),
+    found,
+    fitted: found.fitted,
     ground,
     reach,
-    solves: { forward, jacobianMatrices: solves.jacobianMatrices + steps },
+    solves: {
+      forward: solves.forward + found.solves.forward,
+      jacobianMatrices: solves.jacobianMatrices + last.steps + 1,
+    },
   };
 }
 

@@ -1,0 +1,32 @@
+// Least squares for the few logarithms of a uniform aquifer.
+import { fitModel, type FitOptions, type Model, type ModelFit } from "@ao/inverse";
+import { rootMeanSquare } from "./survey.js";
+import type { Unknowns } from "./unknowns.js";
+
+/** Converged within this many standard errors. No step changes a logarithm by more than `maxStep`. */
+const LIMITS = { stepTolerance: 0.01, maxStep: 2 };
+/** Where there are no more data than unknowns, the fit is taken to this share of their size. */
+const EXACT = 1e-4;
+
+export interface Weighted {
+  readonly data: Float64Array;
+  readonly weights?: Float64Array;
+}
+
+export const weighted = (values: Float64Array, weights?: Float64Array): Float64Array =>
+  weights ? values.map((value, i) => value * weights[i]) : values;
+
+export const difference = (a: Float64Array, b: Float64Array): Float64Array => a.map((value, i) => value - b[i]);
+
+/** The result's `noiseScale` is the standard deviation of a weighted residual, unless the fit has no freedom left. */
+export function fitLogarithms(
+  model: Model,
+  { data, weights }: Weighted,
+  unknowns: Unknowns,
+  options: FitOptions,
+): ModelFit {
+  const estimateNoise = data.length > model.parameterCount;
+  const level = estimateNoise ? 1 : EXACT * rootMeanSquare(weighted(data, weights));
+  const noise = weights ? weights.map((weight) => level / weight) : level;
+  return fitModel({ model, data, noise }, { ...LIMITS, bounds: unknowns.bounds(), estimateNoise, ...options });
+}
