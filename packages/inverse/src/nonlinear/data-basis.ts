@@ -8,7 +8,7 @@ import { badPrecision } from "../noise.js";
 import { adjointTimes, fromRows, mapRows, rowsOf, times } from "../operators.js";
 import { GramPair, type Modes, modesOf } from "./gram-pair.js";
 import type { Linearization } from "./linearization.js";
-import type { Point, Step } from "./objective.js";
+import { addStep, type Point, type Step } from "./objective.js";
 import { SpectralFamily } from "./weight-rules.js";
 
 /** Directions are added this many at a time, and twice as many where each block reads a large matrix. */
@@ -67,6 +67,13 @@ export class DataBasis {
     return out;
   }
 
+  /** Jᵀ W U c, the transpose of `image`. */
+  functional(c: Float64Array): Float64Array {
+    const out = adjointTimes(fromDense(this.pair.left.rows()), c.subarray(this.driftCount));
+    this.local.frame.images.forEach((image, j) => addScaled(out, c[j], image));
+    return out;
+  }
+
   modes(lambda: number): Modes {
     const { values, vectors } = this.pair.modes(lambda ** 2);
     return { values: values.map((value) => Math.max(value, 0)), vectors };
@@ -82,11 +89,26 @@ export class DataBasis {
     return new SpectralFamily(values, shares, outside, this.local.objective.freeCount);
   }
 
+  /** The length under the prior of the step from a point, for any λ and a pull of any share of the way to the mean. */
+  stepLengths(point: Point, accurateTo: number): (lambda: number, share: number) => number {
+    const { values, vectors } = this.modes(accurateTo);
+    const inModes = (along: Float64Array): Float64Array => times(fromDense(vectors), along.subarray(this.driftCount));
+    const [residual, offset] = [inModes(this.coordinates(point)), inModes(this.image(point.offset))];
+    return (lambda, share) => {
+      let square = share ** 2 * point.penalty;
+      values.forEach((value, k) => {
+        const weight = (residual[k] + share * offset[k]) / (value + lambda ** 2);
+        square += weight * (value * weight - 2 * share * offset[k]);
+      });
+      return Math.sqrt(Math.max(square, 0));
+    };
+  }
+
   /**
-   * The step that minimises the linearised objective, for a residual with these coordinates. From a point, the prior
-   * pulls towards its mean. Without one, it only resists the step.
+   * The step that minimises the linearised objective, for a residual with these coordinates. The prior pulls towards
+   * the step `pull`, which is none by default.
    */
-  solve(along: Float64Array, lambda: number, from?: Point): Step {
+  solve(along: Float64Array, lambda: number, pull?: Step): Step {
     const { values, vectors } = this.modes(lambda);
     const { pair, driftCount, local } = this;
     const E = fromDense(vectors);
@@ -97,12 +119,9 @@ export class DataBasis {
         times(E, b).map((share, k) => share / (values[k] + lambda ** 2)),
       );
     const free = along.subarray(driftCount);
-    const weights = weigh(from ? times(A, from.offset).map((entry, k) => entry + free[k]) : free);
+    const weights = weigh(pull ? times(A, pull.change).map((entry, k) => free[k] - entry) : free);
     const step = { change: adjointTimes(B, weights), dual: adjointTimes(A, weights) };
-    if (from) {
-      addScaled(step.change, -1, from.offset);
-      addScaled(step.dual, -1, from.dual);
-    }
+    if (pull) addStep(step, 1, pull);
     if (values[0] > ILL_CONDITIONED * lambda ** 2) {
       const more = weigh(times(A, step.change).map((entry, k) => free[k] - entry - lambda ** 2 * weights[k]));
       addScaled(step.change, 1, adjointTimes(B, more));

@@ -1,11 +1,11 @@
 import { ifSolvable } from "./counted-model.js";
 import { costOf, type Objective, type Point, type Step } from "./objective.js";
 
-const MAX_CUTS = 30;
+export const MAX_CUTS = 40;
 /** Backtracking multiplies the step by a factor between these. */
 const [SHARPEST_CUT, MILDEST_CUT] = [0.1, 0.5];
 /** Armijo's constant. The usual 1e-4 would accept a leap onto a plateau where the model no longer responds. */
-export const SUFFICIENT_DECREASE = 0.05;
+const SUFFICIENT_DECREASE = 0.05;
 
 export function largestChange(change: Float64Array): number {
   return change.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
@@ -20,39 +20,33 @@ export interface Line {
   readonly descent: number;
 }
 
-/** A point on or near a line. */
-export interface Trial {
-  readonly point: Point;
-  /** As a multiple of the step. */
-  readonly length: number;
-}
-
 /** The fall of the objective from the line's origin. */
 export const gainAt = ({ origin, lambda }: Line, point: Point | undefined): number =>
   point ? costOf(origin, lambda) - costOf(point, lambda) : -Infinity;
 
-/**
- * Shortens the step until Armijo's condition holds. `reach` gives the point for a length, or nothing where the model
- * has no solution.
- */
+/** The factor on a step that has failed: to the minimum of the parabola with this slope and this fall. */
+export function cutFor(descent: number, gain: number): number {
+  return Math.min(Math.max(descent / (2 * (descent - gain)), SHARPEST_CUT), MILDEST_CUT);
+}
+
+/** Shortens the step until Armijo's condition holds. The length that it returns is a multiple of the step. */
 export function backtrack(
   objective: Objective,
   line: Line,
   maxStep: number,
-  reach = (length: number) => ifSolvable(() => objective.moved(line.origin, line.step, length)),
-): Trial | undefined {
+  maxCuts = MAX_CUTS,
+): { point: Point; length: number } | undefined {
   const { origin, step, descent } = line;
   const rounding = objective.roundingOf(origin);
   if (!(descent > 0)) return undefined;
   let length = Math.min(1, maxStep / largestChange(step.change));
-  for (let cuts = 0; cuts < MAX_CUTS; cuts++) {
-    const point = reach(length);
+  for (let cuts = 0; cuts < maxCuts; cuts++) {
+    const point = ifSolvable(() => objective.moved(origin, step, length));
     const [gain, promised] = [gainAt(line, point), descent * length];
     if (point && gain >= SUFFICIENT_DECREASE * promised) return { point, length };
     // Values cannot judge a step this small, but the gradient that led to it still can.
     if (promised <= rounding) return point && cuts === 0 && gain >= -rounding ? { point, length } : undefined;
-    const parabola = promised / (2 * (promised - gain));
-    length *= Math.min(Math.max(parabola, SHARPEST_CUT), MILDEST_CUT);
+    length *= cutFor(promised, gain);
   }
   return undefined;
 }

@@ -30,7 +30,7 @@ export interface Weights {
   readonly noiseScale: number;
 }
 
-export const SAVED_SCALARS = 4;
+export const SAVED_SCALARS = 5;
 
 export abstract class MapStepper implements Stepper {
   readonly kind: MapMethod;
@@ -39,24 +39,28 @@ export abstract class MapStepper implements Stepper {
   /** Those of the last step, whose λ is 0 if there has been none, and then those of the latest plan. */
   weights: Weights;
   innerIterations: number;
+  /** The longest step to try, under the prior's norm. It is 0 before the first, and for CG. */
+  protected radius: number;
   protected readonly objective: Objective;
   protected readonly settings: MapSettings;
 
   constructor(objective: Objective, settings: MapSettings, point: Point, scalars?: readonly number[]) {
     const { method, rule } = (this.settings = settings);
-    const [lambda, target, noiseScale, innerIterations] = scalars ?? [0, typeof rule === "number" ? rule : 1, 1, 0];
+    const first = [0, typeof rule === "number" ? rule : 1, 1, 0, 0];
+    const [lambda, target, noiseScale, innerIterations, radius] = scalars ?? first;
     this.kind = method;
     this.objective = objective;
     this.point = point;
     this.weights = { lambda, target, noiseScale };
     this.innerIterations = innerIterations;
+    this.radius = radius;
   }
 
   abstract plan(residual: number): Plan;
 
   save() {
     const { weights, point, innerIterations } = this;
-    const scalars = [weights.lambda, weights.target, weights.noiseScale, innerIterations];
+    const scalars = [weights.lambda, weights.target, weights.noiseScale, innerIterations, this.radius];
     return { scalars, vectors: [point.parameters, point.dual] };
   }
 

@@ -34,6 +34,16 @@ export interface Step {
   readonly dual: Float64Array;
 }
 
+export function addStep(sum: Step, factor: number, step: Step): void {
+  addScaled(sum.change, factor, step.change);
+  addScaled(sum.dual, factor, step.dual);
+}
+
+/** The step that goes a share of the way from a point to the prior's mean. */
+export function towardsMean({ offset, dual }: Point, share = 1): Step {
+  return { change: offset.map((entry) => -share * entry), dual: dual.map((entry) => -share * entry) };
+}
+
 /** The objective's value. */
 export const costOf = (point: Point, lambda: number): number => (point.squaredMisfit + lambda ** 2 * point.penalty) / 2;
 

@@ -1,104 +1,136 @@
 // Kitanidis, "Quasi-linear geostatistical theory for inversing" (1995), as in Bakhos, Saibaba and Kitanidis (2015,
-// Alg. 2). A linearisation costs far more than a forward solve, so each is used for as many steps as it is good for.
-import { addScaled, dot } from "@ao/core/internal";
+// Alg. 2), within a trust region. A linearisation costs far more than a forward solve, so each is used for as many
+// steps as it is good for.
+import { addScaled } from "@ao/core/internal";
 import { ifSolvable } from "./counted-model.js";
-import { backtrack, gainAt, largestChange, type Line } from "./line-search.js";
+import { cutFor, gainAt, largestChange, MAX_CUTS } from "./line-search.js";
 import { MapStepper } from "./map-stepper.js";
-import type { Point } from "./objective.js";
+import { costOf, type Point } from "./objective.js";
+import { polish } from "./polish.js";
+import { type Proposal, propose } from "./proposal.js";
 import type { Plan } from "./search.js";
 
 /** A step asks for no less than this share of the misfit. Precise data thus come in by stages, as λ falls. */
-const REDUCTION = 0.2;
-/** A step that gains this share of what was promised is good, and one that gains the second as good as linear. */
-const [GOOD, EXACT] = [0.5, 0.999];
-/** How often a poor step is tried again with a larger λ, and the least room that there must be for one. */
-const [MAX_RETREATS, RETREAT_ROOM] = [2, 4];
+const REDUCTION = 0.1;
+/** The shares of its promise that a step must gain to be taken, to keep the radius, and to be good. */
+const [ACCEPTABLE, FAIR, GOOD] = [0.1, 0.3, 0.7];
+/** A step that gains its promise to within this share shows that the model is as good as linear. */
+const LINEAR = 0.01;
+/** The first radius, in the prior's standard deviations, and its factors after a good step and after a linear one. */
+const [FIRST_RADIUS, WIDENING, LINEAR_WIDENING] = [4, 2, 10];
+/** The least factors on the radius: for one failure, and for an iteration, whose failures may be the drift's. */
+const [SHARPEST_CUT, SHARPEST_LOSS] = [0.25, 0.03];
+/** A gain below this share of the objective leaves most of the residual, whose curvature J does not know. */
+const SLIGHT = 0.1;
 const MAX_REUSES = 8;
+
+const isSlight = ({ origin, lambda, promised }: Proposal): boolean => promised < SLIGHT * costOf(origin, lambda);
+const isLinear = (ratio: number): boolean => Math.abs(1 - ratio) <= LINEAR;
 
 export class QuasiLinear extends MapStepper {
   plan(): Plan {
-    const ceiling = this.weights.lambda || Infinity;
-    const { lambda, target } = (this.weights = this.chooseWeights(this.point, REDUCTION, ceiling));
-    const line = this.lineFrom(this.point, lambda);
+    const { local, point } = this;
+    const last = this.weights.lambda;
+    const { lambda, target } = (this.weights = this.chooseWeights(point, REDUCTION, last || Infinity));
     const isFinal = lambda === target;
-    const distance = isFinal ? this.distanceOf(Math.sqrt(line.descent)) : Infinity;
-    return { distance, isFinal, advance: () => this.advance(line, ceiling) };
+    const distance = isFinal ? this.distanceOf(Math.sqrt(propose(local, point, lambda).descent)) : Infinity;
+    // From the prior's mean any λ steps towards the data. From another start a larger one would undo it.
+    const ceiling = last || (point.penalty === 0 ? Infinity : lambda);
+    return { distance, isFinal, advance: () => this.advance(ceiling) };
   }
 
-  /** The Gauss-Newton step from any point, with this iteration's Jacobian. */
-  private lineFrom(origin: Point, lambda: number): Line {
-    const basis = this.local.basis();
-    const step = basis.solve(basis.coordinates(origin), lambda, origin);
-    const image = basis.image(step.change);
-    return {
-      origin,
-      step,
-      lambda,
-      descent: dot(image, image) + lambda ** 2 * Math.max(dot(step.dual, step.change), 0),
-    };
-  }
-
-  private advance(first: Line, ceiling: number): boolean {
-    const { objective, settings } = this;
-    const basis = this.local.basis();
-    let line = first;
-    let tried: Point | undefined;
-    let isTried = false;
-    const top = Math.min(ceiling, Math.sqrt(basis.modes(line.lambda).values[0] ?? 0));
-    for (let retreats = 0; retreats < MAX_RETREATS && top > RETREAT_ROOM * line.lambda; retreats++) {
-      tried = this.isAllowed(line.step.change) ? this.bent(line, 1) : undefined;
-      isTried = gainAt(line, tried) >= (GOOD * line.descent) / 2;
-      if (isTried) break;
-      line = this.lineFrom(line.origin, Math.sqrt(line.lambda * top));
+  private advance(ceiling: number): boolean {
+    const { objective, local, point: origin, weights } = this;
+    const { rule, maxStep } = this.settings;
+    const rounding = objective.roundingOf(origin);
+    this.radius ||= FIRST_RADIUS * (typeof rule === "number" ? weights.noiseScale / rule : 1);
+    const region = { radius: this.radius, ceiling, driftShare: 1 };
+    for (let cuts = 0; cuts < MAX_CUTS; cuts++) {
+      const proposal = propose(local, origin, weights.lambda, region);
+      const excess = largestChange(proposal.step.change) / maxStep;
+      let cut = GOOD / excess;
+      if (excess <= 1) {
+        const point = this.bent(proposal);
+        const gain = gainAt(proposal, point);
+        // Values cannot judge a step this small, but the gradient that led to it still can.
+        const isUnseen = proposal.promised <= rounding;
+        if (point && gain >= (isUnseen && cuts === 0 ? -rounding : ACCEPTABLE * proposal.promised)) {
+          const ratio = isUnseen ? 1 : gain / proposal.promised;
+          const kept = ratio < FAIR ? proposal.length / 2 : region.radius;
+          this.radius = Math.max(kept, SHARPEST_LOSS * this.radius);
+          this.accept(proposal, point, ratio);
+          this.followUp(proposal, ratio);
+          return true;
+        }
+        if (isUnseen) break;
+        cut = Math.max(cutFor(proposal.descent, gain), SHARPEST_CUT);
+      }
+      region.radius = cut * proposal.length;
+      region.driftShare *= cut;
     }
-    const found = backtrack(objective, line, settings.maxStep, (length) =>
-      isTried && length === 1 ? tried : this.bent(line, length),
-    );
-    if (!found) return false;
-    this.point = found.point;
-    this.weights = { ...this.weights, lambda: line.lambda };
-    if (found.length === 1) this.reuse((2 * gainAt(line, found.point)) / line.descent);
-    return true;
+    return false;
   }
 
-  private isAllowed(change: Float64Array): boolean {
-    return largestChange(change) <= this.settings.maxStep;
+  private accept({ lambda, length }: Proposal, point: Point, ratio: number): void {
+    this.point = point;
+    this.weights = { ...this.weights, lambda };
+    if (ratio >= GOOD) this.radius = Math.max(this.radius, length * (isLinear(ratio) ? LINEAR_WIDENING : WIDENING));
   }
 
   /**
-   * The point at a length along the line. If that is poor, a second step undoes what the data did beyond the linear
-   * model, which keeps to a valley that is narrow and curved, as it is for precise data.
+   * The point that a step leads to. If that is poor, a second step undoes what the data did beyond the linear model,
+   * which keeps to a valley that is narrow and curved, as it is for precise data.
    */
-  private bent(line: Line, length: number): Point | undefined {
+  private bent(proposal: Proposal): Point | undefined {
     const { objective } = this;
-    const { origin, step, lambda, descent } = line;
-    const point = ifSolvable(() => objective.moved(origin, step, length));
-    const gain = gainAt(line, point);
-    const promised = descent * length * (1 - length / 2);
+    const { origin, step, damped, promised } = proposal;
+    const point = ifSolvable(() => objective.moved(origin, step));
+    const gain = gainAt(proposal, point);
     if (!point || gain >= GOOD * promised || promised <= objective.roundingOf(origin)) return point;
     const basis = this.local.basis();
     const error = basis.coordinates(point);
     addScaled(error, -1, basis.coordinates(origin));
-    addScaled(error, length, basis.image(step.change));
-    const correction = basis.solve(error, lambda);
-    if (largestChange(correction.change) > length * largestChange(step.change)) return point;
+    addScaled(error, 1, basis.image(step.change));
+    const correction = basis.solve(error, damped);
+    const total = step.change.map((entry, i) => entry + correction.change[i]);
+    const isSmall = largestChange(correction.change) < largestChange(step.change);
+    if (!isSmall || largestChange(total) > this.settings.maxStep) return point;
     const corrected = ifSolvable(() => objective.moved(point, correction));
-    return gainAt(line, corrected) > gain ? corrected : point;
+    return gainAt(proposal, corrected) > gain ? corrected : point;
   }
 
-  /** Goes on with the same Jacobian while its steps do as they promise. `ratio` is the last one's gain over its promise. */
+  /** Takes more steps with this linearisation, after one that gained `ratio` times its promise. */
+  private followUp(taken: Proposal, ratio: number): void {
+    const { lambda, damped } = taken;
+    // Near a minimum, each Gauss-Newton step leaves about |1 − ratio| of the distance.
+    const isSlow = isSlight(taken) && (Math.abs(1 - ratio) > FAIR || damped > lambda);
+    if (!isSlow) return this.reuse(ratio);
+    const isNear = (length: number): boolean => this.isNear((length * this.weights.target) / lambda);
+    this.point = polish(this.local, this.point, { lambda, damped, maxStep: this.settings.maxStep, isNear });
+  }
+
+  /** The old Jacobian leads to the wrong minimum, so unless the model is linear it is good only for large gains. */
   private reuse(ratio: number): void {
-    const { objective, settings } = this;
-    let reduction = REDUCTION;
-    for (let count = 0; count < MAX_REUSES && ratio >= GOOD; count++) {
-      if (ratio >= EXACT) reduction **= 2;
-      const weights = this.chooseWeights(this.point, reduction, this.weights.lambda);
-      const line = this.lineFrom(this.point, weights.lambda);
-      const isDone = this.distanceOf(Math.sqrt(line.descent)) <= settings.stepTolerance / 2;
-      if (isDone || line.descent <= objective.roundingOf(this.point) || !this.isAllowed(line.step.change)) return;
-      const point = ifSolvable(() => objective.moved(line.origin, line.step));
-      ratio = (2 * gainAt(line, point)) / line.descent;
-      if (point && ratio > 0) [this.point, this.weights] = [point, weights];
+    const { objective, local, settings } = this;
+    for (let count = 0, reduction = REDUCTION; count < MAX_REUSES && ratio >= GOOD; count++) {
+      if (isLinear(ratio)) reduction **= 2;
+      const { point: origin, radius } = this;
+      const ceiling = this.weights.lambda;
+      const weights = this.chooseWeights(origin, reduction, ceiling);
+      const proposal = propose(local, origin, weights.lambda, { radius, ceiling, driftShare: 1 });
+      const { step, descent, promised } = proposal;
+      const isIdle = this.isNear(Math.sqrt(descent)) || promised <= objective.roundingOf(origin);
+      if (isIdle || (isSlight(proposal) && !isLinear(ratio)) || largestChange(step.change) > settings.maxStep) return;
+      const point = ifSolvable(() => objective.moved(origin, step));
+      ratio = gainAt(proposal, point) / promised;
+      if (!point || ratio <= 0) return;
+      this.weights = weights;
+      this.accept(proposal, point, ratio);
     }
+  }
+
+  /** Whether a step of this length under the Hessian can be spared. */
+  private isNear(length: number): boolean {
+    return this.distanceOf(length) <= this.settings.stepTolerance / 2;
   }
 }

@@ -6,8 +6,19 @@ import type { MapOptions } from "./api.js";
 
 /** The least λ that a rule may choose, beside the largest singular value. */
 const LOWEST = 1e-9;
-/** The search for the most likely noise goes down in steps of this factor, and then halves the last this often. */
-const [STRIDE, HALVINGS] = [1.25, 20];
+/** The search for the most likely noise goes down in steps of this factor. */
+const STRIDE = 1.25;
+const HALVINGS = 24;
+
+/** The least x from `low` to `high` that passes a test which `high` passes, by bisection of ln x. */
+export function leastThat(passes: (x: number) => boolean, low: number, high: number): number {
+  for (let i = 0; i < HALVINGS; i++) {
+    const middle = Math.sqrt(low) * Math.sqrt(high);
+    if (passes(middle)) high = middle;
+    else low = middle;
+  }
+  return high;
+}
 
 /** λ, or how it is chosen. "likelihood" keeps the prior as stated, and so makes λ the noise's most likely factor. */
 export type WeightRule = number | "discrepancy" | "gcv" | "likelihood";
@@ -78,14 +89,9 @@ export class SpectralFamily implements TikhonovFamily {
 
   /** The restricted likelihood is stationary where λ is its own `noiseScale`. This is its maximum of most noise. */
   private likeliest(): number {
+    const isAbove = (lambda: number): boolean => this.noiseScale(lambda) < lambda;
     let high = Math.max(this.normOfB, this.lowest);
-    while (high > this.lowest && this.noiseScale(high / STRIDE) < high / STRIDE) high /= STRIDE;
-    let low = high / STRIDE;
-    for (let i = 0; i < HALVINGS; i++) {
-      const middle = Math.sqrt(low * high);
-      if (this.noiseScale(middle) < middle) high = middle;
-      else low = middle;
-    }
-    return high;
+    while (high > this.lowest && isAbove(high / STRIDE)) high /= STRIDE;
+    return leastThat(isAbove, high / STRIDE, high);
   }
 }
