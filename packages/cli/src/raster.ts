@@ -40,7 +40,9 @@ export function rasterize({ points, cells }: Triangles, values: Float64Array, bo
       for (let column = left; column <= right; column++) {
         const s = ((column - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (row - y[0])) / area;
         const t = ((x[1] - x[0]) * (row - y[0]) - (column - x[0]) * (y[1] - y[0])) / area;
-        if (Math.min(s, t, 1 - s - t) >= -EDGE_TOLERANCE) data[row * columns + column] = a + s * (b - a) + t * (c - a);
+        if (!(Math.min(s, t, 1 - s - t) >= -EDGE_TOLERANCE)) continue;
+        // A constant may be infinite, as the deviation of an undetermined value is.
+        data[row * columns + column] = a === b && b === c ? a : a + s * (b - a) + t * (c - a);
       }
     }
   }

@@ -32,6 +32,8 @@ const SIZE = { width: 240, height: 180 };
 const NAME_LENGTH = 24;
 const TITLE_LENGTH = 42;
 const TURN = 2 * Math.PI;
+/** W2 comes before W10. */
+const { compare: byName } = new Intl.Collator("en", { numeric: true });
 
 /** Lays out the panels of each test, `perRow` tests to a row, with a legend of the wells in each row. */
 function fitRows<Curve extends Fit>(
@@ -39,7 +41,7 @@ function fitRows<Curve extends Fit>(
   perRow: number,
   panelsOf: (title: string, curves: readonly Curve[], seriesOf: (fit: DrawdownFit) => Series[]) => Panel[],
 ): Panel[][] {
-  const wells = [...new Set(tests.flatMap(({ curves }) => curves.map(({ well }) => well)))];
+  const wells = [...new Set(tests.flatMap(({ curves }) => curves.map(({ well }) => well)))].sort(byName);
   const names = shortNames(wells, NAME_LENGTH);
   const lookOf = (index: number) => ({
     colour: paletteColour(index),

@@ -5,6 +5,7 @@ import { boxOf, cropped, fieldPanels } from "../../plot/field.js";
 import type { Panel } from "../../plot/figure.js";
 import { boxAround } from "../../plot/wells.js";
 import type { Box } from "../../raster.js";
+import { listed } from "../../wording.js";
 import type { Report } from "./api.js";
 import { npy, picture, quantity } from "./common.js";
 import { gridOver } from "./grid.js";
@@ -31,9 +32,18 @@ export const AQUIFER_FILES = [
   "estimate.vtu",
 ];
 
+/** The properties that vary from place to place. */
+const mappedOf = ({ field, storativity }: Problem): string[] => [
+  ...(field === "uniform" ? [] : ["transmissivity"]),
+  ...(typeof storativity === "object" ? ["storativity"] : []),
+];
+
 /** "a uniform aquifer", for a sentence. */
-export const aquiferName = ({ field }: Problem): string =>
-  field === "uniform" ? "a uniform aquifer" : "a map of ln T";
+export function aquiferName(problem: Problem): string {
+  const mapped = mappedOf(problem);
+  if (mapped.length === 0) return "a uniform aquifer";
+  return `${mapped.length === 1 ? "a map" : "maps"} of ${listed(mapped, "and")}`;
+}
 
 /** Wells that no test uses may lie far from all that is known. */
 function shownBox(problem: Problem, observed: readonly string[], { mesh }: EstimatedField): Box {
@@ -69,7 +79,7 @@ function margin(error: number | undefined): string {
 
 function rowsOf(problem: Problem, result: HydraulicResult): Report["rows"] {
   const { transmissivity, storativity, leakance, relativeErrors: errors, rmse, uniformRmse, noise } = result;
-  const isMap = problem.field !== "uniform" || typeof problem.storativity === "object";
+  const isMap = mappedOf(problem).length > 0;
   const given = (setting: unknown): string => (typeof setting === "number" ? ", as given" : "");
   const rows: [string, string][] = [
     [
@@ -103,7 +113,7 @@ export async function aquiferReport(
   const parts = fields.flatMap(partsOf);
   const mean = problem.field === "uniform" ? "" : " in geometric mean among the wells";
   const map = await picture(result, {
-    title: problem.field === "uniform" ? "Transmissivity of a uniform aquifer" : "Map of transmissivity",
+    title: aquiferName(problem).replace(/^./, (letter) => letter.toUpperCase()),
     subtitle: `T = ${quantity(transmissivity)} m²/s = ${quantity(DAY * transmissivity)} m²/d${mean}. Pumped wells are black.`,
     rows: mapRows(problem, result, box),
   });
