@@ -1,5 +1,5 @@
 // The sweep of Saibaba, Bakhos and Kitanidis (2013), §6.1: 200 frequencies on one basis, beside a factorisation for each.
-// Usage: npm run bench -- oscillatory [POINTS]
+// Usage: npm run bench -- oscillatory [iterations | speeds | jacobians] [--large]
 import { type Complex, type Operator, toComplex } from "@ao/core";
 import { dirichlet, exp, field, functionSpace, massMatrix, stiffnessMatrix } from "@ao/fem";
 import { bicgstabWorkspace, shiftedFom, shiftedGmres } from "@ao/krylov";
@@ -8,19 +8,18 @@ import { availableThreads } from "@ao/simd";
 import { analyze, combine, type Ldl, ldl, multigrid, submatrix } from "@ao/sparse";
 import { squareAquifer, STORATIVITY, sweep } from "../examples/oscillatory-tomography/setup.js";
 import { atLeast, atMost, report } from "../examples/support/report.js";
+import { runSections } from "../examples/support/sections.js";
 import { spluPerShift } from "./support/shifted-splu.js";
 import { round, timeCalls } from "./support/timing.js";
 
 const [SIDE, LONGEST, SHORTEST, COUNT] = [500, 600, 3, 200];
 const TOLERANCE = 1e-10;
-const REPEATS = 3;
+const REPEATS = 5;
+const THREADS = [...new Set([1, availableThreads()])];
 /** SciPy is timed on one frequency in so many, since all cost the same. */
 const PEER_STRIDE = 20;
-const points = Number(process.argv[2] ?? 101);
-if (!Number.isInteger(points) || points < 21) {
-  console.error(`POINTS is ${JSON.stringify(process.argv[2])}, expected a whole number of at least 21.`);
-  process.exit(2);
-}
+const LARGE = "--large";
+const points = process.argv.includes(LARGE) ? 301 : 101;
 
 const best = (call: () => unknown, count = REPEATS): number => Math.min(...timeCalls(call, count));
 const imaginary = (period: number): Complex => ({ re: 0, im: (2 * Math.PI) / period });
@@ -98,48 +97,57 @@ function shareBasis(shifts: Complex[], threads: number): void {
   shifts.forEach((_, j) => solutions.solution(j, x));
 }
 
-function modelTimes(count: number, options: AquiferOptions, repeats = REPEATS) {
-  const create = () => oscillatoryFlow(aquifer, sweep(count, LONGEST, SHORTEST), options);
-  let data: Float64Array = new Float64Array();
-  const ms = best(() => (data = create().solve(truth).data), repeats);
-  return { ms, data };
+/** A new model and its first solve, or a further solve, which is what an inversion repeats. */
+function modelRun(options: AquiferOptions, isNew: boolean): (count: number) => () => Float64Array {
+  return (count) => {
+    const create = () => oscillatoryFlow(aquifer, sweep(count, LONGEST, SHORTEST), options);
+    const kept = isNew ? undefined : create();
+    return () => (kept ?? create()).solve(truth).data;
+  };
+}
+
+/** The times of the shared basis for all frequencies and for 20, and that of a factorisation for each. */
+function compare(work: string, threads: number, ...[shared, direct]: ((count: number) => () => unknown)[]) {
+  return { work, threads, many: best(shared(COUNT)), few: best(shared(20)), each: best(direct(COUNT), 2) };
 }
 
 function speeds(): void {
-  const shifts = shiftsOf(COUNT);
-  const some = shifts.filter((_, j) => j % PEER_STRIDE === 0).flatMap(({ re, im }) => [re, im]);
-  const peer = spluPerShift(K, M, load, { data: Float64Array.from(some), shape: [some.length / 2], complex: true });
-  console.log(
-    `"speed" is the time of a factorisation for each frequency over ours, on the same threads; set-up counts.`,
-  );
+  const some = shiftsOf(COUNT).filter((_, j) => j % PEER_STRIDE === 0);
+  const data = Float64Array.from(some.flatMap(({ re, im }) => [re, im]));
+  const peer = spluPerShift(K, M, load, { data, shape: [some.length], complex: true });
+  const rows = THREADS.flatMap((threads) => [
+    ...[true, false].map((isNew) => {
+      const runs = (["shifted", "direct"] as const).map((solver) => modelRun({ solver, threads }, isNew));
+      return compare(`oscillatoryFlow, ${isNew ? "with set-up" : "a solve"}`, threads, ...runs);
+    }),
+    compare(
+      "shiftedFom, whole fields",
+      threads,
+      ...[shareBasis, factorEach].map((solve) => (count: number) => () => solve(shiftsOf(count), threads)),
+    ),
+  ]);
+  console.log('"speed" is the time of a factorisation for each frequency, on the same threads, over ours.');
   console.log(`${peer.library}'s splu takes ${round(COUNT * peer.msPerShift)} ms on one thread.`);
-  const rows = [...new Set([1, availableThreads()])].map((threads) => {
-    const direct = modelTimes(COUNT, { solver: "direct", threads }, 2);
-    const [many, few] = [COUNT, 20].map((count) => modelTimes(count, { solver: "shifted", threads }));
-    const each = best(() => factorEach(shifts, threads), 2);
-    const [fields, fewFields] = [shifts, shiftsOf(20)].map((list) => best(() => shareBasis(list, threads)));
-    const error = Math.hypot(...many.data.map((value, i) => value - direct.data[i])) / Math.hypot(...direct.data);
-    return { threads, direct: direct.ms, many: many.ms, few: few.ms, each, fields, fewFields, error };
-  });
-  const row = (work: string, threads: number, ms: number, few: number, direct: number) => ({
-    work,
-    threads,
-    ms: round(ms),
-    "direct ms": round(direct),
-    speed: round(direct / ms),
-    "over splu": round((COUNT * peer.msPerShift) / ms),
-    "over 20 frequencies": round(ms / few),
-  });
   console.table(
-    rows.flatMap(({ threads, direct, many, few, each, fields, fewFields }) => [
-      row("oscillatoryFlow, 16 wells", threads, many, few, direct),
-      row("shiftedFom, whole fields", threads, fields, fewFields, each),
-    ]),
+    rows.map(({ work, threads, many, few, each }) => ({
+      work,
+      threads,
+      ms: round(many),
+      "direct ms": round(each),
+      speed: round(each / many),
+      "over splu": round((COUNT * peer.msPerShift) / many),
+      "over 20 frequencies": round(many / few),
+    })),
   );
-  const [{ direct, each, many, few, error }] = rows;
-  report("oscillatoryFlow on one thread", [
-    atLeast("Speed over the faster direct method", Math.min(direct, each) / many, 10),
-    atMost("Time over that of 20 frequencies", many / few, 3),
+  const [shared, direct] = (["shifted", "direct"] as const).map((solver) => modelRun({ solver }, true)(COUNT)());
+  const error = Math.hypot(...shared.map((value, i) => value - direct[i])) / Math.hypot(...direct);
+  report("On one thread", [
+    ...rows
+      .filter(({ threads }) => threads === 1)
+      .flatMap(({ work, many, few, each }) => [
+        atLeast(`${work}: speed`, each / many, 10),
+        atMost(`${work}: time over that of 20`, many / few, 3),
+      ]),
     atMost("Distance from the direct method's data", error, 1e-8),
   ]);
 }
@@ -151,7 +159,7 @@ function jacobians(): void {
   console.table(
     [1, 5, 20].map((count) => {
       const times = (["direct", "shifted"] as const).flatMap((solver) =>
-        [...new Set([1, availableThreads()])].map((threads) => {
+        THREADS.map((threads) => {
           const model = oscillatoryFlow(aquifer, sweep(count, 150, 30), { solver, threads });
           return [`${solver}, ${threads}`, round(best(() => model.solve(truth).jacobianMatrix?.(), 2))];
         }),
@@ -162,6 +170,4 @@ function jacobians(): void {
   );
 }
 
-iterations();
-speeds();
-jacobians();
+await runSections({ iterations, speeds, jacobians }, [LARGE]);

@@ -89,7 +89,10 @@ export function findPhasor(table: TextTable, sought: Sought, settings: PhasorSet
   const { noun, names, dimension, stated, mayBeReal } = sought;
   const found = new Map<string, { column: Column; unit?: string }>();
   for (const [part, words] of Object.entries(PARTS)) {
-    const headings = names.flatMap((name) => words.flatMap((word) => [`${name} ${word}`, `${word} ${name}`]));
+    // A letter after the part is a unit, as in "lag (s)".
+    const headings = names.flatMap((name) =>
+      words.flatMap((word) => [`${name} ${word}`, ...(name.length > 1 ? [`${word} ${name}`] : [])]),
+    );
     if (part === "amplitude" && mayBeReal) headings.push(...names);
     const title = `${part} of the ${noun}`;
     const isAngle = part === "phase" || part === "lag";
