@@ -103,17 +103,15 @@ export async function synthetic(): Promise<void> {
     label: "ln T (m²/s)",
     range: [MEAN - 2.5, MEAN + 2.5],
   } as const;
-  const rows = runs
-    .slice(0, 2)
-    .map(({ truth, result: { fields } }) => [
-      ...fieldPanels(mesh, [{ title: "Truth", values: truth }], style),
-      ...fieldPanels(fields[0].mesh, [{ title: "Estimate", values: fields[0].estimate }], style),
-      ...fieldPanels(fields[0].mesh, [{ title: "Standard deviation", values: fields[0].deviation }], {
-        ...style,
-        label: "ln T",
-        range: [0, 1.1],
-      }),
-    ]);
+  const rows = runs.slice(0, 2).map(({ truth, result: { fields } }) => [
+    ...fieldPanels(mesh, [{ title: "Truth", values: truth }], style),
+    ...fieldPanels(fields[0].mesh, [{ title: "Estimate", values: fields[0].estimate }], style),
+    ...fieldPanels(fields[0].mesh, [{ title: "Standard deviation", values: fields[0].deviation }], {
+      ...style,
+      label: "ln T",
+      range: [0, 1.1],
+    }),
+  ]);
   await savePicture("field-tomography", "synthetic", {
     title: "Two of the known aquifers",
     subtitle: "Five of the seven wells are pumped in turn",

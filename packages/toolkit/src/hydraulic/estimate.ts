@@ -34,13 +34,13 @@ const singly = (values: ArrayLike<number>): Values => Array.from(values, (value)
 export function uniformEstimate({ unknowns, survey, problem }: Site, fit: UniformFit): Estimate {
   const { parameters, covariance, standardErrors, noiseScale } = fit.found;
   const isExact = survey.data.length === parameters.length;
-  const isStated = problem.noise !== undefined && !survey.weights && !isExact && noiseScale > 0;
-  const noise = isStated ? problem.noise : isExact ? (problem.noise ?? 0) : noiseScale;
+  const isStated = problem.noise !== undefined && !survey.weights && noiseScale > 0;
+  const noise = isStated ? problem.noise : isExact ? 0 : noiseScale;
   const factor = isStated ? noise / noiseScale : 1;
   // What the data leave free is as uncertain as the limits on it allow.
   const errors = unknowns
     .bounds()
-    .map(([low, high], i) => Math.min(isExact ? Infinity : factor * standardErrors[i], high - low));
+    .map(([low, high], i) => Math.min(isExact && !isStated ? Infinity : factor * standardErrors[i], high - low));
   function sample(seed: number): Values {
     const { values, vectors } = symmetricEigen(covariance);
     const random = createRandom(seed);

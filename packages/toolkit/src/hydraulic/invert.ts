@@ -96,7 +96,7 @@ function solve(site: Site, run: Run): HydraulicOutcome {
       deviation: spread(estimate.deviations[k]),
     })),
     solves: estimate.solves,
-    notes: [...layout.notes, ...(run.status === "converged" ? judged() : [])],
+    notes: [...layout.notes, ...(run.status !== "aborted" && run.iterations > 0 ? judged() : [])],
     sample: (seed) => estimate.sample(seed).map(spread),
   };
 

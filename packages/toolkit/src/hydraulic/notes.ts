@@ -27,8 +27,11 @@ function meshNotes({ survey, layout, problem }: Site, uniform: UniformFit): stri
 export function notesOn(site: Site, uniform: UniformFit, estimate: Estimate, fitted: Float64Array): string[] {
   const { survey, unknowns, problem } = site;
   const notes = meshNotes(site, uniform);
+  const isExact = estimate.noise === 0;
+  if (isExact)
+    notes.push("No readings are left over to show the noise, so there are no standard errors unless it is stated.");
   unknowns.names.forEach((name, k) => {
-    if (!(estimate.errors[k] <= UNDETERMINED)) {
+    if (!isExact && !(estimate.errors[k] <= UNDETERMINED)) {
       notes.push(`The data hardly determine the ${name}: its standard error is more than a factor of e.`);
     }
     const [prior, mean] = [unknowns.priors[name], Math.log(estimate.aquifer[name])];

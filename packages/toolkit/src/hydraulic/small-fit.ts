@@ -18,7 +18,7 @@ export const weighted = (values: Float64Array, weights?: Float64Array): Float64A
 
 export const difference = (a: Float64Array, b: Float64Array): Float64Array => a.map((value, i) => value - b[i]);
 
-/** The result's `noiseScale` is the standard deviation of a weighted residual, unless the fit has no freedom left. */
+/** The result's `noiseScale` is the standard deviation of a weighted residual on which its covariance rests. */
 export function fitLogarithms(
   model: Model,
   { data, weights }: Weighted,
@@ -28,5 +28,6 @@ export function fitLogarithms(
   const estimateNoise = data.length > model.parameterCount;
   const level = estimateNoise ? 1 : EXACT * rootMeanSquare(weighted(data, weights));
   const noise = weights ? weights.map((weight) => level / weight) : level;
-  return fitModel({ model, data, noise }, { ...LIMITS, bounds: unknowns.bounds(), estimateNoise, ...options });
+  const fit = fitModel({ model, data, noise }, { ...LIMITS, bounds: unknowns.bounds(), estimateNoise, ...options });
+  return estimateNoise ? fit : { ...fit, noiseScale: level };
 }

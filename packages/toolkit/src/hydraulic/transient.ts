@@ -10,10 +10,12 @@ import { checkPlannedTest } from "./planned-test.js";
 import { byRecord, coverageOf, drawdownsOf, flowOf, formulaFor, joined, recordsOf } from "./records.js";
 import { reducerOf, sketchOf } from "./reduced-records.js";
 import { difference } from "./small-fit.js";
-import type { Survey } from "./survey.js";
+import { rootMeanSquare, type Survey } from "./survey.js";
 
 /** The correlation of successive residuals above which they are not passed off as independent. */
 const SERIAL = 0.5;
+/** A misfit below this share of the drawdowns is the mesh's own. */
+const EXACT = 1e-3;
 
 function serialCorrelation(curves: readonly DrawdownCurve[]): number {
   const residuals = curves.map(({ observed, fitted }) => difference(observed, fitted));
@@ -56,7 +58,7 @@ export const transientInversion: Method<TransientProblem, TransientResult> = (pr
     const serial = serialCorrelation(curves);
     if (mapDataCount !== undefined && mapDataCount < data.length) {
       notes.push(`The map was fitted to ${mapDataCount} means of the ${data.length} readings, over bins of log time.`);
-    } else if (mapDataCount === undefined && result.status === "converged" && serial > SERIAL) {
+    } else if (mapDataCount === undefined && serial > SERIAL && result.rmse > EXACT * rootMeanSquare(data)) {
       notes.push(
         `Successive residuals have a correlation of ${rounded(serial)}, so the standard errors, which take them as independent, are too small.`,
       );

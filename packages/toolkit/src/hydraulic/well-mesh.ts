@@ -9,8 +9,10 @@ const GRADING = 0.7;
 /** The cells at a well, as a share of the least distance across which it pumps or is read. */
 const AT_WELL = 0.25;
 /** The sides of the polygon that stands for a casing, and of the outline. */
-const CASING_SIDES = 16;
+const CASING_SIDES = 20;
 const OUTLINE_SIDES = 12;
+/** A polygon of this radius lies as much outside the unit circle as inside. */
+const STRADDLE = 1 + (Math.PI / CASING_SIDES) ** 2 / 3;
 /** For a map: cells to a range among the wells, the least and the most cells across the wells, and their growth outside. */
 const MAP = { perRange: 6, fewest: 12, most: 45, grading: 0.35 };
 /** The outline is at most this many times the smallest cell away, which keeps the mesher's tolerance well below that. */
@@ -80,7 +82,7 @@ export function wellMesh(needs: MeshNeeds, reach: number): Mesh {
   }
   // The head has a kink at a casing, which edges must follow.
   const points = distinct.flatMap(({ position, radius }) =>
-    radius ? circle(position, radius, CASING_SIDES) : [position],
+    radius ? circle(position, STRADDLE * radius, CASING_SIDES) : [position],
   );
   return triangulate(
     { outline: circle([0, 0], reach, OUTLINE_SIDES), points: { points } },
