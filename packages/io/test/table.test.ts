@@ -42,6 +42,7 @@ test.each(
     "quoted decimal commas": european.replace(/[^;\n]+/g, '"$&"').replaceAll(";", ","),
     "a title with numbers and a stray quote": `"Site" 3; 6" well\nRate,788,\nDate,2020-01-05,\n,,\n${CLEAN}`,
     "a title wider than the table": `Test 3, by A, for B, at C\n${european}`,
+    "a title with a row's numbers": `Site,A,\nPumped at,10,20\n${CLEAN}`,
     "blank rows": CLEAN.replaceAll("\n", "\n\n,,\n  \n"),
     "trailing delimiters": CLEAN.replaceAll("\n", ",,\n"),
     "an empty first column": CLEAN.replace(/^(?=.)/gm, ","),
@@ -66,6 +67,8 @@ test.each([
   ["# time (min), head (m)\n# Site A\n0.1 -0.04\n", ["time (min)", "head (m)"]],
   ["Elapsed time (min) Head change (m)\n0.1 -0.04\n", ["Elapsed time (min)", "Head change (m)"]],
   ["Test 3; 2019\nt [h] s [m]\n0,1 -0,04\n2 1\n3 1\n", ["t [h]", "s [m]"]],
+  ['"Time\n(min)","Head\n(m)"\n0.1,-0.04\n', ["Time (min)", "Head (m)"]],
+  ["# time (min), head (m), well 3\n0.1 -0.04\n", ["time (min)", "head (m)"]],
   ["Site,A\ntime,1,007\n0.1,-0.04,2\n", ["time", "1", "007"]],
   ["A test at Gridley\n0.1\t-0.04\n", ["", ""]],
 ])("the headings of %j are found", (text, headings) => {
@@ -77,6 +80,7 @@ describe("marks in numbers", () => {
   test.each([
     ["a;b\n0,5;1,250\n", [1.25]],
     ["a,b\n1,1.250\n", [1.25]],
+    ["a;b\n1;1,250\n2;1,375\n", [1.25, 1.375]],
     ['a,b\n0.5,900\n1,"1,200"\n', [900, 1200]],
     ["a;b\n0,5;900\n1;1.200\n", [900, 1200]],
     ["a;b\n1;1.030,5\n2;1.200\n3;2.000.000\n", [1030.5, 1200, 2e6]],
@@ -87,6 +91,7 @@ describe("marks in numbers", () => {
   test.each([
     ['a,b\n1,5\n2,"1,000"\n', 'line 3: "1,000" in the column "b" could be 1 or 1000'],
     ["a;b\n1;900\n2;1.200\n", 'line 3: "1.200" in the column "b" could be 1.2 or 1200'],
+    ["a;b\n1;5\n2;1,000\n", "could be 1 or 1000"],
     ["a;b\n1;1,24\n2;1.250\n", "could be 1.25 or 1250"],
     ["a;b\n1;100,125\n2;99.875\n3;0,5\n", "could be 99.875 or 99875"],
   ])("%j is not", (text, message) => expect(() => numbers(text)).toThrow(message));

@@ -36,7 +36,7 @@ export function splitCells(text: string, pattern: RegExp): string[] | undefined 
   return undefined;
 }
 
-const hasOddQuotes = (text: string): boolean => text.split('"').length % 2 === 0;
+export const hasOddQuotes = (text: string): boolean => text.split('"').length % 2 === 0;
 
 export const recordsOf = (source: ByteSource, name: string, delimiter: Delimiter): Generator<TextRecord, undefined> =>
   splitRecords(new Lines(source, name), name, delimiter);

@@ -20,6 +20,8 @@ interface Line {
   readonly isComment: boolean;
 }
 
+/** In characters. The ways to divide a header take quadratic time. */
+const LONGEST_LOOSE_HEADER = 4096;
 const COMMENT = /^\s*[#%]+\s*/;
 const BRACKETED = /^[([].*[)\]]$/;
 
@@ -37,6 +39,7 @@ function surveyRows(lines: readonly Line[]): { numeric: number[]; width: number 
 
 /** The headings in a line that need not be divided as the rows are, such as "time (min), head (m)" above spaces. */
 function looseCells(text: string, width: number): string[] | undefined {
+  if (text.length > LONGEST_LOOSE_HEADER) return lineSplitter(" ")(text);
   const ways = [
     ...(["\t", ";", ","] as const).map((delimiter) => lineSplitter(delimiter)(text)),
     text.split(/\s{2,}|\t/),
@@ -44,7 +47,12 @@ function looseCells(text: string, width: number): string[] | undefined {
     text.split(/(?<=[)\]])\s+/),
     lineSplitter(" ")(text),
   ];
-  return ways.find(({ length }) => length === width)?.map((cell) => tidyCell(cell).replace(/^"(.*)"$/, "$1"));
+  // A remark may follow the headings, as in "time (min), head (m), well 3".
+  const remarked = ways.find(
+    (cells) => cells.length > width && cells.slice(0, width).every((cell) => /[)\]]$/.test(cell)),
+  );
+  const cells = ways.find(({ length }) => length === width) ?? remarked?.slice(0, width);
+  return cells?.map((cell) => tidyCell(cell).replace(/^"(.*)"$/, "$1"));
 }
 
 /** Finds the header among the first lines of a file. */
@@ -63,7 +71,16 @@ export function findHeading(texts: readonly string[], delimiter: Delimiter, { is
   const valuesOf = (cells: readonly string[]): string[] => numeric.map((k) => cells[k] ?? "").filter(isFilled);
   const isRow = ({ cells }: Line): boolean =>
     !valuesOf(cells).some(isWord) && valuesOf(cells).filter(isNumber).length >= Math.min(2, numeric.length);
-  const firstRow = possibleRows.find(isRow)?.index ?? texts.length;
+  const namesAll = ({ cells }: Line): boolean => numeric.every((k) => isWord(cells[k] ?? ""));
+  // Above such a line, "Pumped at,10,20" is part of the title, unless its label comes again as a row's would.
+  const top = delimiter === " " ? undefined : possibleRows.find(namesAll);
+  const isFact = (line: Line): boolean =>
+    top !== undefined &&
+    line.index < top.index &&
+    top !== possibleRows.at(-1) &&
+    isWord(line.cells[0]) &&
+    !possibleRows.some((other) => other !== line && other.cells[0] === line.cells[0]);
+  const firstRow = possibleRows.find((line) => isRow(line) && !isFact(line))?.index ?? texts.length;
 
   const above = lines
     .filter(({ index }) => index < firstRow)
@@ -72,7 +89,7 @@ export function findHeading(texts: readonly string[], delimiter: Delimiter, { is
       const text = texts[line.index].replace(COMMENT, "").trim();
       // "#,well,time" numbers its rows.
       const own = delimiter === " " ? [] : split(text);
-      const fallback = line.isComment ? [] : line.cells.filter(() => line.cells.some(isNumber));
+      const fallback = !line.isComment && line.cells.some(isNumber) ? line.cells : [];
       return { ...line, cells: own.length === width ? own : (looseCells(text, width) ?? fallback) };
     });
   const countUnits = (cells: readonly string[]): number =>
@@ -84,9 +101,9 @@ export function findHeading(texts: readonly string[], delimiter: Delimiter, { is
     if (!values.some(isWord) || line.cells.filter(isFilled).length < 2 || isUnitsRow(line)) return 0;
     if (delimiter === " " && line.cells.length !== width) return 0;
     // Loose words are often a title, and in a comment more often still, unless they have units.
-    const hasUnits = values.some((cell) => /[([]/.test(cell));
-    const standing = !line.isComment && delimiter !== " " ? 2 : !line.isComment || hasUnits ? 1 : 0;
-    return 6 * values.length + (values.every(isWord) ? 3 : 0) + standing;
+    const hasUnits = values.some((cell) => /[([_]/.test(cell));
+    const standing = !line.isComment && delimiter !== " " ? 3 : hasUnits ? 2 : line.isComment ? 0 : 1;
+    return 8 * values.length + (values.every(isWord) ? 4 : 0) + standing;
   };
   const best = Math.max(1, ...above.map(scoreOf));
   const chosen = above.findLast((line) => scoreOf(line) === best);

@@ -28,8 +28,9 @@ function meaningOf(mark: string, table: TextTable, { cells }: TableColumn): "dec
   const clear = cells.filter((cell) => !UNCLEAR.test(cell));
   const reaches = (size: number): boolean => clear.some((cell) => Math.abs(ungrouped(cell)) >= size);
   if (marks.size === 0) {
-    // Where semicolons are usual, so is 1.200 after 900.
-    return mark === "." && !(table.delimiter === ";" && reaches(100)) ? "decimal" : undefined;
+    if (table.delimiter !== ";") return mark === "." ? "decimal" : undefined;
+    // Semicolons go with decimal commas, but 1.200 after 900, or 1,000 among whole numbers, may be neither.
+    return reaches(mark === "." ? 100 : 0) ? undefined : "decimal";
   }
   if (marks.has(mark)) return marks.size === 1 ? "decimal" : undefined;
   // One 1.250 among values like 1,24 or 11,240 is more likely a slip than a thousand times as large.

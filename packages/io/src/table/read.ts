@@ -1,7 +1,7 @@
 // The reader of tables as people save them. It finds the cells; what the columns mean is its caller's to say.
 import { InputError } from "@ao/core";
 import type { Delimiter } from "../csv/cells.js";
-import { splitRecords, type TextLines, type TextRecord } from "../csv/records.js";
+import { hasOddQuotes, splitRecords, type TextLines, type TextRecord } from "../csv/records.js";
 import { cellCount } from "../csv/table.js";
 import { decodeSavedText } from "../text.js";
 import { lineError, type TableColumn, type TableOptions, type TextTable } from "./api.js";
@@ -11,6 +11,9 @@ import { findHeading, type Heading } from "./header.js";
 
 /** How many lines with something in them are searched for the delimiter and the header. */
 const SAMPLE_LINES = 300;
+const MOST_WRAPPED_LINES = 4;
+/** In characters. Callers try each way to divide a heading, and a longer one names nothing. */
+const LONGEST_HEADING = 256;
 /** A comment after the last number of a line. */
 const REMARK = /(?<=\d)\s+#\s[^"]*$/;
 
@@ -22,7 +25,14 @@ function cursorOn(texts: readonly string[], start: number): TextLines {
 function sampleOf(texts: readonly string[]): string[] {
   let count = 0;
   const end = texts.findIndex((text) => /\w/.test(text) && ++count > SAMPLE_LINES);
-  return texts.slice(0, end < 0 ? undefined : end);
+  const sample = texts.slice(0, end < 0 ? undefined : end);
+  // A heading that is wrapped in its cell moves to the last of its lines.
+  for (let i = 0; i + 1 < sample.length; i++) {
+    const isOpen = hasOddQuotes(sample[i]) && /(^|[,;\t])"[^"]*$/.test(sample[i]);
+    if (!isOpen || !sample.slice(i + 1, i + MOST_WRAPPED_LINES).some((text) => text.includes('"'))) continue;
+    [sample[i], sample[i + 1]] = ["", `${sample[i]} ${sample[i + 1]}`];
+  }
+  return sample;
 }
 
 /** Whether a row under the last of the data is a note, such as "End of test", and not a row that was mistyped. */
@@ -68,7 +78,7 @@ function columnsOf(rows: readonly TextRecord[], { header, units }: Heading): Tab
   return Array.from({ length: width }, (_, k): TableColumn => {
     const shortRow = rows.findIndex(({ cells }) => cells.length <= k);
     return {
-      heading: header?.cells[k] ?? "",
+      heading: header?.cells[k].slice(0, LONGEST_HEADING) ?? "",
       unit: isMissing(units?.[k] ?? "") ? undefined : units?.[k],
       place: k + 1,
       cells: rows.map(({ cells }) => cells[k] ?? ""),

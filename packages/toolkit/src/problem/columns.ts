@@ -5,8 +5,6 @@ import { columnNumbers, titleOf, isNumber, rowError, type TableColumn, type Text
 import { splitHeading, wordsOf } from "./headings.js";
 import { type Dimension, EXAMPLES, expectedUnit, type Unit, unitFactor } from "./units.js";
 
-export { titleOf };
-
 /** A column whose heading is understood. */
 export interface Column extends TableColumn {
   /** The heading without its unit, in lower case with single spaces. */

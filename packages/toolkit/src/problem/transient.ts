@@ -15,7 +15,7 @@ import { wellFinder } from "./wells.js";
 const RATE = 'a number, in m3/s or with its unit as in "788 m3/d", or a list of steps { from, rate }';
 
 /** In m³/s. No well yields this much, so such a rate is in another unit. */
-const MOST_RATE = 50;
+export const MOST_RATE = 50;
 
 const positive = choice(["down", "up"]).optional();
 const step = section("a step", { from: quantity("time", "not-negative"), rate: quantity("rate") });

@@ -1,6 +1,6 @@
 import type { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
-import { columnNumbers, nearestName, rowError, type TextTable } from "@ao/io/internal";
+import { columnNumbers, nearestName, rowError, type TextTable, titleOf } from "@ao/io/internal";
 import type * as z from "zod";
 import type { ProblemWell } from "./api.js";
 import { type Column, columnInSI, columnUnit, findColumn, requireColumn } from "./columns.js";
@@ -66,9 +66,14 @@ export const findWellColumn = (table: TextTable): Column | undefined =>
   findColumn(table, "well", ["id"]);
 
 function radiiOf(table: TextTable, fallback: Unit | undefined): Float64Array | undefined {
-  const radius = findColumn(table, "radius", ["radius", "well radius", "rw"], "length");
-  const column = radius ?? findColumn(table, "diameter", ["diameter", "well diameter"], "length");
-  if (!column) return undefined;
+  const radius = findColumn(table, "radius", ["radius", "well radius", "screen radius", "rw"], "length");
+  const column = radius ?? findColumn(table, "diameter", ["diameter", "well diameter", "screen diameter"], "length");
+  if (!column) {
+    const like = table.columns.find(({ heading }) => /radius|diameter/i.test(heading));
+    if (!like) return undefined;
+    const fix = 'head it "radius (m)" if it is the well\'s, and otherwise remove it';
+    throw rowError(table, "header", `${titleOf(like)} is not understood; ${fix}`);
+  }
   // A radius is often in a smaller unit than the coordinates, so it need not agree with them.
   const { factor } = columnUnit(table, column, "length", { key: "units.length", fallback });
   return columnNumbers(table, column, true).map((value, row) => {

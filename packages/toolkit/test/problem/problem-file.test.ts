@@ -118,6 +118,7 @@ describe("a table of wells", () => {
     ["well,x_ft,y\nP,0,0", {}, 'the column "y" has no unit'],
     ["well,x_m,y_m\nP,0,0", { units: { length: "ft" } }, 'is in "m" but units.length says "ft"'],
     ["well,x,y,radius\nP,0,0,0", {}, "line 2: the radius is 0"],
+    ["well,x,y,radius_yd\nP,0,0,1", {}, 'the column "radius_yd" is not understood'],
     ["well,lon,lat\nP,4.7,52.1", {}, "expected a column for the x coordinate"],
   ])("%j is refused", (table, top, message) => expect(() => wellsIn(table, top)).toThrow(message));
 });

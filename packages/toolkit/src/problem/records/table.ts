@@ -24,7 +24,7 @@ function checkOneTest(table: TextTable): void {
 }
 
 /** Refuses a code such as -9999 that stands far outside the other values. */
-function checkCodes(table: TextTable, { cells }: Column, values: Float64Array): void {
+export function checkCodes(table: TextTable, { cells }: Column, values: Float64Array): void {
   const row = cells.findIndex((cell) => NO_DATA.test(cell));
   if (row < 0 || values.some((value, k) => !NO_DATA.test(cells[k]) && Math.abs(value) > Math.abs(values[row]) / 3))
     return;
