@@ -14,7 +14,7 @@ import { type Drive, readTest, type Test } from "./pumping-tests.js";
 const [MIN_TOLERANCE, MAX_TOLERANCE] = [1e-10, 0.1];
 
 /** The contour, or else the tolerance. */
-export function readRule({ tolerance, contour }: TransientOptions): Contour | number {
+function readRule({ tolerance, contour }: TransientOptions): Contour | number {
   if (contour !== undefined) {
     if (tolerance !== undefined) throw new InputError("Both tolerance and contour are given, expected at most one.");
     checkContour(contour);
@@ -71,9 +71,6 @@ export function transientFlow(
   });
   const series = seriesOf(checked);
   const plan = planShifts([...series.values()].flat(), rule);
-  if (plan.shifts.length === 0) {
-    throw new InputError("No reading comes after any pumping has begun, expected at least one that does.");
-  }
   const blocks = blocksOf(checked, series, plan);
   const responses = responseModel(discrete, { dataCount, shifts: plan.shifts, blocks }, solving);
 

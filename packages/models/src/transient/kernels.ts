@@ -46,9 +46,13 @@ const AGREEMENT = 1e-7;
 /** Transforms are checked over this many halvings of the last time. */
 const OCTAVES = 30;
 
-export function transformedKernel(transform: Kernel["transform"]): Kernel {
+/** Tables of weights reach a little past the last time. */
+const OVERSHOOT = 1.25;
+
+/** Well after `last` the response is given as zero, so that a longer test that shares the shifts need not fit it. */
+export function transformedKernel(transform: Kernel["transform"], last: number): Kernel {
   const contour = talbotContour(BEST_NODES);
-  return { transform, response: (time) => invert(contour, transform, time) };
+  return { transform, response: (time) => (time > OVERSHOOT * last ? () => 0 : invert(contour, transform, time)) };
 }
 
 /** Refuses a user's transform for which two contours disagree, as they do when a singularity lies near or between them. */

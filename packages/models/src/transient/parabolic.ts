@@ -21,6 +21,7 @@ import {
 import { shiftedFomWorkspace, shiftedGmresWorkspace } from "@ao/krylov";
 import { modulus } from "@ao/krylov/internal";
 import { type Analysis, cholesky, combine, ldl, type SparseMatrix } from "@ao/sparse";
+import { storageOf } from "@ao/sparse/internal";
 import { checkEntry } from "../lists.js";
 import type { Contour, PumpingRate } from "./api.js";
 import { checkContour, talbotContour } from "./contours.js";
@@ -99,7 +100,10 @@ function dualResidual(
 function familiesOf(problem: ParabolicProblem, last: number): { b: Float64Array; onsets: Onset[] }[] {
   checkEntry("problem", problem, ["K", "M", "load", "rate", "initial"]);
   const { K, M, load, rate = 1, initial } = problem;
-  checkOperator("K", K, K?.rows);
+  for (const [name, matrix] of Object.entries({ K, M })) {
+    if (storageOf(name, matrix).complex) throw new InputError(`${name} is complex, expected a real matrix.`);
+  }
+  checkOperator("K", K, K.rows);
   checkOperator("M", M, K.rows);
   const families = [];
   if (load !== undefined) {

@@ -1,6 +1,6 @@
 // Prony's method, in the matrix pencil form of Hua and Sarkar (1990), which bears noise.
 import { type Complex, InputError, NumericalError } from "@ao/core";
-import { checkFinite, checkOptions, checkPositive, describe, norm } from "@ao/core/internal";
+import { checkFinite, checkOptions, checkPositive, describe, lazy, norm } from "@ao/core/internal";
 import { scaled } from "@ao/krylov/internal";
 import { eigenvalues, leastSquares, svd } from "@ao/linalg";
 import type { ExponentialRate } from "./api.js";
@@ -9,10 +9,11 @@ import { exp } from "./kernels.js";
 
 const MIN_SAMPLES = 3;
 const MAX_TERMS = 24;
-/** The exponents of a longer record come from means of neighbours, which are sums of the same exponentials. */
 const MAX_PENCIL_SAMPLES = 400;
 /** A root this small has died away within one sample. */
 const MIN_ROOT = 1e-16;
+/** A term that grows by more than this power of e over the record fits only its last noise. */
+const MAX_GROWTH = 50;
 
 /** The options of {@link fitExponentials}. */
 export interface FitExponentialsOptions {
@@ -20,6 +21,42 @@ export interface FitExponentialsOptions {
   readonly interval: number;
   /** The misfit allowed, as a root mean square relative to that of the samples; 0.01 by default. Keep it above the noise. */
   readonly tolerance?: number;
+}
+
+/**
+ * From a number of roots to their exponents per sample, one of each conjugate pair. It reads the first means of `stride`
+ * neighbours, which are sums of the same exponentials with less noise.
+ */
+function pencil(samples: Float64Array, stride: number): (terms: number) => Complex[] {
+  const count = Math.min(Math.floor(samples.length / stride), MAX_PENCIL_SAMPLES);
+  const means = Array.from({ length: count }, (_, i) =>
+    samples.subarray(i * stride, (i + 1) * stride).reduce((a, b) => a + b),
+  );
+  const columns = Math.floor(count / 2) + 1;
+  // The Hankel matrix's leading right singular vectors span the exponentials, and a shift by one row multiplies each by its root.
+  const { V } = svd(tabulate(count - columns + 1, columns, (i, j) => means[i + j]));
+  return (terms) => {
+    const [upper, lower] = [0, 1].map((skip) =>
+      tabulate(columns - 1, terms, (i, j) => V.data[(i + skip) * V.shape[1] + j]),
+    );
+    const roots = eigenvalues(leastSquares(upper, lower).x).data;
+    return Array.from({ length: terms }, (_, k) => ({ re: roots[2 * k], im: roots[2 * k + 1] }))
+      .filter(({ im }) => im >= 0)
+      .map(({ re, im }) => ({
+        re: Math.log(Math.max(Math.hypot(re, im), MIN_ROOT)) / stride,
+        im: Math.abs(Math.atan2(im, re)) / stride,
+      }));
+  };
+}
+
+/** Ever longer lists of exponents. What is too fast for a long record's means is looked for at its start. */
+function* candidates(samples: Float64Array): Generator<Complex[]> {
+  const stride = Math.ceil(samples.length / MAX_PENCIL_SAMPLES);
+  const [whole, start] = [pencil(samples, stride), lazy(() => pencil(samples, 1))];
+  for (let terms = 1; terms <= Math.min(MAX_TERMS, samples.length / 2); terms++) {
+    yield whole(terms);
+    if (stride > 1 && terms % 2 === 0) yield [...whole(terms / 2), ...start()(terms / 2)];
+  }
 }
 
 /** The amplitudes that fit best with these exponents, which are per sample, and the norm of what is left. */
@@ -41,7 +78,7 @@ function fitAmplitudes(samples: Float64Array, exponents: Complex[]): { amplitude
 }
 
 /**
- * The rate with the fewest exponentials that follows evenly spaced samples, the first of which is at time 0. It is for
+ * A rate of few exponentials that follows evenly spaced samples, the first of which is at time 0. It is for
  * smooth records, and holds only as long as they last: give a rate that jumps as steps.
  */
 export function fitExponentials(rates: ArrayLike<number>, options: FitExponentialsOptions): ExponentialRate {
@@ -58,24 +95,9 @@ export function fitExponentials(rates: ArrayLike<number>, options: FitExponentia
   if (size === 0) return { exponentials: [{ amplitude: 0, exponent: 0 }] };
 
   let least = Infinity;
-  const stride = Math.ceil(samples.length / MAX_PENCIL_SAMPLES);
-  const count = Math.floor(samples.length / stride);
-  const means = Array.from({ length: count }, (_, i) =>
-    samples.subarray(i * stride, (i + 1) * stride).reduce((a, b) => a + b),
-  );
-  const columns = Math.floor(count / 2) + 1;
-  // The leading right singular vectors of the Hankel matrix span the exponentials; a shift by one row multiplies each by its root.
-  const { V } = svd(tabulate(count - columns + 1, columns, (i, j) => means[i + j]));
-  for (let terms = 1; terms <= Math.min(MAX_TERMS, columns - 1, V.shape[1]); terms++) {
-    const [upper, lower] = [0, 1].map((skip) =>
-      tabulate(columns - 1, terms, (i, j) => V.data[(i + skip) * V.shape[1] + j]),
-    );
-    const roots = eigenvalues(leastSquares(upper, lower).x).data;
-    const exponents = Array.from({ length: terms }, (_, k) => ({ re: roots[2 * k], im: roots[2 * k + 1] }))
-      .filter(({ im }) => im >= 0)
-      .map(({ re, im }) =>
-        scaled({ re: Math.log(Math.max(Math.hypot(re, im), MIN_ROOT)), im: Math.abs(Math.atan2(im, re)) }, 1 / stride),
-      );
+  for (const candidate of candidates(samples)) {
+    const exponents = candidate.filter(({ re }) => re * samples.length < MAX_GROWTH);
+    if (exponents.length === 0) continue;
     const { amplitudes, misfit } = fitAmplitudes(samples, exponents);
     least = Math.min(least, misfit / size);
     if (least > tolerance) continue;

@@ -74,7 +74,7 @@ function exponentialOnsets(name: string, terms: Exponential[], from: number, spa
   const enclosed = terms.filter(isEnclosed);
   const onsets = terms.filter((term) => !isEnclosed(term)).map((pole) => ({ from, size: 1, kernel: IMPULSE, pole }));
   if (enclosed.length === 0) return onsets;
-  const kernel = transformedKernel((z) => enclosed.map((term) => exponentialTransform(term, z)).reduce(plus));
+  const kernel = transformedKernel((z) => enclosed.map((term) => exponentialTransform(term, z)).reduce(plus), span);
   return [{ from, size: 1, kernel }, ...onsets];
 }
 
@@ -102,7 +102,7 @@ export function readRate(name: string, rate: PumpingRate): (last: number) => Ons
   return (last) => {
     if (lagOf(last, from) === 0) return [];
     checkTransform(`${name}.transform`, transform, last - from);
-    return [{ from, size: 1, kernel: transformedKernel(transform) }];
+    return [{ from, size: 1, kernel: transformedKernel(transform, last - from) }];
   };
 }
 

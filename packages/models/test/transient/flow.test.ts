@@ -245,6 +245,23 @@ test("Crank-Nicolson converges to the same drawdowns at second order", () => {
   for (const order of orders(errors)) expect(order).toBeCloseTo(2, 1);
 });
 
+test("without pumping, or before it, nothing is drawn down", () => {
+  const model = transientFlow(aquifer, [...one(Q, [0, -5]), ...one(0, [60])]);
+  const solution = model.solve(logT);
+  expect([model.shifts.length, ...solution.data]).toEqual([0, 0, 0, 0]);
+  expect(solution.jacobianMatrix().data.some((entry) => entry !== 0)).toBe(false);
+});
+
+test("a rate that grows in a short test does not spoil a long one", () => {
+  const growing = one({ exponentials: [{ amplitude: Q, exponent: 0.004 }] }, [30, 100]);
+  const { data } = transientFlow(aquifer, [...growing, ...one(Q, [1000, 15_000])]).solve(logT);
+  const expected = [
+    ...[30, 100].map((t) => exact.read(1, 0, exponential([Q, 0], [0.004, 0], t))),
+    ...[1000, 15_000].map((t) => Q * exact.read(1, 0, step(t))),
+  ];
+  expect(relativeError(data, expected)).toBeLessThan(1e-5);
+});
+
 test("a reading at a change of rate, to rounding, costs no shifts", () => {
   const count = (from) =>
     transientFlow(
@@ -270,7 +287,6 @@ test.each([
   [[{ initialDrawdown: [1, 2], readings: [{ well: 0, times: [1] }] }], {}, /initialDrawdown has length 2/],
   [one(Q, 60), {}, /times is 60/],
   [one(Q, [1, NaN]), {}, /holds NaN at index 1/],
-  [one(Q, [0, -5]), {}, /No reading comes after/],
   [one("1 L/s", [1]), {}, /rate is "1 L\/s"/],
   [
     one(

@@ -36,6 +36,12 @@ test("a long noisy record takes few terms, and the fit is nearer the truth than 
   ).toBeLessThan(5e-4);
 });
 
+test("a ripple too fast for a long record's means is found", () => {
+  const truth = (t) => 1 + 0.1 * Math.sin(t / 2);
+  const rate = fitExponentials(sample(4000, 1, truth), { interval: 1, tolerance: 1e-6 });
+  expect(evaluate(rate, 3210.5)).toBeCloseTo(truth(3210.5), 6);
+});
+
 test("what it cannot fit or read is an error", () => {
   const noise = createRandom(1).fillNormal(new Float64Array(100));
   expect(() => fitExponentials(noise, { interval: 1 })).toThrow(NumericalError);
