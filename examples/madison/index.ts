@@ -1,4 +1,5 @@
 // Maps a bedrock fracture near Madison, Wisconsin, from the oscillatory tests of Patterson and Cardiff (2023).
+// Usage: npm run example -- madison [--leave-out]
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Complex } from "@ao/core";
@@ -103,13 +104,23 @@ const results = {
 };
 const [uniform, map, both] = Object.values(results);
 for (const [name, { transmissivity, storativity, rmse, iterations, notes }] of Object.entries(results)) {
-  report(`${name}, in ${iterations} iterations. The references are the medians of the published fits`, [
+  report(`${name}, after iteration ${iterations}. The references are medians of the published fits, which ignore the rate's phase`, [
     noted("ln T among the wells", Math.log(transmissivity), -10.69),
     noted("ln S", Math.log(storativity), -11.572),
     rmse === uniform.rmse ? noted("RMSE, mm", 1000 * rmse) : atMost("RMSE, mm", 1000 * rmse, 1000 * uniform.rmse),
   ]);
   for (const note of notes) console.log(`  Note: ${note}\n`);
 }
+report(
+  "RMSE in mm of the map of ln T at each period. The reference is the uniform aquifer's",
+  [...new Set(map.phasors.map(({ period }) => period))]
+    .sort((a, b) => a - b)
+    .map((period) => {
+      const own = map.phasors.filter((phasor) => phasor.period === period);
+      const misfit = (key: "fitted" | "uniform"): number => 1000 * rmseOf(own.map((one) => distance(one[key], one.observed)));
+      return noted(`${period} s, ${own.length} phasors`, misfit("fitted"), misfit("uniform"));
+    }),
+);
 const { shortest, longest } = suitablePeriods({ transmissivity: map.transmissivity, storativity: map.storativity }, 8);
 console.log(`Periods from ${shortest.toPrecision(2)} to ${longest.toFixed(0)} s suit wells that are 8 m apart.\n`);
 await drawMaps(problem, map, both);

@@ -3,6 +3,7 @@ import type { Complex } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import { columnNumbers, rowError, titleOf, type TextTable } from "@ao/io/internal";
 import { type Column, columnInSI, columnUnit, findColumn, type StatedUnit } from "../problem/columns.js";
+import { checkCodes } from "../problem/records/table.js";
 import { type Dimension, unitFactor } from "../problem/units.js";
 import type { PhasorReading } from "./api.js";
 import { COVARIANCE, isCovariance, type Notation, notationOf, phasorOf, type PhasorSettings } from "./notation.js";
@@ -110,6 +111,7 @@ export function findPhasor(table: TextTable, sought: Sought, settings: PhasorSet
   }
   const [{ column }, other] = [found.get(notation[0])!, found.get(notation[1])];
   const first = columnInSI(table, column, dimension, stated);
+  for (const part of found.values()) checkCodes(table, part.column, columnNumbers(table, part.column));
   const isPolar = notation[0] === "amplitude";
   const values = other && !isPolar ? columnInSI(table, other.column, dimension, stated) : undefined;
   const second = other && isPolar ? anglesOf(table, other, notation[1]) : (row: number) => values?.[row] ?? 0;

@@ -9,6 +9,7 @@ import { keyError, type KeyPath, problemFormat } from "../problem/format.js";
 import { hydraulicKeys, readHydraulic } from "../problem/hydraulic.js";
 import { choice, commonKeys, either, file, list, name, number, quantity, section, units } from "../problem/keys.js";
 import { dataKey, readData } from "../problem/records/read.js";
+import { MOST_RATE } from "../problem/transient.js";
 import { type Dimension, toSI, type Unit } from "../problem/units.js";
 import { wellFinder } from "../problem/wells.js";
 import type { OscillatoryProblem, OscillatoryTest, PhasorReading } from "./api.js";
@@ -134,8 +135,10 @@ function readRecords(keys: TestKeys, period: number, path: KeyPath, files: Files
 function readDefaults({ name, pump, period, rate }: TestKeys, path: KeyPath, settings: PhasorSettings): TestDefaults {
   const unit = settings.units.rate;
   const flow = rate && ("value" in rate ? toSI(rate, unit) : readPhasor(rate, [...path, "rate"], unit, settings));
-  if (flow !== undefined && modulus(asComplex(flow)) === 0) {
-    throw keyError([...path, "rate"], "is 0, expected water to be pumped");
+  const size = flow === undefined ? 1 : modulus(asComplex(flow));
+  if (size === 0) throw keyError([...path, "rate"], "is 0, expected water to be pumped");
+  if (size > MOST_RATE) {
+    throw keyError([...path, "rate"], `is ${size} m3/s, expected at most ${MOST_RATE}; give its unit, as in "5 L/min"`);
   }
   return {
     name,

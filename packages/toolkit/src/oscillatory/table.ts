@@ -3,6 +3,7 @@ import { describe } from "@ao/core/internal";
 import { rowError, titleOf, type TextTable } from "@ao/io/internal";
 import { modulus } from "@ao/krylov/internal";
 import { type Column, findColumn, missingColumn } from "../problem/columns.js";
+import { MOST_RATE } from "../problem/transient.js";
 import { findWellColumn } from "../problem/wells.js";
 import type { OscillatoryTest, PhasorReading } from "./api.js";
 import { findCovariances, findPeriods, findPhasor, type PhasorColumns } from "./columns.js";
@@ -63,8 +64,9 @@ export function testsOfTable(table: TextTable, given: TestDefaults, settings: Ph
   }
   function rateAt(row: number, period: number): OscillatoryTest["rate"] {
     const rate = columns.rate?.at(row, period);
-    if (rate && modulus(rate) > 0) return outflowOf(rate, settings);
-    throw rowError(table, row, `the rate is ${rate ? 0 : "missing"}, expected water to be pumped in each row`);
+    if (rate && modulus(rate) > 0 && modulus(rate) <= MOST_RATE) return outflowOf(rate, settings);
+    const found = rate ? `${modulus(rate)} m3/s` : "missing";
+    throw rowError(table, row, `the rate is ${found}, expected above 0 and at most ${MOST_RATE} in each row`);
   }
 
   const tests = new Map<string, OscillatoryTest & { data: PhasorReading[] }>();

@@ -98,6 +98,8 @@ test.each([
   ["tests: t.csv", `${FULL}\nP,A,-9,1,1,1`, /line 2: the period is -9 s/],
   ["tests: t.csv", `${FULL}\nP,A,9,0,1,1`, /line 2: the rate is 0/],
   ["tests: t.csv", `${FULL}\nP,A,9,1,1,`, /line 2: the drawdown has one of its two parts/],
+  ["tests: t.csv", `${FULL}\nP,A,9,1,1,1\nP,B,9,1,-9999,-9999`, /line 3: -9999 looks like a code/],
+  [inline("head: { re: 1, im: 1 }", "300"), "", /rate is 300 m3\/s, expected at most 50/],
   ["tests: t.csv", "well,s_re_m,s_im_m\nA,1,1", /expected a column for the pump/],
   [GIVEN, `${FULL}\nP,A,9,1,1,1`, /the pump has a column and is in the problem file too/],
   [GIVEN, "well,s_re,s_im\nA,1,1", /"s_re" has no unit/],
