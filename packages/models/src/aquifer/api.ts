@@ -4,7 +4,8 @@ import type { Varying } from "@ao/priors";
 
 /**
  * A positive property of an aquifer: its known value, or an unknown whose logarithm is among the parameters, once
- * ("uniform") or at each vertex of the mesh ("field").
+ * ("uniform") or at each vertex of the mesh ("field"). A cell has the geometric mean of its vertices' values, or a
+ * function's value at its centre.
  */
 export type AquiferProperty = Varying | "uniform" | "field";
 
@@ -41,7 +42,7 @@ export interface Aquifer {
 
 /** How the systems K + σ M are solved. */
 export interface AquiferOptions {
-  /** A factorisation for each σ, or one flexible Krylov basis for all. The default, "auto", is the faster for the size. */
+  /** A factorisation for each σ, or a Krylov basis for each band of them. The default, "auto", is the faster for the size. */
   solver?: "auto" | "direct" | "shifted";
   /** The most threads to use; all cores by default. Results do not depend on it. */
   threads?: number;
@@ -59,6 +60,6 @@ export interface ParameterBlock {
 export interface AquiferModel extends Model {
   /** Where each unknown's logarithm lies among the parameters. */
   readonly layout: Readonly<Partial<Record<"transmissivity" | "storativity" | "leakance", ParameterBlock>>>;
-  /** The solver that is used. */
+  /** The solver of the forward problem. Under "auto" the Jacobian, which solves for every well, may use the other. */
   readonly solver: "direct" | "shifted";
 }

@@ -19,10 +19,10 @@ export const inParallel = (count: number, each: number): number => Math.ceil(cou
 export function costsOf({ flops, pairCount, tree }: Structure, entryCount: number): Costs {
   const size = tree.order.length;
   return {
-    complexFactor: 0.2 * flops + 20 * pairCount,
-    realFactor: 0.1 * flops + 15 * pairCount,
-    solve: (columns) => 2 * pairCount + columns * (pairCount + 10 * size),
-    step: (sources) => 1.5 * pairCount + Math.ceil(sources / 2) * (pairCount + entryCount + 10 * size),
-    expansion: 0.4 * size,
+    complexFactor: 0.31 * flops + 20 * pairCount,
+    realFactor: 0.18 * flops + 12 * pairCount,
+    solve: (columns) => 2.5 * pairCount + columns * (1.7 * pairCount + 5 * size),
+    step: (sources) => 2.8 * pairCount + Math.ceil(sources / 2) * (0.4 * pairCount + 1.6 * entryCount),
+    expansion: 0.7 * size,
   };
 }

@@ -1,5 +1,5 @@
 // The order of elimination, and the sizes that follow from it. They serve every shift and every set of parameters.
-import { analyze } from "@ao/sparse";
+import { type Analysis, analyze } from "@ao/sparse";
 import { type AssemblyTree, csrOf, type Pattern, structureOf, wrap } from "@ao/sparse/internal";
 
 /** The structure of the factor of K + σ M, as assembly/records.ts describes it. */
@@ -21,8 +21,19 @@ export interface Structure {
 
 export const roundUp = (count: number, multiple: number): number => Math.ceil(count / multiple) * multiple;
 
+/** Above this, as on a 3-D mesh, nested dissection repays its time within a few factorisations. */
+const FLOPS_PER_ENTRY_TO_DISSECT = 2000;
+
+function bestAnalysis(pattern: Pattern): Analysis {
+  const A = wrap(csrOf(pattern, new Float64Array(pattern.columnIndices.length)));
+  const greedy = analyze(A, { ordering: "minimum-degree" });
+  if (greedy.flops <= FLOPS_PER_ENTRY_TO_DISSECT * A.entryCount) return greedy;
+  const dissected = analyze(A, { ordering: "nested-dissection" });
+  return dissected.flops < greedy.flops ? dissected : greedy;
+}
+
 export function findStructure(pattern: Pattern): Structure {
-  const analysis = analyze(wrap(csrOf(pattern, new Float64Array(pattern.columnIndices.length))));
+  const analysis = bestAnalysis(pattern);
   const { tree } = structureOf(analysis, pattern);
   const { widths, labelStarts, labels, firstChildren, siblings } = tree;
   const panels: number[] = [];

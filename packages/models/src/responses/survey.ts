@@ -85,7 +85,9 @@ export function arrange(aquifer: DiscreteAquifer, { dataCount, shifts, blocks }:
         `A block has an index out of range, expected ${shifts.length} shifts and ${dataCount} rows.`,
       );
     }
-    const [from, to] = [keyOf(source), receiver].map((key) => places.get(key) as number);
+    const pair = [keyOf(source), receiver].map((key) => places.get(key) as number);
+    // Two wells that both pump respond alike to each other, so one direction serves.
+    const [from, to] = typeof source === "number" ? pair.sort((a, b) => a - b) : pair;
     return { source: from, receiver: to, shifts: used.map((shift) => ranks[shift]), rows, weights };
   });
   return {
