@@ -14,13 +14,16 @@ const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8];
 const POSITIONS = [[-24, -9], [-11, 12], [-6, -14], [2, 1], [13, 15], [17, -8], [29, 4]]; // prettier-ignore
 const PUMPS = [0, 1, 3, 5, 6];
 const TIMES = Array.from({ length: 10 }, (_, i) => 20 * 1.8 ** i);
-/** The truth varies on a square of this half-width, in m, which is wider than the tests reach. */
+/** The truth varies on a square of this half-width, in m, and beyond it is at its mean. */
 const HALF = 200;
 
 const wells = POSITIONS.map(([x, y], i) => ({ name: `W${i + 1}`, x, y }));
 const square = (half: number): number[][] => [[-half, -half], [half, -half], [half, half], [-half, half]]; // prettier-ignore
 const valuesAt = (mesh: Mesh, values: Float64Array, points: readonly number[][]): Float64Array =>
   evaluate(mesh, field(functionSpace(mesh, "P1"), values), points).data;
+
+const isInGrid = (point: number[]): boolean => point.every((value) => Math.abs(value) <= HALF);
+const intoGrid = (point: number[]): number[] => (isInGrid(point) ? point : [0, 0]);
 
 function campaign(mesh: Mesh, truth: Float64Array, seed: number): TransientProblem {
   const aquifer = { mesh, degree: 2, transmissivity: truth.map(Math.exp), storativity: STORATIVITY } as const;
@@ -63,7 +66,9 @@ export async function synthetic(): Promise<void> {
 
   const runs = SEEDS.map((seed) => {
     const drawn = generator.sample(seed);
-    const truth = valuesAt(grid, drawn, vertices).map((value) => (Number.isNaN(value) ? MEAN : value));
+    const truth = valuesAt(grid, drawn, vertices.map(intoGrid)).map((value, i) =>
+      isInGrid(vertices[i]) ? value : MEAN,
+    );
     const result = invert(campaign(mesh, truth, seed));
     const [map] = result.fields;
     const compare = (points: number[][]) => {

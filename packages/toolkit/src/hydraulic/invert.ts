@@ -41,7 +41,7 @@ function knownAquifer({ unknowns }: Site, estimate: Estimate, logarithms: Values
     const values = logarithms[unknowns.names.indexOf(name)];
     if (values.length === 1) return Math.exp(values[0]);
     const own = estimate.ground.mesh;
-    // The outline is the first part of a mesh, and so far away that a map is at its mean there.
+    // The outline is so far away that a map is at its mean there.
     return carriedOver(values, own, ground.mesh, values[furthestVertex(own)]).map(Math.exp);
   });
 }
@@ -125,9 +125,8 @@ export function hydraulicInversion(
   const { names } = site.unknowns;
   if (survey.data.length < names.length) {
     const sought = names.join(" and ");
-    throw new InputError(
-      `The tests have ${survey.data.length} usable reading, expected ${names.length} for ${sought}.`,
-    );
+    const found = `${survey.data.length} reading${survey.data.length === 1 ? "" : "s"}`;
+    throw new InputError(`The tests have ${found}, expected at least ${names.length} for the ${sought}.`);
   }
   return (run) => solve(site, run);
 }

@@ -1,4 +1,5 @@
 // The most probable map, in rounds. Each estimates the levels of the data's errors, and fits the map to those.
+import { ResourceError } from "@ao/core";
 import { createMesh } from "@ao/fem";
 import { type MapEstimate, mapEstimate, type MapOptions, type Posterior } from "@ao/inverse";
 import type { AquiferModel } from "@ao/models";
@@ -8,7 +9,7 @@ import { type AquiferBelief, beliefOf } from "./belief.js";
 import { errorCovariance, firstLevels, nextLevels } from "./error-levels.js";
 import { remembering } from "./remembering.js";
 import type { Site } from "./site.js";
-import { NO_SEARCH, resumed, stored } from "./solver-state.js";
+import { goOn, startingAt, stored } from "./solver-state.js";
 import { rmseOf, rootMeanSquare, type UniformAquifer } from "./survey.js";
 import type { UniformFit } from "./uniform-fit.js";
 import { aquiferOn, type Ground } from "./unknowns.js";
@@ -17,6 +18,8 @@ import { aquiferOn, type Ground } from "./unknowns.js";
 const MOST_ROUNDS = 8;
 /** A round ends when the step that is left would move no quantity by more than this many of its standard deviations. */
 const STEP_TOLERANCE = { early: 3, last: 0.5 };
+/** Several square matrices of this many rows are held at once. */
+const MOST_DATA = 8000;
 /** The largest change of a logarithm in one step. */
 const LARGEST_STEP = 2;
 
@@ -70,6 +73,11 @@ export function fitMap(
   const uniformAquifer = aquiferOn(uniform.ground, (name) => uniform.aquifer[name]);
   const observations = survey.forMap(uniform.fitted, uniformAquifer, options);
   const { data, errors } = observations;
+  if (data.length > MOST_DATA) {
+    throw new ResourceError(
+      `The records reduce to ${data.length} data, expected at most ${MOST_DATA} for a map; leave some out.`,
+    );
+  }
   const aquifer = aquiferOn(ground, (name) => unknowns.known[name] ?? (unknowns.priors[name] ? "field" : "uniform"));
   const flow = observations.model(aquifer, options);
   const model = remembering(flow);
@@ -82,21 +90,23 @@ export function fitMap(
 
   const misfit = rootMeanSquare(survey.data.map((datum, i) => datum - uniform.fitted[i]));
   // `steps` is 0 between rounds. The counts are those of the rounds before.
-  const first = { ...NO_SEARCH, m: prior.mean, levels: firstLevels(errors, misfit), rounds: 0, isLast: 0, ...solves };
+  const first = { ...startingAt(prior.mean), levels: firstLevels(errors, misfit), rounds: 0, isLast: 0, ...solves };
   type State = typeof first;
 
   function estimate(state: State, limits: MapOptions): MapEstimate {
     const noise = { covariance: errorCovariance(errors, state.levels, data.length) };
-    const from = resumed(state);
-    return mapEstimate(
-      { model, data, prior, drift, noise },
-      {
-        method: "quasi-linear",
-        ...(state.steps > 0 ? { resume: from } : { start: from }),
-        stepTolerance: state.isLast ? STEP_TOLERANCE.last : STEP_TOLERANCE.early,
-        maxStep: LARGEST_STEP,
-        ...limits,
-      },
+    const stepTolerance = state.isLast ? STEP_TOLERANCE.last : STEP_TOLERANCE.early;
+    return goOn(state, prior.size, (from) =>
+      mapEstimate(
+        { model, data, prior, drift, noise },
+        {
+          method: "quasi-linear",
+          ...(from && state.steps > 0 ? { resume: from } : { start: from ?? state.parameters }),
+          stepTolerance,
+          maxStep: LARGEST_STEP,
+          ...limits,
+        },
+      ),
     );
   }
 
@@ -104,7 +114,7 @@ export function fitMap(
     const { levels, isSettled } = nextLevels(
       observations,
       { prior, drift },
-      { ...state, solution: model.solve(state.m) },
+      { m: state.parameters, levels: state.levels, solution: model.solve(state.parameters) },
     );
     return { ...state, levels, rounds: state.rounds + 1, isLast: Number(isSettled || state.rounds + 1 >= MOST_ROUNDS) };
   }
@@ -116,7 +126,6 @@ export function fitMap(
       const at = (point: Pick<MapEstimate, "parameters" | "checkpoint">): State => ({
         ...round,
         ...stored(point),
-        m: point.parameters,
       });
       latest = estimate(round, { callback: (progress) => save(at(progress), rmseOf(judge, progress.fitted)) });
       const { status } = latest.stats;

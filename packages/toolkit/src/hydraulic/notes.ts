@@ -4,6 +4,7 @@ import { difference, weighted } from "./small-fit.js";
 import type { Site } from "./site.js";
 import { rmseOf, rootMeanSquare } from "./survey.js";
 import type { UniformFit } from "./uniform-fit.js";
+import { mapCell } from "./well-mesh.js";
 
 /** A standard error of a logarithm above which the value says little. */
 const UNDETERMINED = 1;
@@ -27,6 +28,13 @@ function meshNotes({ survey, layout, problem }: Site, uniform: UniformFit): stri
 export function notesOn(site: Site, uniform: UniformFit, estimate: Estimate, fitted: Float64Array): string[] {
   const { survey, unknowns, problem } = site;
   const notes = meshNotes(site, uniform);
+  const { range } = unknowns;
+  const cell = range === undefined || problem.mesh ? 0 : mapCell(site.layout, range) / 2 ** (problem.refine ?? 0);
+  if (range !== undefined && cell > range / 2) {
+    notes.push(
+      `Cells among the wells are up to ${rounded(cell)} m wide, which is coarse for a range of ${range} m, so the map shows means over them.`,
+    );
+  }
   const isExact = estimate.noise === 0;
   if (isExact)
     notes.push("No readings are left over to show the noise, so there are no standard errors unless it is stated.");

@@ -6,7 +6,7 @@ import type { Run } from "../inversion/method.js";
 import { polish, scan, STEPS, type Target } from "./search.js";
 import type { Site } from "./site.js";
 import { fitLogarithms } from "./small-fit.js";
-import { NO_SEARCH, resumed, stored } from "./solver-state.js";
+import { goOn, type SolverState, startingAt, stored } from "./solver-state.js";
 import { rmseOf, type Survey, type UniformAquifer } from "./survey.js";
 import { aquiferOn, type Ground, PROPERTIES } from "./unknowns.js";
 
@@ -54,18 +54,19 @@ function fitWithin(site: Site, run: Run, name: string, start: Float64Array, solv
   const ground = site.ground(reach);
   const aquifer = aquiferOn(ground, (property) => unknowns.known[property] ?? "uniform");
   const model = survey.model(aquifer, options);
-  const fit = (limits: Omit<FitOptions, "start">): ModelFit =>
-    fitLogarithms(model, survey, unknowns, { start, ...limits });
+  const fit = (state: SolverState, limits: Omit<FitOptions, "start">): ModelFit =>
+    goOn(state, start.length, (resume) =>
+      fitLogarithms(model, survey, unknowns, { start: state.parameters, resume, ...limits }),
+    );
 
   let latest: ModelFit | undefined;
-  const last = run.drive(name, NO_SEARCH, (state, save) => {
-    latest = fit({
-      resume: resumed(state),
+  const last = run.drive(name, startingAt(start), (state, save) => {
+    latest = fit(state, {
       callback: (progress) => save(stored(progress), rmseOf(survey, progress.fitted)),
     });
     return { state: stored(latest), status: latest.stats.status };
   });
-  const found = latest ?? fit({ resume: resumed(last), maxIterations: 0 });
+  const found = latest ?? fit(last, { maxIterations: 0 });
   return {
     aquifer: unknowns.aquifer(found.parameters),
     found,

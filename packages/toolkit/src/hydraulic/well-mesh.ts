@@ -41,13 +41,18 @@ function fociOf(layout: Layout): Focus[] {
   });
 }
 
+/** The size of a map's cells among the wells, in m. Wells that are close together still see the field out to about its range. */
+export function mapCell(layout: Layout, range: number): number {
+  const span = spanOf(layout);
+  return Math.min(Math.max(span / MAP.most, range / MAP.perRange), Math.max(span, range) / MAP.fewest);
+}
+
 /** The size of cell that is wanted at each point. `fineness` multiplies that which the heads need. */
 function sizing({ layout, range }: MeshNeeds, fineness: number): (point: Float64Array) => number {
   const foci = fociOf(layout);
   const span = spanOf(layout);
-  const forMap = range === undefined ? Infinity : Math.max(span / MAP.most, range / MAP.perRange);
-  // A lone well still sees the field out to about its range.
-  const among = foci.length > 1 && range !== undefined ? Math.min(forMap, Math.max(span, range) / MAP.fewest) : forMap;
+  const among = range === undefined ? Infinity : mapCell(layout, range);
+
   return (point) => {
     let size = Infinity;
     let nearest = Infinity;
