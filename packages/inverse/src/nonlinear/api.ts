@@ -100,7 +100,7 @@ export interface ModelFit extends Estimate {
 /** How {@link mapEstimate} finds its steps. */
 export type MapMethod = "quasi-linear" | "gauss-newton" | "newton";
 
-/** The options of {@link mapEstimate}. `stepTolerance` is 0.1 by default. */
+/** The options of {@link mapEstimate}. `stepTolerance` is 0.2 by default. */
 export interface MapOptions extends SearchOptions {
   /** By default "quasi-linear" for few data or a model with a `jacobianMatrix`, and otherwise "gauss-newton". */
   method?: "auto" | MapMethod;

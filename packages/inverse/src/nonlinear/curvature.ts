@@ -1,17 +1,18 @@
 // The misfit's Hessian against the prior, H w = φ Q⁻¹ w, in the form that the Laplace approximation uses.
 import { createRandom, type NdArray, type Operator } from "@ao/core";
-import { OrthonormalColumns } from "@ao/krylov/internal";
-import { matmul } from "@ao/linalg";
+import { type Columns, OrthonormalColumns } from "@ao/krylov/internal";
 import { fromRows, mapRows, rowsOf, times } from "../operators.js";
 import { badCovariance } from "./data-basis.js";
 import { DriftFrame } from "./drift-frame.js";
-import { GramPair, type Modes, modesOf } from "./gram-pair.js";
+import { GramPair, modesOf } from "./gram-pair.js";
 import type { Linearization } from "./linearization.js";
 
 /** The random vectors that start the eigensolver, and so the most eigenvectors that a pass finds for one eigenvalue. */
 const BLOCK = 8;
 /** An eigenvalue below this share of λ² changes no variance in float64. */
 const NEGLIGIBLE = 1e-13;
+/** A negative one above this share of the largest is only the error of the products. */
+const ROUNDING = 1e-9;
 
 /** H ≈ Y Yᵀ + λ² V diag(eigenvalues) Vᵀ, where Vᵀ Q V = I and Y is the drift's. */
 export interface Curvature {
@@ -35,25 +36,25 @@ export interface Truncation {
   readonly seed: number;
 }
 
-/** Keeps the leading modes, and forms them from the rows of a basis and of its product with Q. */
+/** Keeps the leading modes of a pair. `duals` are the rows whose products with Q are its right ones. */
 function truncate(
-  { values, vectors }: Modes,
-  basis: { duals: NdArray; vectors: NdArray; scale(value: number): number },
+  pair: GramPair,
+  { duals, scale, tail }: { duals: Columns; scale: (value: number) => number; tail: number },
   { lambda, maxRank }: Truncation,
-  tail: number,
 ): Omit<Curvature, "frame"> {
+  const { values, vectors } = pair.modes(lambda ** 2);
   const all = values.map((value) => value / lambda ** 2);
   const count = Math.min(all.filter((value) => value > NEGLIGIBLE).length, maxRank);
   const kept = rowsOf(vectors).slice(0, count);
   const mixture = fromRows(
-    kept.map((row, k) => row.map((entry) => entry * basis.scale(values[k]))),
+    kept.map((row, k) => row.map((entry) => entry * scale(values[k]))),
     values.length,
   );
   const cut = all[count] > NEGLIGIBLE ? all[count] : 0;
   return {
-    eigenvalues: all.filter((value, k) => k < count || value < -NEGLIGIBLE * Math.max(all[0], 1)),
-    duals: matmul(mixture, basis.duals),
-    vectors: matmul(mixture, basis.vectors),
+    eigenvalues: all.filter((value, k) => k < count || value < -ROUNDING * Math.max(all[0], 1)),
+    duals: pair.mix(mixture, duals),
+    vectors: pair.mix(mixture, pair.right),
     excess: cut + tail / lambda ** 2,
   };
 }
@@ -63,9 +64,11 @@ export function dataSpaceCurvature(local: Linearization, truncation: Truncation)
   const { lambda, tolerance, maxRank } = truncation;
   const basis = local.basis();
   basis.extend(Math.min(tolerance * lambda ** 2, Number.MAX_VALUE), maxRank);
-  const { left, right } = basis.pair;
-  const rows = { duals: left.rows(), vectors: right.rows(), scale: (value: number) => value ** -0.5 };
-  return { frame: local.frame, ...truncate(basis.modes(lambda), rows, truncation, basis.tail) };
+  const { pair, tail } = basis;
+  return {
+    frame: local.frame,
+    ...truncate(pair, { duals: pair.left, scale: (value) => value ** -0.5, tail }, truncation),
+  };
 }
 
 /**
@@ -110,6 +113,5 @@ export function lowRankCurvature(local: Linearization, isExact: boolean, truncat
     if (isComplete) tail = 0;
     else if (first > 0) tail = Math.max(values[0], -values[values.length - 1], Number.MIN_VALUE);
   }
-  const rows = { duals: fromRows(basis.vectors.list(), size), vectors: pair.right.rows(), scale: () => 1 };
-  return { frame, ...truncate(pair.modes(lambda ** 2), rows, truncation, tail) };
+  return { frame, ...truncate(pair, { duals: basis.vectors, scale: () => 1, tail }, truncation) };
 }

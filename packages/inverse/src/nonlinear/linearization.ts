@@ -14,7 +14,7 @@ import { dot, lazy, scaleInPlace } from "@ao/core/internal";
 import { OrthonormalColumns } from "@ao/krylov/internal";
 import { matmul } from "@ao/linalg";
 import { orthonormalizeDrift } from "../drift.js";
-import { adjointTimes, fromRows, mapRows, rowsOf, times } from "../operators.js";
+import { fromRows, mapRows, rowsOf } from "../operators.js";
 import { badCovariance, DataBasis } from "./data-basis.js";
 import { DriftFrame } from "./drift-frame.js";
 import type { Objective, Point, Step } from "./objective.js";
@@ -36,16 +36,16 @@ export class Linearization {
     const { drift, weight, prior } = (this.objective = objective);
     const { solution } = (this.point = point);
     this.matrix = usesMatrix ? solution.jacobianMatrix?.() : undefined;
-    const J = (this.J = this.matrix ? fromDense(this.matrix) : solution.jacobian);
-    this.pull = adjointTimes(J, point.weighted);
+    this.J = this.matrix ? fromDense(this.matrix) : solution.jacobian;
 
-    const directions = new OrthonormalColumns(J.rows, weight);
-    const driftData = drift.map((field) => times(J, field));
-    const mixture = orthonormalizeDrift(driftData, directions);
-    this.frame = new DriftFrame(
-      rowsOf(matmul(toDense(mixture), fromRows(drift, prior.size))),
-      directions.images.list().map((image) => adjointTimes(J, image)),
+    const directions = new OrthonormalColumns(weight.rows, weight);
+    const X = fromRows(drift, prior.size);
+    const mixture = orthonormalizeDrift(drift.length > 0 ? rowsOf(this.forward(X)) : [], directions);
+    const [pull, ...images] = rowsOf(
+      this.backward(fromRows([point.weighted, ...directions.images.list()], weight.rows)),
     );
+    this.pull = pull;
+    this.frame = new DriftFrame(rowsOf(matmul(toDense(mixture), X)), images);
     this.basis = lazy(() => new DataBasis(this, directions, seed));
   }
 

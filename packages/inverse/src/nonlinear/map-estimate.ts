@@ -25,7 +25,7 @@ const SLACK = 1.05;
 export function mapEstimate(problem: NonlinearProblem, options: MapOptions = {}): MapEstimate {
   const objective = new Objective(problem);
   checkOptions(options, [...SEARCH_OPTIONS, "method", "regularization", "seed"]);
-  const common = readSettings(problem, options, 0.1);
+  const common = readSettings(problem, options, 0.2);
   const { method: asked = "auto", seed = 0, resume } = options;
   checkChoice("method", asked, ["auto", "quasi-linear", "gauss-newton", "newton"]);
   createRandom(seed);

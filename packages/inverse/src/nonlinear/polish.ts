@@ -38,7 +38,7 @@ const copyOf = ({ change, dual }: Step): Step => ({ change: change.slice(), dual
 function slopeAt(local: Linearization, point: Point, lambda: number, damped: number): Slope {
   const basis = local.basis();
   const pull = adjointTimes(point.solution.jacobian, point.weighted);
-  const along = basis.coordinates(point);
+  const along = basis.project(point.residual);
   // What the old Jacobian misses of the gradient acts as a shift of the prior's mean.
   const missed = pull.slice();
   addScaled(missed, -1, basis.functional(along));

@@ -42,7 +42,7 @@ function weightsWithin(local: Linearization, origin: Point, wanted: number, { ra
 export function propose(local: Linearization, origin: Point, wanted: number, region?: Region): Proposal {
   const basis = local.basis();
   const [lambda, damped] = region ? weightsWithin(local, origin, wanted, region) : [wanted, wanted];
-  const along = basis.coordinates(origin);
+  const along = basis.project(origin.residual);
   const asked = along.map((entry, j) => (region && j < local.frame.fields.length ? region.driftShare * entry : entry));
   const step = basis.solve(asked, damped, towardsMean(origin, (lambda / damped) ** 2));
   const image = basis.image(step.change);

@@ -88,8 +88,8 @@ export class QuasiLinear extends MapStepper {
     const gain = gainAt(proposal, point);
     if (!point || gain >= GOOD * promised || promised <= objective.roundingOf(origin)) return point;
     const basis = this.local.basis();
-    const error = basis.coordinates(point);
-    addScaled(error, -1, basis.coordinates(origin));
+    const error = basis.project(point.residual);
+    addScaled(error, -1, basis.project(origin.residual));
     addScaled(error, 1, basis.image(step.change));
     const correction = basis.solve(error, damped);
     const total = step.change.map((entry, i) => entry + correction.change[i]);
