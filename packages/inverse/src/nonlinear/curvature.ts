@@ -9,8 +9,8 @@ import type { Linearization } from "./linearization.js";
 
 /** The random vectors that start the eigensolver, and so the most eigenvectors that a pass finds for one eigenvalue. */
 const BLOCK = 8;
-/** An eigenvalue below this share of λ² changes no variance in float64. */
-const NEGLIGIBLE = 1e-13;
+/** An eigenvalue below this share of λ² is left out, as it changes no variance by more. */
+const NEGLIGIBLE = 1e-10;
 /** A negative one above this share of the largest is only the error of the products. */
 const ROUNDING = 1e-9;
 

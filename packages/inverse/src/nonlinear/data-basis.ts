@@ -16,7 +16,7 @@ const BLOCK = 16;
 /** Each block reads all of J's matrix, if there is one, so these are larger, and few data make only one. */
 const [MATRIX_BLOCK, ONE_BLOCK] = [48, 128];
 /** An eigenvalue this far below zero, beside the largest, is no rounding error. */
-const NEGATIVE = 1e-4;
+export const NEGATIVE = 1e-4;
 /** Beyond this ratio of the largest eigenvalue to λ², a step is refined once. */
 const ILL_CONDITIONED = 1e8;
 

@@ -17,7 +17,7 @@ const MAX_TRIALS = 30;
 /** A step is taken if it gains this share of what the linearised model promised. */
 const LEAST_GAIN = 0.01;
 /** A parameter has lost its effect when that is this share both of what it once was and of the noise. */
-const FADED = 1e-5;
+const FADED = 1e-3;
 
 type Bounds = NonNullable<FitOptions["bounds"]>;
 

@@ -10,12 +10,12 @@ import {
   type OperatorWithAdjoint,
   toDense,
 } from "@ao/core";
-import { dot, lazy, scaleInPlace } from "@ao/core/internal";
+import { dot, lazy, norm, scaleInPlace } from "@ao/core/internal";
 import { OrthonormalColumns } from "@ao/krylov/internal";
 import { matmul } from "@ao/linalg";
 import { orthonormalizeDrift } from "../drift.js";
 import { fromRows, mapRows, rowsOf } from "../operators.js";
-import { badCovariance, DataBasis } from "./data-basis.js";
+import { badCovariance, DataBasis, NEGATIVE } from "./data-basis.js";
 import { DriftFrame } from "./drift-frame.js";
 import type { Objective, Point, Step } from "./objective.js";
 
@@ -78,8 +78,9 @@ export class Linearization {
   /** √(gᵀ C g), which does not depend on the mesh. It bounds the Gauss-Newton step's length under the Hessian. */
   gradientNorm(lambda: number): number {
     const g = this.descent(lambda);
-    const square = dot(g, this.precondition(g, lambda, { change: g.slice(), dual: g.slice() }).change);
-    if (!Number.isFinite(square)) throw badCovariance();
+    const { change } = this.precondition(g, lambda, { change: g.slice(), dual: g.slice() });
+    const square = dot(g, change);
+    if (!(square >= -NEGATIVE * norm(g) * norm(change) && square < Infinity)) throw badCovariance();
     return Math.sqrt(Math.max(square, 0));
   }
 

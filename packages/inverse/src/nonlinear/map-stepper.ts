@@ -1,5 +1,4 @@
 // What the methods of mapEstimate share: their state, and the choice of λ on the way down to its final value.
-import { discrepancyWeight } from "@ao/krylov/internal";
 import type { MapMethod } from "./api.js";
 import { Linearization } from "./linearization.js";
 import { costOf, type Objective, type Point } from "./objective.js";
@@ -97,8 +96,8 @@ export abstract class MapStepper implements Stepper {
       const family = basis.family(point, accurateTo);
       let target = family.choose(rule);
       if (Math.abs(Math.log(target / this.weights.target)) < Math.log(SAME_WEIGHT)) target = this.weights.target;
-      const gentle = Math.min(discrepancyWeight(family, reduction * Math.sqrt(point.squaredMisfit)), ceiling);
-      const lambda = gentle > NEAR_WEIGHT * target && gentle > NEAR_WEIGHT * family.lowest ? gentle : target;
+      const gentle = family.gentlest(reduction * Math.sqrt(point.squaredMisfit), target, ceiling);
+      const lambda = gentle > NEAR_WEIGHT * target ? gentle : target;
       if (basis.tail > TAIL * lambda ** 2) basis.extend(TAIL * lambda ** 2, Infinity, basis.pair.count * GROWTH);
       else if (!basis.pair.isAccurate(lambda ** 2)) accurateTo = lambda;
       else if (typeof rule === "number") return { ...this.fixedWeights(rule), lambda };

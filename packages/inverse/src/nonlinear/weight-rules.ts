@@ -9,6 +9,8 @@ const LOWEST = 1e-9;
 /** The search for the most likely noise goes down in steps of this factor. */
 const STRIDE = 1.25;
 const HALVINGS = 24;
+/** This factor beyond the singular values, a step no longer depends on λ. */
+const MARGIN = 100;
 
 /** The least x from `low` to `high` that passes a test which `high` passes, by bisection of ln x. */
 export function leastThat(passes: (x: number) => boolean, low: number, high: number): number {
@@ -76,22 +78,43 @@ export class SpectralFamily implements TikhonovFamily {
     return this.normOfB * Math.sqrt(this.fit(lambda).misfit);
   }
 
-  /** The noise's factor, from that misfit and the degrees of freedom that the fit leaves. */
+  /** The degrees of freedom that the fit leaves, summed so that nothing cancels. */
+  unfitted(lambda: number): number {
+    return this.values.reduce(
+      (sum, value) => sum + lambda ** 2 / (value + lambda ** 2),
+      this.count - this.values.length,
+    );
+  }
+
+  /** The noise's factor, from those two. */
   noiseScale(lambda: number): number {
-    return this.misfit(lambda) / Math.sqrt(Math.max(this.count - this.fit(lambda).freedom, Number.EPSILON));
+    return this.misfit(lambda) / Math.sqrt(this.unfitted(lambda));
   }
 
   choose(rule: WeightRule): number {
     if (typeof rule === "number") return rule;
     if (rule === "discrepancy") return discrepancyWeight(this, likelyNoiseNorm(this.count));
-    return rule === "gcv" ? gcvWeight(this, (lambda) => this.count - this.fit(lambda).freedom) : this.likeliest();
+    return rule === "gcv" ? gcvWeight(this, (lambda) => this.unfitted(lambda)) : this.likeliest();
   }
 
-  /** The restricted likelihood is stationary where λ is its own `noiseScale`. This is its maximum of most noise. */
+  /** The largest λ from `floor` to `ceiling` that leaves no more than this misfit, or else `floor`. */
+  gentlest(misfit: number, floor: number, ceiling: number): number {
+    const top = Math.min(ceiling, MARGIN * this.largest);
+    if (top <= floor || this.misfit(floor) >= misfit) return floor;
+    const found = leastThat((lambda) => this.misfit(lambda) >= misfit, floor, top);
+    // Far below every singular value, λ no longer changes the step.
+    return found > Math.max(this.smallest / MARGIN, this.lowest) ? found : floor;
+  }
+
+  /**
+   * The maximum, with most noise, of the restricted likelihood times the noise's factor. That factor costs one degree
+   * of freedom, and keeps few data from being taken as exact.
+   */
   private likeliest(): number {
-    const isAbove = (lambda: number): boolean => this.noiseScale(lambda) < lambda;
+    const isAbove = (lambda: number): boolean => this.misfit(lambda) ** 2 < lambda ** 2 * (this.unfitted(lambda) - 1);
     let high = Math.max(this.normOfB, this.lowest);
+    while (high < Infinity && !isAbove(high)) high *= STRIDE;
     while (high > this.lowest && isAbove(high / STRIDE)) high /= STRIDE;
-    return leastThat(isAbove, high / STRIDE, high);
+    return high > this.lowest ? leastThat(isAbove, high / STRIDE, high) : this.lowest;
   }
 }
