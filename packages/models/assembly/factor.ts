@@ -1,5 +1,5 @@
 // Multifrontal L D Lᵀ of K + σ M. Off the negative axis, some rotation of that matrix has a positive definite real
-// part, so it needs no pivoting (Higham 1998). Every shift then has the same structure, nothing is allocated, and a
+// part, so it needs no pivoting. Every shift then has the same structure, nothing is allocated, and a
 // whole factorisation can be one task.
 import { List } from "../../linalg/assembly/list";
 import { addProduct, addTo, joined, magnitude, reciprocal, times, vectors } from "./lanes";

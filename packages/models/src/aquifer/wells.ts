@@ -31,8 +31,8 @@ function pointsOf(name: string, well: Well, dimension: number): number[][] {
 
 /** Each well's load, which is also its reading. `unknowns` numbers the space's free nodes, and is −1 at the others. */
 export function wellVectors(space: FunctionSpace, wells: readonly Well[], unknowns: Int32Array): SparseVector[] {
-  if (!Array.isArray(wells as unknown)) throw new InputError(`wells is ${describe(wells)}, expected a list.`);
-  const rings = Array.from(wells, (well, index) => pointsOf(`wells[${index}]`, well, space.mesh.dimension));
+  if (!Array.isArray(wells)) throw new InputError(`wells is ${describe(wells)}, expected a list.`);
+  const rings = Array.from(wells, (well: Well, index) => pointsOf(`wells[${index}]`, well, space.mesh.dimension));
   if (rings.length === 0) return [];
   const { cells } = locatePoints(space.mesh, rings.flat());
   const outside = rings.flatMap((ring, index) => ring.map(() => index))[cells.indexOf(-1)];

@@ -24,7 +24,7 @@ export interface Responses {
   readonly blocks: readonly ResponseBlock[];
 }
 
-export interface ResponseSolution extends ModelSolution {
+export interface ResponseSolution extends Required<ModelSolution> {
   /** Re Σⱼ wⱼ (K + σⱼ M)⁻¹ b at every unknown of the head, for one complex weight per shift. */
   field(source: Source, weights: Float64Array): Float64Array;
 }

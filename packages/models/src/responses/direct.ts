@@ -3,11 +3,12 @@ import type { SparseVector } from "../aquifer/wells.js";
 import { type Costs, inParallel } from "./costs.js";
 import { type Coefficients, COMPLEX_BYTES, type Fields, type Pencil } from "./pencil.js";
 import { batchesOf, type Limits, type Route } from "./route.js";
+import { roundUp } from "./structure.js";
 import { type Demand, readTerms, type Survey } from "./survey.js";
 
-/** With fewer shifts than this in a batch, each one's columns are split among tasks too. */
-const FEW_SHIFTS = 6;
-const GROUP_COLUMNS = 4;
+/** With fewer shifts than this in a batch, each one's columns are split among tasks too, by whole cache lines. */
+const ENOUGH_TASKS = 12;
+const LINE_COLUMNS = 4;
 
 /** Adds a complex multiple of an uploaded vector to a column's right-hand side. */
 export interface Load {
@@ -24,7 +25,12 @@ export interface Batch {
    * Solves in `count` columns from `first`, for the loads at each shift. With the addresses of the values of δK and
    * δM, −(δK + σ δM) times the fields' first `count` columns is added to those loads.
    */
-  solve(first: number, count: number, loadsAt: (shift: number) => readonly Load[], change?: readonly number[]): void;
+  readonly solve: (
+    first: number,
+    count: number,
+    loadsAt: (shift: number) => readonly Load[],
+    change?: readonly number[],
+  ) => void;
 }
 
 export class DirectRoute implements Route {
@@ -94,7 +100,7 @@ export class DirectRoute implements Route {
           let end = 0;
           const job = [
             ...[pencil.record, fields.record, factors, first, first + count],
-            batch.length < FEW_SHIFTS ? GROUP_COLUMNS : count,
+            roundUp(count / Math.ceil(ENOUGH_TASKS / batch.length), LINE_COLUMNS),
             pencil.integers([0, ...lists.map(({ length }) => (end += length))]),
             pencil.integers(loads.map(({ column }) => column)),
             pencil.integers(loads.map(({ vector }) => vector)),

@@ -12,7 +12,7 @@ const TASKS = 32;
 
 /** Gathers the derivatives of some rows from batches of fields. It lives in the memory of the present scope. */
 export interface Sensitivities {
-  add(fields: Fields): void;
+  readonly add: (fields: Fields) => void;
   /** Adds them to a (rows, parameters) matrix. */
   addTo(matrix: FloatArray): void;
 }

@@ -189,6 +189,22 @@ test("a forward solve leaves the receivers alone, factors are reused, and memory
   expect(kernels.exports.mark()).toBe(top);
 });
 
+test.each(["direct", "shifted"])("the %s solver works above 2 GiB, where addresses are negative", (solver) => {
+  const { aquifer, responses, m } = problem([4, 3]);
+  const run = () => {
+    const { data, jacobianMatrix, hessian } = responseModel(aquifer, responses, { solver }).solve(m);
+    return [data, jacobianMatrix(), product(hessian(data, diagonal(data)), m)];
+  };
+  const expected = run();
+  const reserve = vi.spyOn(Pencil.prototype, "reserve").mockImplementationOnce(function (bytes) {
+    this.kernels.exports.reserve(2 ** 31);
+    return this.kernels.exports.reserve(bytes);
+  });
+  const found = run();
+  reserve.mockRestore();
+  expect(found).toEqual(expected);
+});
+
 test("a solution keeps nothing of the arrays that it takes or gives", () => {
   const { aquifer, responses, m } = problem([3, 3]);
   const model = responseModel(aquifer, responses);
