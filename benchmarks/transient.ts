@@ -33,7 +33,7 @@ interface Case {
   truth: Float64Array;
   times: number[];
   exact: Float64Array;
-  errorOf(data: Float64Array): number;
+  errorOf: (data: Float64Array) => number;
 }
 
 function caseOf(times: number[], points = POINTS, seed = 1): Case {
@@ -45,31 +45,40 @@ function caseOf(times: number[], points = POINTS, seed = 1): Case {
 }
 
 /**
- * The fewest solves that are accurate enough, over the number of equal steps and of damped ones among them. Every
- * reading falls on a step, and a run assembles, factors once with a known ordering, and steps.
+ * The fewest solves that are accurate enough, over the number of equal steps and of damped ones among them. Steps come
+ * in tens, so that every reading falls on one, and a run assembles, factors once with a known ordering, and steps.
  */
 function tuneCrankNicolson({ aquifer, truth, times, errorOf }: Case) {
   const run = crankNicolsonFlow(aquifer, { pump: 0, rate: RATE, wells: OBSERVED, times });
-  const unit = 10;
-  const candidates = [1, 2, 3, 4].flatMap((dampedSteps) => {
-    const isEnough = (units: number): boolean => errorOf(run(truth, { steps: unit * units, dampedSteps })) <= ACCURACY;
-    let [low, high] = [0, 1];
-    for (; !isEnough(high); high *= 2) if ((low = high) > 200) return [];
+  let best = { steps: Infinity, dampedSteps: 0 };
+  for (const dampedSteps of [2, 3, 4, 1]) {
+    const isEnough = (tens: number): boolean => errorOf(run(truth, { steps: 10 * tens, dampedSteps })) <= ACCURACY;
+    let [low, high] = [0, best.steps < Infinity ? best.steps / 10 : 1];
+    if (best.steps < Infinity && !isEnough(high)) continue;
+    for (; best.steps === Infinity && !isEnough(high); high *= 2) low = high;
     while (high - low > Math.max(1, high / 50)) {
       const middle = (low + high) >> 1;
       if (isEnough(middle)) high = middle;
       else low = middle;
     }
-    return [{ steps: unit * high, dampedSteps }];
-  });
-  const [best] = candidates.sort((a, b) => a.steps + a.dampedSteps - b.steps - b.dampedSteps);
+    if (10 * high + dampedSteps < best.steps + best.dampedSteps) best = { steps: 10 * high, dampedSteps };
+  }
   return { ...best, run: (threads: number) => run(truth, { ...best, threads }) };
 }
 
-/** The first of some ever finer settings that is accurate enough. */
-function tune({ aquifer, truth, times, errorOf }: Case, settings: TransientOptions[]): TransientOptions {
-  return settings.find((options) => errorOf(pumpingModel(aquifer, options, times).solve(truth).data) <= ACCURACY)!;
+/** The first of some ever finer settings whose data are accurate enough. */
+function coarsest<T>({ errorOf }: Case, settings: T[], dataOf: (setting: T) => Float64Array): T {
+  const found = settings.find((setting) => errorOf(dataOf(setting)) <= ACCURACY);
+  if (found === undefined) throw new Error(`No setting reached an accuracy of ${ACCURACY}.`);
+  return found;
 }
+
+const tune = (problem: Case, settings: TransientOptions[]): TransientOptions =>
+  coarsest(
+    problem,
+    settings,
+    (options) => pumpingModel(problem.aquifer, options, problem.times).solve(problem.truth).data,
+  );
 
 const TOLERANCES = [1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 1e-8].map((tolerance) => ({ tolerance }));
 const evenCounts = Array.from({ length: 20 }, (_, i) => 8 + 2 * i);
@@ -113,9 +122,7 @@ function forward(): void {
       );
       return { data: Float64Array.from(data), stats };
     };
-    const loosest = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-10].find(
-      (tolerance) => errorOf(flexibleFom(tolerance).data) <= ACCURACY,
-    )!;
+    const loosest = coarsest(problem, [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8], (tolerance) => flexibleFom(tolerance).data);
 
     console.log(`One forward run on ${POINTS}² nodes, read at ${times.join(", ")} s, on one thread`);
     console.table({
@@ -133,7 +140,7 @@ function forward(): void {
   }
 }
 
-const withJacobian = (model: TransientModel, m: Float64Array) => () => model.solve(m).jacobianMatrix!();
+const withJacobian = (model: TransientModel, m: Float64Array) => () => model.solve(m).jacobianMatrix();
 const logSpaced = (first: number, last: number, count: number): number[] =>
   Array.from({ length: count }, (_, i) => first * (last / first) ** (i / (count - 1)));
 

@@ -1,4 +1,5 @@
-// Beyond the paper, whose readings are all but steady: whole curves with recovery from five tests, for ln T and ln S together.
+// Beyond the paper, whose readings are all but steady: whole curves with recovery from five tests, for ln T and
+// ln S together.
 import { joinPriors, mapEstimate } from "@ao/inverse";
 import { transientFlow } from "@ao/models";
 import { createRandom } from "@ao/core";

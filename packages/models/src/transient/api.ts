@@ -71,7 +71,7 @@ export interface TransientOptions extends AquiferOptions {
 }
 
 /** Transient flow at one value of the parameters. */
-export interface TransientSolution extends ModelSolution {
+export interface TransientSolution extends Required<ModelSolution> {
   /**
    * The drawdown in a test at a time, in m, at each of the head's unknowns, of which the mesh's vertices come first. A
    * time away from those of the readings takes new solves.
@@ -79,7 +79,9 @@ export interface TransientSolution extends ModelSolution {
   drawdown(test: number, time: number): Float64Array;
 }
 
-/** From an aquifer's parameters to drawdowns, in m: test by test, then in the order of `readings` and of their times. */
+/**
+ * From an aquifer's parameters to drawdowns, in m: test by test, then in the order of `readings` and of their times.
+ */
 export interface TransientModel extends AquiferModel {
   /** The σ for which K + σ M is solved. A solve's cost is nearly proportional to their number. */
   readonly shifts: readonly Complex[];

@@ -8,10 +8,15 @@ import { type Kernel, STEP } from "./kernels.js";
 
 const ONE_THREAD = { threads: 1 };
 const TRANSPOSED = { transposeA: true, threads: 1 };
-/** The shifts' arguments stay clear of the negative real axis, where the eigenvalues are, and of their own conjugates. */
+/**
+ * The shifts' arguments stay clear of the negative real axis, where the eigenvalues are, and of their own conjugates.
+ */
 const [MIN_ANGLE, MAX_ANGLE] = [0.05, 2.8];
 const MAX_STEPS = 40;
-/** The limit on a step in ln z starts at the first, is halved by each step that gains little, and ends the search at the second. */
+/**
+ * The limit on a step in ln z starts at the first, is halved by each step that gains little, and ends the search at the
+ * second.
+ */
 const [MAX_MOVE, MIN_MOVE] = [0.5, 0.02];
 const GOOD_GAIN = 1.02;
 /** How many more shifts than predicted are tried. */
@@ -42,7 +47,10 @@ export function sampleEigenvalues(ratio: number, count: number): number[] {
   });
 }
 
-/** One over the step response at the last time: a mode's error is measured against what a steady rate makes of that mode. */
+/**
+ * One over the step response at the last time: a mode's error is measured against what a steady rate makes of that
+ * mode.
+ */
 const emphasis = (lambda: number): number => 1 / STEP.response(1)(lambda);
 
 export function sampleResponses(lambdas: number[], responses: ((lambda: number) => number)[]): NdArray<Float64Array> {
@@ -50,7 +58,10 @@ export function sampleResponses(lambdas: number[], responses: ((lambda: number) 
   return tabulate(lambdas.length, responses.length, (i, j) => factors[i] * responses[j](lambdas[i]));
 }
 
-/** The columns that the real and imaginary parts of each weight multiply in Re Σ w / (z + λ), or with `squared` in Re Σ w / (z + λ)². */
+/**
+ * The columns that the real and imaginary parts of each weight multiply in Re Σ w / (z + λ), or with `squared` in Re Σ
+ * w / (z + λ)².
+ */
 export function sampleBasis(lambdas: number[], shifts: readonly Complex[], squared = false): NdArray<Float64Array> {
   const data = new Float64Array(lambdas.length * 2 * shifts.length);
   let at = 0;
@@ -67,7 +78,7 @@ export function sampleBasis(lambdas: number[], shifts: readonly Complex[], squar
 }
 
 /** The least-squares weights for each column of `targets`, and a way to remove the basis's span from a matrix. */
-export function project(basis: NdArray, targets: NdArray): { weights: NdArray; remainder(B: NdArray): NdArray } {
+export function project(basis: NdArray, targets: NdArray): { weights: NdArray; remainder: (B: NdArray) => NdArray } {
   const factor = qr(basis, ONE_THREAD);
   const Q = factor.q();
   return {
@@ -164,7 +175,9 @@ function normalEquations(shifts: Complex[], weights: NdArray, slopes: NdArray, r
   return { matrix, descent };
 }
 
-/** The solution with the least damping, to a factor of 8, that has no entry above `radius`. The matrix is overwritten. */
+/**
+ * The solution with the least damping, to a factor of 8, that has no entry above `radius`. The matrix is overwritten.
+ */
 function boundedSolve(matrix: NdArray, b: Float64Array, radius: number): Float64Array {
   for (let damping = 1e-12 * largest(matrix.data); ; damping *= 8) {
     for (let p = 0; p < b.length; p++) matrix.data[p * (b.length + 1)] += damping;

@@ -25,29 +25,18 @@ function readRule({ tolerance, contour }: TransientOptions): Contour | number {
   throw new InputError(`tolerance is ${describe(tolerance)}, expected ${MIN_TOLERANCE} to ${MAX_TOLERANCE}.`);
 }
 
-/** Wells that are read at the same times share their weights. */
-function seriesOf(tests: readonly Test[]): Map<Drive, Series[]> {
-  return new Map(
-    tests.flatMap(({ drives, readings }) => {
-      const clocks = [...new Set(readings.map(({ times }) => times))];
-      return drives.map((drive) => [drive, clocks.map((times) => ({ onsets: drive.onsets, times }))] as const);
+const seriesOf = ({ drives, clocks }: Test): Series[] =>
+  drives.flatMap(({ onsets }) => clocks.map(({ times }) => ({ onsets, times })));
+
+function blocksOf({ drives, clocks }: Test, plan: Plan): ResponseBlock[] {
+  return drives.flatMap(({ source, onsets }) =>
+    clocks.flatMap(({ times, readers }) => {
+      const shared = plan.weigh({ onsets, times });
+      return readers.flatMap(({ well, start }) =>
+        shared.map((block) => ({ ...block, source, receiver: well, rows: block.rows.map((row) => start + row) })),
+      );
     }),
   );
-}
-
-function blocksOf(tests: readonly Test[], series: Map<Drive, Series[]>, plan: Plan): ResponseBlock[] {
-  const blocks: ResponseBlock[] = [];
-  for (const { drives, readings } of tests) {
-    for (const drive of drives) {
-      const weighed = new Map(series.get(drive)!.map((one) => [one.times, plan.weigh(one)]));
-      for (const { well, times, start } of readings) {
-        for (const block of weighed.get(times)!) {
-          blocks.push({ ...block, source: drive.source, receiver: well, rows: block.rows.map((row) => start + row) });
-        }
-      }
-    }
-  }
-  return blocks;
 }
 
 /**
@@ -69,9 +58,8 @@ export function transientFlow(
     dataCount = read.end;
     return read;
   });
-  const series = seriesOf(checked);
-  const plan = planShifts([...series.values()].flat(), rule);
-  const blocks = blocksOf(checked, series, plan);
+  const plan = planShifts(checked.flatMap(seriesOf), rule);
+  const blocks = checked.flatMap((test) => blocksOf(test, plan));
   const responses = responseModel(discrete, { dataCount, shifts: plan.shifts, blocks }, solving);
 
   function drawdownAt(test: number, time: number, m: Float64Array, solved: ResponseSolution): Float64Array {
@@ -100,11 +88,9 @@ export function transientFlow(
     const parameters = m.slice();
     return {
       data: solved.data,
-      get jacobian() {
-        return solved.jacobian;
-      },
-      jacobianMatrix: () => solved.jacobianMatrix!(),
-      hessian: (w, W) => solved.hessian!(w, W),
+      jacobian: solved.jacobian,
+      jacobianMatrix: () => solved.jacobianMatrix(),
+      hessian: (w, W) => solved.hessian(w, W),
       drawdown: (test, time) => drawdownAt(test, time, parameters, solved),
     };
   }

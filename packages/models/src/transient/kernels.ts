@@ -55,7 +55,9 @@ export function transformedKernel(transform: Kernel["transform"], last: number):
   return { transform, response: (time) => (time > OVERSHOOT * last ? () => 0 : invert(contour, transform, time)) };
 }
 
-/** Refuses a user's transform for which two contours disagree, as they do when a singularity lies near or between them. */
+/**
+ * Refuses a user's transform for which two contours disagree, as they do when a singularity lies near or between them.
+ */
 export function checkTransform(name: string, transform: Kernel["transform"], last: number): void {
   const checked = (z: Complex): Complex => {
     const value = transform(z);

@@ -20,7 +20,7 @@ import {
 } from "@ao/core/internal";
 import { shiftedFomWorkspace, shiftedGmresWorkspace } from "@ao/krylov";
 import { modulus } from "@ao/krylov/internal";
-import { type Analysis, cholesky, combine, ldl, type SparseMatrix } from "@ao/sparse";
+import { cholesky, combine, type Ldl, ldl, type SparseMatrix } from "@ao/sparse";
 import { storageOf } from "@ao/sparse/internal";
 import { checkEntry } from "../lists.js";
 import type { Contour, PumpingRate } from "./api.js";
@@ -65,8 +65,8 @@ export interface ParabolicResult {
   /** For each time, Σ |wₖ| ‖rₖ‖ over the nodes; for FOM that is the paper's Σ |wₖ| |ηₖ|. */
   readonly residuals: Float64Array;
   /**
-   * For each time, a bound on the error √(eᵀ M e) that the iteration leaves: the paper's Proposition 1, with the norm of
-   * each resolvent replaced by one over its node's distance from the negative real axis. It forms every solution.
+   * For each time, a bound on the error √(eᵀ M e) that the iteration leaves: the paper's Proposition 1, with the norm
+   * of each resolvent replaced by one over its node's distance from the negative real axis. It forms every solution.
    */
   errorBounds(): Float64Array;
   /** The iterations of the load and the initial state together, and the largest relative residual. Check the status. */
@@ -170,15 +170,12 @@ export function solveParabolic(
   const sorted = shifts.toSorted(ascending);
   const [left, right] = [sorted[0], sorted[sorted.length - 1]];
   const taus = preconditioners === "single" ? [left] : [left, left, left, right, right];
-  const inverses = new Map<number, Operator>();
-  let analysis: Analysis | undefined;
+  const factors = new Map<string, Ldl>();
   const inverse = (tau: Complex): Operator => {
-    if (!inverses.has(tau.re)) {
-      const factor = ldl(combine([1, K], [tau, M]), { analysis, threads });
-      analysis = factor.analysis;
-      inverses.set(tau.re, factor.inverse);
-    }
-    return inverses.get(tau.re)!;
+    const [key, [earlier]] = [`${tau.re} ${tau.im}`, [...factors.values()]];
+    const factor = factors.get(key) ?? ldl(combine([1, K], [tau, M]), { analysis: earlier?.analysis, threads });
+    factors.set(key, factor);
+    return factor.inverse;
   };
 
   const states = new Float64Array(list.length * size);

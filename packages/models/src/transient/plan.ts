@@ -25,7 +25,7 @@ export interface WeightBlock {
 export interface Plan {
   readonly shifts: readonly Complex[];
   /** Whether the shifts serve other times of a series that was planned for. */
-  covers(series: Series): boolean;
+  readonly covers: (series: Series) => boolean;
   weigh(series: Series): WeightBlock[];
 }
 
@@ -39,8 +39,8 @@ function eachLag({ onsets, times }: Series, visit: (lag: number, row: number, on
 }
 
 /**
- * The response to a exp(p t) is a (exp(p t) − exp(−λ t)) / (p + λ). With the window's Σ w / (z + λ) for exp(−λ t), partial
- * fractions turn it into weights on the same shifts and one on p, whether or not a contour would enclose p.
+ * The response to a exp(p t) is a (exp(p t) − exp(−λ t)) / (p + λ). With the window's Σ w / (z + λ) for exp(−λ t),
+ * partial fractions turn it into weights on the same shifts and one on p, whether or not a contour would enclose p.
  */
 function addPole(window: Window, pole: Exponential, lag: number, out: Float64Array, offset: number, own: number): void {
   const impulse = new Float64Array(2 * window.shifts.length);

@@ -19,13 +19,16 @@ const MAX_GROWTH = 50;
 export interface FitExponentialsOptions {
   /** The time between samples, in s. */
   readonly interval: number;
-  /** The misfit allowed, as a root mean square relative to that of the samples; 0.01 by default. Keep it above the noise. */
+  /**
+   * The misfit allowed, as a root mean square relative to that of the samples; 0.01 by default. Keep it above the
+   * noise.
+   */
   readonly tolerance?: number;
 }
 
 /**
- * From a number of roots to their exponents per sample, one of each conjugate pair. It reads the first means of `stride`
- * neighbours, which are sums of the same exponentials with less noise.
+ * From a number of roots to their exponents per sample, one of each conjugate pair. It reads the first means of
+ * `stride` neighbours, which are sums of the same exponentials with less noise.
  */
 function pencil(samples: Float64Array, stride: number): (terms: number) => Complex[] {
   const count = Math.min(Math.floor(samples.length / stride), MAX_PENCIL_SAMPLES);
@@ -33,7 +36,8 @@ function pencil(samples: Float64Array, stride: number): (terms: number) => Compl
     samples.subarray(i * stride, (i + 1) * stride).reduce((a, b) => a + b),
   );
   const columns = Math.floor(count / 2) + 1;
-  // The Hankel matrix's leading right singular vectors span the exponentials, and a shift by one row multiplies each by its root.
+  // The Hankel matrix's leading right singular vectors span the exponentials, and a shift by one row multiplies
+  // each by its root.
   const { V } = svd(tabulate(count - columns + 1, columns, (i, j) => means[i + j]));
   return (terms) => {
     const [upper, lower] = [0, 1].map((skip) =>

@@ -16,16 +16,22 @@ export interface Drive {
   readonly onsets: readonly Onset[];
 }
 
+/** Wells that are read at the same times, and so share their weights. */
+export interface Clock {
+  readonly times: Float64Array;
+  /** `start` is the index of a well's first datum. */
+  readonly readers: { readonly well: number; readonly start: number }[];
+}
+
 export interface Test {
   /** Good until the last reading. */
   readonly drives: readonly Drive[];
-  /** `start` is the index of the first datum. Readings in a row with equal times share the array. */
-  readonly readings: readonly { readonly well: number; readonly times: Float64Array; readonly start: number }[];
+  readonly clocks: readonly Clock[];
   /** The time of the last reading. */
   readonly last: number;
   /** The index after its last datum. */
   readonly end: number;
-  drivesUntil(time: number): Drive[];
+  readonly drivesUntil: (time: number) => Drive[];
 }
 
 /** Values at the vertices of a mesh of quadratic elements are interpolated to the other nodes. */
@@ -40,43 +46,48 @@ function initialHeadOf(name: string, drawdown: Varying, space: FunctionSpace): F
 
 export function readTest(name: string, test: TransientTest, aquifer: DiscreteAquifer, start: number): Test {
   checkEntry(name, test, ["pumps", "initialDrawdown", "readings"]);
-  const { pumps, initialDrawdown } = test;
+  const { pumps = [], initialDrawdown } = test;
   const isAtRest = initialDrawdown === undefined;
-  let [end, last, previous] = [start, -Infinity, new Float64Array()];
   const readings = readEach(`${name}.readings`, test.readings, (reading, at) => {
     checkEntry(at, reading, ["well", "times"]);
-    const well = checkIndex(`${at}.well`, reading.well, aquifer.wellCount, "wells");
     checkTimes(`${at}.times`, reading.times);
     const times = Float64Array.from(reading.times);
-    const early = isAtRest ? -1 : times.findIndex((time) => time <= 0);
-    if (early >= 0) {
-      throw new InputError(`${at}.times holds ${times[early]}, expected times after the initial drawdown at 0.`);
+    const early = isAtRest ? undefined : times.find((time) => time <= 0);
+    if (early !== undefined) {
+      throw new InputError(`${at}.times holds ${early}, expected times after the initial drawdown at 0.`);
     }
-    if (times.length !== previous.length || times.some((time, i) => time !== previous[i])) previous = times;
-    last = times.reduce((a, b) => Math.max(a, b), last);
-    end += times.length;
-    return { well, times: previous, start: end - times.length };
+    return { well: checkIndex(`${at}.well`, reading.well, aquifer.wellCount, "wells"), times };
   });
 
-  const initial: Drive[] = isAtRest
-    ? []
-    : [
-        {
-          source: { initialHead: initialHeadOf(`${name}.initialDrawdown`, initialDrawdown, aquifer.space) },
-          onsets: [{ from: 0, size: 1, kernel: IMPULSE }],
-        },
-      ];
-  const schedules =
-    !isAtRest && (pumps === undefined || pumps?.length === 0)
-      ? []
-      : readEach(`${name}.pumps`, pumps!, (pump, at) => {
-          checkEntry(at, pump, ["well", "rate"]);
-          const source = checkIndex(`${at}.well`, pump.well, aquifer.wellCount, "wells");
-          return { source, until: readRate(`${at}.rate`, pump.rate) };
-        });
+  const clocks: Clock[] = [];
+  let [end, last] = [start, -Infinity];
+  for (const { well, times } of readings) {
+    let clock = clocks.find(
+      (other) => other.times.length === times.length && other.times.every((t, i) => t === times[i]),
+    );
+    if (!clock) clocks.push((clock = { times, readers: [] }));
+    clock.readers.push({ well, start: end });
+    end += times.length;
+    last = times.reduce((a, b) => Math.max(a, b), last);
+  }
+
+  const initial: Drive[] = [];
+  if (!isAtRest) {
+    const initialHead = initialHeadOf(`${name}.initialDrawdown`, initialDrawdown, aquifer.space);
+    initial.push({ source: { initialHead }, onsets: [{ from: 0, size: 1, kernel: IMPULSE }] });
+  }
+  if (isAtRest && pumps?.length === 0) {
+    throw new InputError(`${name} has no pumps and no initialDrawdown, expected at least one of them.`);
+  }
+  const readPump = (pump: (typeof pumps)[number], at: string) => {
+    checkEntry(at, pump, ["well", "rate"]);
+    const source = checkIndex(`${at}.well`, pump.well, aquifer.wellCount, "wells");
+    return { source, until: readRate(`${at}.rate`, pump.rate) };
+  };
+  const schedules = pumps?.length === 0 ? [] : readEach(`${name}.pumps`, pumps, readPump);
   const drivesUntil = (time: number): Drive[] => [
     ...schedules.map(({ source, until }) => ({ source, onsets: until(time) })),
     ...initial,
   ];
-  return { drives: drivesUntil(last), readings, last, end, drivesUntil };
+  return { drives: drivesUntil(last), clocks, last, end, drivesUntil };
 }

@@ -18,11 +18,15 @@ export interface Onset {
   readonly from: number;
   readonly size: number;
   readonly kernel: Kernel;
-  /** An exponential that a contour would not enclose. Its exponent is a shift of its own, and the kernel is the impulse. */
+  /**
+   * An exponential that a contour would not enclose. Its exponent is a shift of its own, and the kernel is the impulse.
+   */
   readonly pole?: Exponential;
 }
 
-/** A time since an onset that is less than this fraction of the clock's reading is rounding, as from a change of units. */
+/**
+ * A time since an onset that is less than this fraction of the clock's reading is rounding, as from a change of units.
+ */
 const SIMULTANEOUS = 1e-12;
 /** A pole is enclosed at all times if it is this close to the negative real axis, in radians. */
 const WEDGE = 0.1;

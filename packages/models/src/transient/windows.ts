@@ -123,7 +123,7 @@ function fittedWindow(first: number, last: number, kernels: ReadonlySet<Kernel>,
   );
   const tableOf = (kernel: Kernel): Float64Array => {
     const targets = sampleResponses(lambdas, tableTimes.map(inUnits(kernel === IMPULSE ? STEP : kernel)));
-    const table = transpose(project(sampleBasis(lambdas, nodes), targets).weights).data as Float64Array;
+    const table = transpose(project(sampleBasis(lambdas, nodes), targets).weights).data;
     for (let at = 0; kernel === IMPULSE && at < table.length; at += 2) {
       const { re, im } = times({ re: table[at], im: table[at + 1] }, shifts[(at / 2) % shifts.length]);
       [table[at], table[at + 1]] = [re, im];

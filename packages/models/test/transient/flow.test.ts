@@ -281,7 +281,7 @@ test.each([
   [[], {}, /tests is a list of 0/],
   [[null], {}, /tests\[0\] is null/],
   [[{ pump: 0, readings: [] }], {}, /A key of tests\[0\] is "pump"/],
-  [[{ readings: [{ well: 0, times: [1] }] }], {}, /tests\[0\].pumps is undefined/],
+  [[{ readings: [{ well: 0, times: [1] }] }], {}, /tests\[0\] has no pumps/],
   [[{ pumps: [{ well: 3, rate: Q }], readings: [{ well: 0, times: [1] }] }], {}, /pumps\[0\].well is 3/],
   [[{ initialDrawdown: 1, readings: [{ well: 0, times: [1, 0] }] }], {}, /times holds 0/],
   [[{ initialDrawdown: [1, 2], readings: [{ well: 0, times: [1] }] }], {}, /initialDrawdown has length 2/],
