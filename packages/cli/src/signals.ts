@@ -1,3 +1,4 @@
+import { constants } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { clearProgress } from "./terminal.js";
 
@@ -18,6 +19,8 @@ export function onSignal(cleanUp: () => void): () => void {
     stopListening();
     // Dying of the signal itself tells a shell to stop its loop too. Windows cannot raise SIGHUP.
     process.kill(process.pid, process.platform === "win32" ? "SIGTERM" : signal);
+    // The first process of a container cannot die of a signal of its own.
+    if (process.pid === 1 && process.listenerCount(signal) === 0) process.exit(128 + constants.signals[signal]);
   }
   SIGNALS.forEach((signal) => process.on(signal, end));
   return stopListening;

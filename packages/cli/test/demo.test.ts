@@ -1,9 +1,11 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { models, parseProblem } from "@ao/toolkit";
 import { expect, test } from "vitest";
 import { temporaryFolder } from "../../../tooling/test/helpers.js";
+import { simulateSite } from "../src/demo/aquifer/site.js";
 import { SIGNATURE } from "../src/demo/system.js";
-import { ao, bin, distanceNm, load, succeed } from "./support.js";
+import { ao, bin, distanceNm, expectFailure, load, succeed } from "./support.js";
 
 test("the demo replaces an earlier one, and ao reconstruct repeats it from its files", async () => {
   const folder = temporaryFolder({ "ao-demo/system.yaml": SIGNATURE, "ao-demo/slopes.npy": "old" });
@@ -32,6 +34,30 @@ test("the demo leaves other people's files alone", async () => {
   ]);
   expect(readFileSync(join(folder, "slopes.npy"), "utf8")).toBe("mine");
 });
+
+test("the aquifer demo's files make a problem whose late drawdowns are near Theis's for the mean aquifer", () => {
+  const files = Object.fromEntries(simulateSite(1));
+  const { wells, tests } = parseProblem(files["aquifer.yaml"].toString(), { files });
+  const placeOf = (well) => wells.find(({ name }) => name === well);
+  const ratios = tests.flatMap(({ pump, rate, data }) =>
+    data
+      .filter(({ time }) => time === 3600)
+      .map(({ well, time, drawdown }) => {
+        const distance = Math.hypot(placeOf(well).x - placeOf(pump).x, placeOf(well).y - placeOf(pump).y);
+        return drawdown / models.wellDrawdown({ transmissivity: 1.2e-3, storativity: 1e-3 }, rate, distance, [time])[0];
+      }),
+  );
+  expect(ratios).toHaveLength(32);
+  expect(ratios.filter((ratio) => !(ratio > 0.7 && ratio < 1.4))).toEqual([]);
+});
+
+test("the aquifer demo leaves other people's files alone", () =>
+  expectFailure(
+    temporaryFolder({ "wells.csv": "mine" }),
+    "demo aquifer -o .",
+    2,
+    "wells.csv is not from an earlier demo",
+  ));
 
 test.each([
   ["reconstruct", "--slope-unit"],

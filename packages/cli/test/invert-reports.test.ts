@@ -41,7 +41,7 @@ test("a grid has round coordinates, reaches the mesh's very edge, and is NaN bey
   expect(errors.filter(([u, error]) => (u > 3 ? !Number.isNaN(error) : !(Math.abs(error) < 1e-12)))).toEqual([]);
 });
 
-test("a phasor's lag is behind its own test's rate, and an aquifer is told in m²/d too", async () => {
+test("a phasor's lag is behind its own test's rate, and an aquifer is a [y, x] grid, told in m²/d too", async () => {
   const wells = [
     { name: "A", x: 1, y: 1 },
     { name: "B", x: 2, y: 1 },
@@ -56,7 +56,7 @@ test("a phasor's lag is behind its own test's rate, and an aquifer is told in m�
     {
       ...{ status: "converged", transmissivity: 1e-3, storativity: 1e-4, rmse: 1, noise: 1 },
       relativeErrors: { transmissivity: 0.025 },
-      fields: [{ name: "lnT", mesh, estimate: ramp, deviation: ramp }],
+      fields: [{ name: "lnT", mesh, estimate: ramp, deviation: ramp.map((value) => 2 * value) }],
       phasors: [{ test: 0, pump: "A", well: "B", period: 10, rate, observed, fitted }],
     },
   );
@@ -64,6 +64,14 @@ test("a phasor's lag is behind its own test's rate, and an aquifer is told in m�
     `1,A,B,10,0,2,3,0,3,${Math.PI / 2},0,-4,4,${Math.PI}`,
   );
   expect(rows.slice(0, 2).map(([, value]) => value)).toEqual(["1.00e-3 m²/s = 86.4 m²/d ± 2.5%", "1.00e-4, as given"]);
+  const [x, y, estimate, deviation] = ["grid_x", "grid_y", "lnT_estimate", "lnT_std"].map((name) =>
+    decodeArray(files.get(`${name}.npy`)),
+  );
+  const [row, column] = [y.data.indexOf(0.8), x.data.indexOf(2.1)];
+  expect([estimate, deviation].map((field) => at(field, row, column).toFixed(9))).toEqual([
+    "10.100000000",
+    "20.200000000",
+  ]);
   expect(oscillatoryReporter.names).toEqual(expect.arrayContaining([...files.keys()]));
 });
 

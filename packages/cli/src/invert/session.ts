@@ -85,7 +85,11 @@ export async function runSession(path: string, options: InvertOptions): Promise<
     progress.show(resume ? "Resuming…" : "Starting…");
     job.start({ resume });
 
-    const done = await follow(job, checkpoint, progress, ready.unit);
+    const done = await follow(job, checkpoint, progress, ready.unit).catch((error: unknown) => {
+      // Some faults in the data show only in a first fit, and nobody will want to go on from that.
+      if (error instanceof InputError && checkpoint?.saved !== undefined) opened.dropCheckpoint();
+      throw error;
+    });
     const { model, status, iterations, notes, report } = done;
     const { resumedFrom, warnings } = checkpoint;
     const resumed = resumedFrom !== undefined;

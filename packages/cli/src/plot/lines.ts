@@ -68,13 +68,10 @@ function marks(places: readonly Place[], { mark }: Series, colour: string): stri
 
 function trace(places: readonly Place[], one: Series, colour: string, marked = places): string {
   const { style = "line" } = one;
-  const path = places.map((place, i) => {
-    if (!isShown(place)) return "";
-    if (isShown(places[i - 1])) return `L${place.join(" ")}`;
-    // A line of one point is a short dash.
-    const isLone = style === "line" && places.length === 1;
-    return `M${place.join(" ")}${isLone ? "m-4 0h8" : ""}`;
-  });
+  const path = places.map((place, i) => (isShown(place) ? (isShown(places[i - 1]) ? "L" : "M") + place.join(" ") : ""));
+  // A line that goes nowhere is a short dash.
+  const shown = places.filter(isShown);
+  if (style === "line" && shown.length > 0 && shown.every(([x]) => x === shown[0][0])) path.push("m-4 0h8");
   const pen = { stroke: colour, "stroke-width": 1.2, ...(style === "dashed" && { "stroke-dasharray": "4 2.5" }) };
   const line = style === "points" ? "" : stroke(path.join(""), pen);
   return line + (style.endsWith("points") ? marks(marked.filter(isShown), one, colour) : "");

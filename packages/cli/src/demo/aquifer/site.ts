@@ -66,7 +66,7 @@ ${PUMPS.map(({ name }) => `  - { pump: ${name}, rate: ${RATE}, data: ${recordOf(
 export function simulateSite(threads?: number): Map<string, Uint8Array> {
   const axes = (["x", "y"] as const).map((axis) => {
     const towards = WELLS.map((well) => well[axis]);
-    return fem.gradedAxis([-REACH, REACH], { towards, size: 2, growth: 1.4 });
+    return fem.gradedAxis([-REACH, REACH], { towards, size: 3, growth: 1.7 });
   });
   const aquifer: models.Aquifer = {
     mesh: fem.gridMesh(axes, { diagonal: "alternating" }),

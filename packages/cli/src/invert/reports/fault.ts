@@ -111,9 +111,9 @@ export const faultReporter: Reporter<FaultProblem, FaultResult> = {
     return {
       headline: `Fitted the resistance of ${counted(faults.length, "fault")} to ${counted(readings.length, "reading")}.`,
       rows: [
-        ...faults.map(({ name, resistance, varianceRatio }): [string, string] => [
-          `Fault ${name}`,
-          `${quantity(resistance)} in geometric mean, with ${Math.round(100 * varianceRatio)}% of the prior's variance left`,
+        ...faults.map(({ name, resistance, varianceRatio }, i): [string, string] => [
+          i === 0 ? "Resistance" : "",
+          `${name}: ${quantity(resistance)} in geometric mean, with ${Math.round(100 * varianceRatio)}% of the prior's variance left`,
         ]),
         ["Misfit", misfit],
         ["Resolved", `${counted(eigenvalues.filter((value) => value > 1).length, "pattern")} along the faults`],
