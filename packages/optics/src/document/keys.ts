@@ -33,7 +33,7 @@ export function section<Shape extends z.ZodRawShape>(title: string, shape: Shape
 }
 
 function partsOf(schema: z.core.$ZodType): readonly z.core.$ZodType[] {
-  if (schema instanceof z.ZodObject) return Object.values(schema.shape);
+  if (schema instanceof z.ZodObject) return Object.values<z.core.$ZodType>(schema.shape);
   if (schema instanceof z.ZodUnion) return schema.options;
   if (schema instanceof z.ZodPipe) return [schema.in, schema.out];
   return schema instanceof z.ZodArray || schema instanceof z.ZodOptional ? [schema.unwrap()] : [];

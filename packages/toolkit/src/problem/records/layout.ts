@@ -11,7 +11,7 @@ import { ASIDE, HEAD_HEADINGS, LEVEL, TIME_HEADINGS, VALUE_HEADINGS } from "./vo
 /** A column of values, and whose they are. */
 interface Series {
   readonly column: Column;
-  wellOf(row: number): string;
+  readonly wellOf: (row: number) => string;
 }
 
 export function levelError(table: TextTable, column: Column): InputError {
