@@ -37,7 +37,7 @@ export function wellVectors(space: FunctionSpace, wells: readonly Well[], unknow
   const { cells } = locatePoints(space.mesh, rings.flat());
   const outside = rings.flatMap((ring, index) => ring.map(() => index))[cells.indexOf(-1)];
   if (outside !== undefined) {
-    const { position, radius } = wells[outside];
+    const { position, radius } = wells[outside] as Well;
     const [size, it] = radius === undefined ? ["", "it"] : [` with a radius of ${radius} m`, "all of it"];
     throw new InputError(`wells[${outside}] is at (${position.join(", ")})${size}, expected ${it} in the mesh.`);
   }
