@@ -13,6 +13,9 @@ import type { Property } from "./unknowns.js";
 /** The standard deviation of a uniform ln S or ln L about the uniform fit's. It matters only if the data say nothing. */
 const VAGUE = 5;
 
+/** A vertex that holds this share of the variance counts as holding all. The cells' shapes alone scatter it by less. */
+const RESOLVED = 0.8;
+
 export interface AquiferBelief extends Belief {
   /** For each map, the variance at each vertex that is too fine for the cells there, and so is not among the parameters. */
   readonly unresolved: { readonly [name in Property]?: Float64Array };
@@ -20,12 +23,12 @@ export interface AquiferBelief extends Belief {
 
 /**
  * A vertex of cells wider than the range stands for the mean over them, which varies less than a point does. The unscaled
- * Whittle-Matérn field has just that variance. Scaled up to sigma², one far vertex could wall off a whole valley.
+ * Whittle-Matérn field has that variance. Scaled up to sigma², one far vertex could wall off a whole valley.
  */
 function mapPrior(mesh: Mesh, { sigma, range, smoothness = 1 }: FieldPrior, mean: number, threads?: number) {
   const shape = { range, smoothness, threads };
   const held = whittleMatern(mesh, { ...shape, sigma, normalize: false }).variance();
-  const deviations = held.map((variance) => Math.min(sigma, Math.sqrt(variance)));
+  const deviations = held.map((variance) => Math.min(sigma, Math.sqrt(variance / RESOLVED)));
   const prior = whittleMatern(mesh, { ...shape, sigma: deviations, mean });
   return { prior, unresolved: deviations.map((deviation) => sigma ** 2 - deviation ** 2) };
 }

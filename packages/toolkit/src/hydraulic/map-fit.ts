@@ -16,6 +16,8 @@ import { aquiferOn, type Ground } from "./unknowns.js";
 
 /** The levels are held after this many rounds, lest they and the map chase each other. */
 const MOST_ROUNDS = 8;
+/** The most iterations of a round that is not the last. */
+const EARLY_STEPS = 15;
 /** A round ends when the step that is left would move no quantity by more than this many of its standard deviations. */
 const STEP_TOLERANCE = { early: 3, last: 0.5 };
 /** Several square matrices of this many rows are held at once. */
@@ -127,7 +129,10 @@ export function fitMap(
         ...round,
         ...stored(point),
       });
-      latest = estimate(round, { callback: (progress) => save(at(progress), rmseOf(judge, progress.fitted)) });
+      latest = estimate(round, {
+        maxIterations: round.isLast ? run.solverLimit : EARLY_STEPS,
+        callback: (progress) => save(at(progress), rmseOf(judge, progress.fitted)),
+      });
       const { status } = latest.stats;
       // An early round has only to come near.
       if (round.isLast || status === "aborted" || status === "non-finite") return { state: at(latest), status };

@@ -62,6 +62,7 @@ function fitWithin(site: Site, run: Run, name: string, start: Float64Array, solv
   let latest: ModelFit | undefined;
   const last = run.drive(name, startingAt(start), (state, save) => {
     latest = fit(state, {
+      maxIterations: run.solverLimit,
       callback: (progress) => save(stored(progress), rmseOf(survey, progress.fitted)),
     });
     return { state: stored(latest), status: latest.stats.status };

@@ -38,7 +38,7 @@ export interface InversionOptions {
 export interface RunOptions {
   /** A checkpoint of the same problem. The result is that of an unbroken run. */
   resume?: Uint8Array;
-  /** Stop after this many iterations in all. */
+  /** Stop after this many iterations in all. By default each search may take 100. */
   maxIterations?: number;
   /** Called after each iteration. Return `false` to stop. */
   callback?: (progress: InversionProgress) => unknown;

@@ -22,6 +22,8 @@ export interface Run {
   readonly status: IterationStatus;
   /** In all stages. */
   readonly iterations: number;
+  /** The iterations to allow a solver: a guard against an endless one, unless the user has set a limit. */
+  readonly solverLimit: number;
   /** Repeats `step`, which must depend on nothing but the state and earlier stages, until it gives a status. */
   iterate<State extends StageState>(name: string, start: State, step: (state: State) => Step<State>): State;
   /**

@@ -5,9 +5,12 @@ import type { RunOptions } from "./api.js";
 import { damagedCheckpoint, decodeCheckpoint, encodeCheckpoint, type SavedStage } from "./checkpoint.js";
 import type { Run, StageState, Step } from "./method.js";
 
+const SOLVER_LIMIT = 100;
+
 export class StagedRun implements Run {
   status: IterationStatus = "converged";
   iterations = 0;
+  readonly solverLimit: number;
   private readonly options: RunOptions;
   private readonly fingerprint: () => string;
   private readonly stages: SavedStage[] = [];
@@ -21,6 +24,7 @@ export class StagedRun implements Run {
     if (maxIterations !== Infinity) checkInteger("maxIterations", maxIterations, 0);
     if (callback !== undefined) checkFunction("callback", callback);
     checkSignal(signal);
+    this.solverLimit = options.maxIterations === undefined ? SOLVER_LIMIT : Number.MAX_SAFE_INTEGER;
     this.options = options;
     this.fingerprint = fingerprint;
     if (resume === undefined) return;
@@ -51,7 +55,8 @@ export class StagedRun implements Run {
       return this.interruption() === undefined;
     });
     this.status = status === "aborted" ? (this.interruption() ?? status) : status;
-    if (status !== "aborted") this.stages[this.current] = { name, state, status };
+    // A solver that has met its limit can go on under a higher one.
+    if (status !== "aborted" && status !== "max-iterations") this.stages[this.current] = { name, state, status };
     return state;
   }
 
