@@ -10,10 +10,10 @@ const libraries = packageFolders(repository)
   .map((folder) => basename(folder))
   .filter((name) => name !== "cli");
 
-function firstBlock(folder, language) {
-  const readme = readFileSync(join(repository, folder, "README.md"), "utf8");
-  const block = new RegExp(`^\`\`\`(?:${language})\r?\n(.*?)^\`\`\``, "ms").exec(readme);
-  if (!block) throw new Error(`${join(folder, "README.md")} has no ${language} block.`);
+function firstBlock(folder, language, page = "README.md") {
+  const text = readFileSync(join(repository, folder, page), "utf8");
+  const block = new RegExp(`^\`\`\`(?:${language})\r?\n(.*?)^\`\`\``, "ms").exec(text);
+  if (!block) throw new Error(`${join(folder, page)} has no ${language} block.`);
   return block[1];
 }
 
@@ -34,6 +34,17 @@ test("the project's example runs after the demo", () => {
   const cwd = usersFolder();
   execFileSync(process.execPath, [join(repository, "root/ao.js"), "demo"], { cwd });
   expect(() => runScript(firstBlock(".", "js"), { cwd })).not.toThrow();
+});
+
+test("the guide's own PDE passes its checks, is recovered within its error bars, and prints what the page says", () => {
+  const [source, shown] = ["js", "text"].map((language) => firstBlock("docs", language, "your-own-pde.md"));
+  const printed = runScript(source, { cwd: usersFolder() });
+  const [check, [status, misfit], [error, expected]] = printed.split("\n").map((line) => line.split(" "));
+  expect(source.split("\n").length).toBeLessThan(65);
+  expect([check.slice(0, 3).join(" "), status]).toEqual(["The derivatives match", "converged"]);
+  expect(Number(misfit)).toBeLessThan(7);
+  expect(Number(error)).toBeLessThan(Math.min(0.7 / 2, 1.5 * expected));
+  expect(printed).toBe(shown.replaceAll("\r", ""));
 });
 
 test("@ao/cli shows its command", () => {

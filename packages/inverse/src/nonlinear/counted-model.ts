@@ -14,7 +14,7 @@ import type { Model, ModelSolution } from "../model.js";
 import { operatorOf } from "../operators.js";
 import type { SolveCounts } from "./api.js";
 
-export const NO_SOLVES: SolveCounts = { forward: 0, linearized: 0, adjoint: 0, jacobianMatrices: 0 };
+const NO_SOLVES: SolveCounts = { forward: 0, linearized: 0, adjoint: 0, jacobianMatrices: 0 };
 
 export function solvesBetween(before: SolveCounts, after: SolveCounts): SolveCounts {
   return {

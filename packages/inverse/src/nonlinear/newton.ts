@@ -26,43 +26,34 @@ interface Solved extends Line {
 
 export class NewtonCg extends MapStepper {
   plan(residual: number): Plan {
-    const { rule, tolerance } = this.settings;
-    if (typeof rule === "number") {
-      this.weights = this.fixedWeights(rule);
-      const line = lazy(() => this.solve(residual));
-      const bound = this.distanceOf(this.local.gradientNorm(rule));
-      const isDone = residual <= tolerance || bound <= this.settings.stepTolerance;
-      return this.planOf(line, isDone ? bound : this.distanceOf(line().length), true);
-    }
-    const isFirst = this.weights.lambda === 0;
-    let line = isFirst ? undefined : this.solve(residual);
-    let isFinal = false;
-    if (!line || this.distanceOf(line.length) <= this.nearEnough()) {
-      const { lambda } = this.weights;
-      this.weights = this.chooseWeights(this.point, REDUCTION, lambda || Infinity);
-      isFinal = this.weights.lambda === lambda && this.weights.target === lambda;
-      if (!line || this.weights.lambda !== lambda) line = this.solve(1);
-    }
-    const chosen = line;
-    // A step of nothing, where λ has changed but the estimate has not, still counts as progress.
-    if (!isFinal && this.distanceOf(chosen.length) <= this.settings.stepTolerance) {
-      return { distance: this.distanceOf(chosen.length), isFinal, advance: () => true };
-    }
-    return this.planOf(() => chosen, this.distanceOf(chosen.length), isFinal);
+    const { rule, tolerance, stepTolerance } = this.settings;
+    if (typeof rule !== "number") return this.planWithRule(residual);
+    this.weights = this.fixedWeights(rule);
+    const line = lazy(() => this.solve(residual));
+    const bound = this.distanceOf(this.local.gradientNorm(rule));
+    const distance = residual <= tolerance || bound <= stepTolerance ? bound : this.distanceOf(line().length);
+    return { distance, isFinal: true, advance: () => this.advance(line()) };
   }
 
-  /** On the way down the noise is as good as λ / target times larger. */
-  private nearEnough(): number {
-    return (Math.max(NEAR, this.settings.stepTolerance) * this.weights.lambda) / this.weights.target;
+  /** Applying a rule takes many solves, so it waits until the search has caught up with the last λ. */
+  private planWithRule(residual: number): Plan {
+    const { stepTolerance } = this.settings;
+    const { lambda: last, target } = this.weights;
+    const found = last > 0 ? this.solve(residual) : undefined;
+    // On the way down the noise is as good as λ / target times larger.
+    const isNear = !found || this.distanceOf(found.length) <= (Math.max(NEAR, stepTolerance) * last) / target;
+    if (isNear) this.weights = this.chooseWeights(this.point, REDUCTION, last || Infinity);
+    const line = found && this.weights.lambda === last ? found : this.solve(1);
+    const isFinal = isNear && line === found && this.weights.target === last;
+    const distance = this.distanceOf(line.length);
+    // A change of λ is progress, even if it asks for no step.
+    return { distance, isFinal, advance: () => (line !== found && distance <= stepTolerance) || this.advance(line) };
   }
 
-  private planOf(line: () => Line, distance: number, isFinal: boolean): Plan {
-    const advance = (): boolean => {
-      const found = backtrack(this.objective, line(), this.settings.maxStep);
-      if (found) this.point = found.point;
-      return found !== undefined;
-    };
-    return { distance, isFinal, advance };
+  private advance(line: Line): boolean {
+    const found = backtrack(this.objective, line, this.settings.maxStep);
+    if (found) this.point = found.point;
+    return found !== undefined;
   }
 
   /** With no positive curvature at all to go by, the Gauss-Newton step is better than the gradient's. */

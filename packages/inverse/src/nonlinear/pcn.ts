@@ -14,9 +14,9 @@ import {
 import type { Prior } from "@ao/priors";
 import type { Chain, PcnOptions } from "./api.js";
 import { ifSolvable, solvesBetween } from "./counted-model.js";
-import type { Mode } from "./laplace.js";
 import type { Evaluation } from "./misfit.js";
 import { RunningMoments } from "./running-moments.js";
+import type { Mode } from "./spread.js";
 
 /** The burn-in steers the acceptance rate to this, from the first step, with gains that fall by this power. */
 const [TARGET_RATE, FIRST_STEP, GAIN_DECAY] = [0.3, 0.5, 0.6];
