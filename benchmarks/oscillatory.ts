@@ -161,11 +161,11 @@ function jacobians(): void {
       const times = (["direct", "shifted"] as const).flatMap((solver) =>
         THREADS.map((threads) => {
           const model = oscillatoryFlow(aquifer, sweep(count, 150, 30), { solver, threads });
-          return [`${solver}, ${threads}`, round(best(() => model.solve(truth).jacobianMatrix?.(), 2))];
+          return [`${solver}, ${threads}`, round(best(() => model.solve(truth).jacobianMatrix(), 2))] as const;
         }),
       );
       const { solver } = oscillatoryFlow(aquifer, sweep(count, 150, 30));
-      return { frequencies: count, ...Object.fromEntries(times), auto: solver };
+      return { frequencies: count, ...Object.fromEntries<number>(times), auto: solver };
     }),
   );
 }

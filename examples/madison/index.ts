@@ -104,11 +104,14 @@ const results = {
 };
 const [uniform, map, both] = Object.values(results);
 for (const [name, { transmissivity, storativity, rmse, iterations, notes }] of Object.entries(results)) {
-  report(`${name}, after iteration ${iterations}. The references are medians of the published fits, which ignore the rate's phase`, [
-    noted("ln T among the wells", Math.log(transmissivity), -10.69),
-    noted("ln S", Math.log(storativity), -11.572),
-    rmse === uniform.rmse ? noted("RMSE, mm", 1000 * rmse) : atMost("RMSE, mm", 1000 * rmse, 1000 * uniform.rmse),
-  ]);
+  report(
+    `${name}, after iteration ${iterations}. The references are medians of the published fits, which ignore the rate's phase`,
+    [
+      noted("ln T among the wells", Math.log(transmissivity), -10.69),
+      noted("ln S", Math.log(storativity), -11.572),
+      rmse === uniform.rmse ? noted("RMSE, mm", 1000 * rmse) : atMost("RMSE, mm", 1000 * rmse, 1000 * uniform.rmse),
+    ],
+  );
   for (const note of notes) console.log(`  Note: ${note}\n`);
 }
 report(
@@ -117,7 +120,8 @@ report(
     .sort((a, b) => a - b)
     .map((period) => {
       const own = map.phasors.filter((phasor) => phasor.period === period);
-      const misfit = (key: "fitted" | "uniform"): number => 1000 * rmseOf(own.map((one) => distance(one[key], one.observed)));
+      const misfit = (key: "fitted" | "uniform"): number =>
+        1000 * rmseOf(own.map((one) => distance(one[key], one.observed)));
       return noted(`${period} s, ${own.length} phasors`, misfit("fitted"), misfit("uniform"));
     }),
 );

@@ -16,7 +16,7 @@ export interface PeriodicTest {
 }
 
 /** Oscillatory flow at one set of parameters. */
-export interface OscillatorySolution extends ModelSolution {
+export interface OscillatorySolution extends Required<ModelSolution> {
   /** The drawdown's phasor in one test at every unknown of the head, vertices first: in m, interleaved. */
   drawdown(test: number): Float64Array;
 }

@@ -35,17 +35,18 @@ function readTest(test: PeriodicTest, name: string, wellCount: number): Test {
 const weightsOf = ({ re, im }: Complex): Float64Array => Float64Array.of(re, im, im, -re);
 
 function drawdownOf(solution: ResponseSolution, pumps: Test["pumps"], shift: number, shiftCount: number): Float64Array {
-  const weights = new Float64Array(2 * shiftCount);
-  let phasors: Float64Array | undefined;
-  for (const { well, rate } of pumps) {
-    for (const part of [0, 1]) {
-      weights.set(weightsOf(rate).subarray(2 * part, 2 * part + 2), 2 * shift);
-      const field = solution.field(well, weights);
-      phasors ??= new Float64Array(2 * field.length);
-      for (let i = 0; i < field.length; i++) phasors[2 * i + part] += field[i];
-    }
-  }
-  return phasors!;
+  const parts = [0, 2].map((at) =>
+    pumps.map(({ well, rate }) => {
+      const weights = new Float64Array(2 * shiftCount);
+      weights.set(weightsOf(rate).subarray(at, at + 2), 2 * shift);
+      return solution.field(well, weights);
+    }),
+  );
+  const phasors = new Float64Array(2 * parts[0][0].length);
+  parts.forEach((fields, part) => {
+    for (const field of fields) for (let i = 0; i < field.length; i++) phasors[2 * i + part] += field[i];
+  });
+  return phasors;
 }
 
 /**
@@ -87,8 +88,8 @@ export function oscillatoryFlow(
       get jacobian() {
         return outer.jacobian;
       },
-      jacobianMatrix: () => outer.jacobianMatrix!(),
-      hessian: (w, W) => outer.hessian!(w, W),
+      jacobianMatrix: () => outer.jacobianMatrix(),
+      hessian: (w, W) => outer.hessian(w, W),
       drawdown(test) {
         const { period, pumps } = plan[checkIndex("test", test, plan.length, "tests")];
         const at = unknown.indexOf(ranges[test]);

@@ -26,10 +26,10 @@ function addProduct(out: FloatArray, re: number, im: number, x: FloatArray, { st
 
 /** `logs` holds a and φ for each range. They follow the parameters of `inner`. */
 export function withUnknownRates(
-  inner: ModelSolution,
+  inner: Required<ModelSolution>,
   ranges: readonly DataRange[],
   logs: Float64Array,
-): ModelSolution {
+): Required<ModelSolution> {
   const { rows, columns: first } = inner.jacobian;
   const columns = first + logs.length;
   const factors = ranges.map((_, k) => rateFactor(logs, k));
@@ -81,7 +81,7 @@ export function withUnknownRates(
   });
 
   function jacobianMatrix(): NdArray {
-    const J = inner.jacobianMatrix!().data;
+    const J = inner.jacobianMatrix().data;
     const matrix = new Float64Array(rows * columns);
     for (let i = 0; i < rows; i++) matrix.set(J.subarray(i * first, (i + 1) * first), i * columns);
     ranges.forEach(({ start, end }, k) => {
@@ -101,7 +101,7 @@ export function withUnknownRates(
   function hessian(weights: Float64Array, W: Operator): Operator {
     const w = weights.slice();
     const zero = symmetric(rows, (_, out) => void out.fill(0));
-    const curvature = inner.hessian!(multiply(w, -1, new Float64Array(rows)), zero);
+    const curvature = inner.hessian(multiply(w, -1, new Float64Array(rows)), zero);
     const weighted = new Float64Array(rows);
     return symmetric(columns, (dm, out) => {
       jacobian.apply(dm, change);

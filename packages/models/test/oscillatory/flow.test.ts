@@ -100,8 +100,12 @@ describe.each(["direct", "shifted"])("in a rough aquifer, with the %s solver", (
   });
 
   test("exchanging source and receiver changes neither the data nor their rows", () => {
-    expect(relativeError(solution.data.subarray(4, 6), solution.data.subarray(6, 8))).toBeLessThan(1e-9);
-    expect(relativeError(J.subarray(4 * n, 6 * n), J.subarray(6 * n, 8 * n))).toBeLessThan(1e-9);
+    // One model would use the symmetry, and not test it.
+    const [there, back] = [tests[1], tests[2]].map((one) =>
+      oscillatoryFlow(aquifer, [one], { solver }).solve(m.subarray(0, layout.rates.start)),
+    );
+    expect(relativeError(there.data, back.data)).toBeLessThan(1e-9);
+    expect(relativeError(there.jacobianMatrix().data, back.jacobianMatrix().data)).toBeLessThan(1e-9);
   });
 
   test("the Hessian is the gradient's derivative", () => {

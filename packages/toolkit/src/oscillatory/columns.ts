@@ -104,26 +104,27 @@ export function findPhasor(table: TextTable, sought: Sought, settings: PhasorSet
   if (found.size === 0) return undefined;
   const isReal = mayBeReal && found.size === 1 && found.has("amplitude");
   const notation = notationOf(isReal ? ["amplitude", "phase"] : [...found.keys()]);
-  if (!notation) {
+  const [main, other] = (notation ?? []).map((part) => found.get(part));
+  if (!notation || !main) {
     const headings = Array.from(found.values(), ({ column }) => describe(column.heading)).join(" and ");
     const pairs = "re and im, cos and sin, or amplitude and a phase or a lag";
     throw rowError(table, "header", `the ${noun} has ${headings}, expected one pair of columns: ${pairs}`);
   }
-  const [{ column }, other] = [found.get(notation[0])!, found.get(notation[1])];
+  const { column } = main;
   const first = columnInSI(table, column, dimension, stated);
   for (const part of found.values()) checkCodes(table, part.column, columnNumbers(table, part.column));
   const isPolar = notation[0] === "amplitude";
   const values = other && !isPolar ? columnInSI(table, other.column, dimension, stated) : undefined;
   const second = other && isPolar ? anglesOf(table, other, notation[1]) : (row: number) => values?.[row] ?? 0;
 
-  function at(row: number, period: number): Complex | undefined {
+  const at: PhasorColumns["at"] = (row, period) => {
     const [a, b] = [first[row], second(row, period)];
     if (Number.isNaN(a) && (Number.isNaN(b) || !other)) return undefined;
     if (Number.isNaN(a + b))
       throw rowError(table, row, `the ${noun} has one of its two parts, expected both or neither`);
     if (a < 0 && isPolar && other) throw rowError(table, row, `the ${noun}'s amplitude is ${a}, expected at least 0`);
-    return phasorOf(notation!, a, b, settings);
-  }
+    return phasorOf(notation, a, b, settings);
+  };
   return { column, factor: columnUnit(table, column, dimension, stated).factor, at };
 }
 

@@ -8,7 +8,7 @@ import { difference, polish, scan, STEPS, weighted } from "../hydraulic/search.j
 import { rootMeanSquare, type Survey } from "../hydraulic/survey.js";
 import { Unknowns } from "../hydraulic/unknowns.js";
 import type { OscillatoryProblem } from "./api.js";
-import { LEVELS } from "./reduction.js";
+import { LEVELS, pairOf } from "./reduction.js";
 import { coverageOf, dataOf, formulaFor, type Reading } from "./readings.js";
 
 /** The most readings that a search looks at. */
@@ -29,6 +29,8 @@ const CONVENTIONS = [
 ];
 
 export interface FirstLook extends Pick<Survey, "weights" | "sketch"> {
+  /** With weights, the standard deviation of a weighted residual. */
+  readonly noise?: number;
   readonly notes: readonly string[];
 }
 
@@ -88,7 +90,7 @@ function checkConvention(
   if (stated < BETTER.note * share) return [];
   const [given, other] = [stated, share].map((value) => Math.round(100 * (1 - value)));
   const found = `A uniform aquifer explains ${given}% of the phasors as they are given, and ${other}% with ${name}`;
-  const distinct = new Set(readings.map(({ pump, well, period }) => [pump, well].sort().join() + ` ${period}`)).size;
+  const distinct = new Set(readings.map((reading) => `${pairOf(reading)} ${reading.period}`)).size;
   if (stated < BETTER.error * share || distinct < BETTER.readings) return [`${found}.`];
   throw new InputError(`${found}, expected drawdowns that lag behind the pumping.`);
 }
@@ -107,7 +109,14 @@ export function firstLook(problem: OscillatoryProblem, readings: readonly Readin
   let residuals = residualsOf(sample, unknowns, layout, weights);
   for (let pass = 0; isWeighted && problem.noise === undefined && pass < REWEIGHTINGS; pass++) {
     const last = level;
-    weights = weightsOf(variances, (level = missingLevel(residuals, variances, LEVELS.least * size)));
+    // The fit has taken up one degree of freedom for each unknown.
+    const inflation = Math.sqrt(residuals.length / Math.max(residuals.length - unknowns.names.length, 1));
+    level = missingLevel(
+      residuals.map((value) => inflation * value),
+      variances,
+      LEVELS.least * size,
+    );
+    weights = weightsOf(variances, level);
     // Where the added error swamps the stated ones, the weights are equal as they were.
     if (variances.every((variance) => variance < 0.01 * Math.min(level, last) ** 2)) break;
     residuals = residualsOf(sample, unknowns, layout, weights);
@@ -116,7 +125,7 @@ export function firstLook(problem: OscillatoryProblem, readings: readonly Readin
   const total = power(dataOf(sample));
   const unexplained = (list: readonly Reading[]): number => power(residualsOf(list, unknowns, layout, weights)) / total;
   return {
-    weights: isWeighted ? weightsOf(variancesOf(readings), level) : undefined,
+    ...(isWeighted && { weights: weightsOf(variancesOf(readings), level), noise: level }),
     sketch: { data: dataOf(sample), weights, analytic: formulaFor(sample) },
     notes: checkConvention(sample, unexplained, power(residuals) / total),
   };

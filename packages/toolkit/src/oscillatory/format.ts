@@ -86,7 +86,8 @@ function readPhasor(
     ]),
   );
   const notation = given.length === 2 ? notationOf([...parts.keys()]) : undefined;
-  if (notation) return phasorOf(notation, parts.get(notation[0])!, parts.get(notation[1])!, settings);
+  const [a, b] = (notation ?? []).map((part) => parts.get(part) as number);
+  if (notation) return phasorOf(notation, a, b, settings);
   throw keyError(path, `has ${given.map(([key]) => key).join(" and ") || "no keys"}, expected ${PHASOR}`);
 }
 
@@ -108,7 +109,7 @@ function readReading(keys: z.output<typeof reading>, path: KeyPath, settings: Ph
 
 /** Each well's phasor and its covariance, from its raw record. */
 function readRecords(keys: TestKeys, period: number, path: KeyPath, files: Files, settings: PhasorSettings) {
-  const sets = readData(keys.records!, [...path, "records"], files, settings);
+  const sets = readData(keys.records as z.output<typeof dataKey>, [...path, "records"], files, settings);
   const recorded = sets.find(({ timeUnit }) => timeUnit && timeUnit.factor !== 1)?.timeUnit;
   for (const key of ["period", "from", "stop"] as const) {
     const { value, unit } = keys[key] ?? {};
@@ -116,10 +117,12 @@ function readRecords(keys: TestKeys, period: number, path: KeyPath, files: Files
     const ways = `write "${value} s" or "${value} ${recorded.text}"`;
     throw keyError([...path, key], `is ${value} with no unit, while the records are in ${recorded.text}; ${ways}`);
   }
-  const [from, stop] = [keys.from, keys.stop].map((time) => time && toSI(time, settings.units.time));
+  const [from = -Infinity, stop = Infinity] = [keys.from, keys.stop].map(
+    (time) => time && toSI(time, settings.units.time),
+  );
   const readings = sets.flatMap((set) => set.readings);
   return [...new Set(readings.map(({ well }) => well))].map((well): PhasorReading => {
-    const own = readings.filter(({ well: its, time }) => its === well && !(time < from!) && !(time > stop!));
+    const own = readings.filter(({ well: its, time }) => its === well && time >= from && time <= stop);
     const [times, values] = [own.map(({ time }) => time), own.map(({ drawdown }) => drawdown)];
     try {
       const [{ re, im, covariance }] = fitPhasors(times, values, period, { drift: keys.drift }).phasors;

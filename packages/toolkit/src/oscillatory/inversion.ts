@@ -16,8 +16,10 @@ import { reducerOf } from "./reduction.js";
 const UNDERSTATED = 3;
 
 function notesOnErrors(readings: readonly Reading[], rmse: number): string[] {
-  if (!readings.every(({ covariance }) => covariance)) return [];
-  const stated = rootMeanSquare(Float64Array.from(readings, ({ covariance: c }) => Math.sqrt((c![0] + c![2]) / 2)));
+  // It is NaN unless every reading has a covariance.
+  const stated = rootMeanSquare(
+    Float64Array.from(readings, ({ covariance: [a, , c] = [NaN, NaN, NaN] }) => Math.sqrt((a + c) / 2)),
+  );
   if (!(stated > 0 && rmse > UNDERSTATED * stated)) return [];
   return [
     `The misfit is ${rounded(rmse / stated)} times the errors that the covariances state, so they hardly weigh the readings.`,
@@ -59,7 +61,7 @@ export const oscillatoryInversion: Method<OscillatoryProblem, OscillatoryResult>
     if (result.status === "converged") notes.push(...notesOnErrors(readings, result.rmse));
     if (mapDataCount < survey.data.length) {
       notes.push(
-        `The map was fitted to ${mapDataCount / 2} means of the ${readings.length} phasors, over repeated or neighbouring periods.`,
+        `The map was fitted to ${mapDataCount / 2} means of the ${readings.length} phasors, each for one pair of wells and one band of periods.`,
       );
     }
 

@@ -20,8 +20,9 @@ export interface Reading extends Excitation, Omit<PhasorReading, "well"> {}
 
 export function excitationsOf(wells: readonly ProblemWell[], tests: readonly PlannedOscillation[]): Excitation[] {
   const indices = new Map(wells.map(({ name }, index) => [name, index]));
+  const indexOf = (name: string): number => indices.get(name) as number;
   return tests.flatMap(({ pump, period, rate, data }) =>
-    data.map(({ well }) => ({ pump: indices.get(pump)!, well: indices.get(well)!, period, rate: asComplex(rate) })),
+    data.map(({ well }) => ({ pump: indexOf(pump), well: indexOf(well), period, rate: asComplex(rate) })),
   );
 }
 
@@ -60,8 +61,9 @@ export const formulaFor =
       readings.map(({ pump, well, period, rate }) => {
         const apart = distance(pump, well);
         const key = `${apart} ${period}`;
-        if (!known.has(key)) known.set(key, oscillatoryDrawdown(aquifer, 1, apart, period));
-        return times(rate, known.get(key)!);
+        const unit = known.get(key) ?? oscillatoryDrawdown(aquifer, 1, apart, period);
+        known.set(key, unit);
+        return times(rate, unit);
       }),
     );
   };

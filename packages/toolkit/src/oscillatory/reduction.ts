@@ -6,31 +6,37 @@ import { dataOf, flowOf, phasorAt, type Reading } from "./readings.js";
 
 /** The bounds on an error's level, as shares of the data. No mesh is more exact than the lower. */
 export const LEVELS = { least: 2e-4, most: 100 };
-/** The most phasors to fit, unless there are more pairs of wells. */
+/** The most phasors to fit, unless the bands would have to be too wide. */
 const MOST = 400;
-/** The first width of the bins of ln period. Only the same period falls within it. */
-const NARROWEST = 1e-6;
+/** Of a band of ln period. The least holds only repeats, and across more than the most a map's effect would change. */
+const WIDTH = { least: 1e-6, most: 0.3 };
+/** What the model lacks has the correlation 1/e across this much of ln period. */
+const CORRELATION = 1;
 
-/** The indices of the readings, by their two wells and their bin of period, and the period that stands for each bin. */
-function binsOf(readings: readonly Reading[]): { members: number[]; period: number }[] {
-  const logs = readings.map(({ period }) => Math.log(period));
-  const [low, high] = [Math.min, Math.max].map((pick) => logs.reduce((a, b) => pick(a, b)));
-  for (let width = NARROWEST; ; width = Math.max(1.25 * width, 0.01)) {
-    const groups = new Map<string, number[]>();
-    // All pairs of wells share their periods, each of which costs a solve.
-    const middles = new Map<number, number[]>();
-    const bands = logs.map((log) => Math.floor((log - low) / width));
-    readings.forEach(({ pump, well, period }, i) => {
-      const key = `${pump} ${well} ${bands[i]}`;
-      (groups.get(key) ?? groups.set(key, []).get(key)!).push(i);
-      (middles.get(bands[i]) ?? middles.set(bands[i], []).get(bands[i])!).push(period);
-    });
-    if (groups.size > MOST && width <= high - low) continue;
-    for (const periods of middles.values()) periods.sort((a, b) => a - b);
-    return Array.from(groups.values(), (members) => {
-      const periods = middles.get(bands[members[0]])!;
-      return { members, period: periods[periods.length >> 1] };
-    });
+/** The two wells in either order, since by reciprocity that does not matter. */
+export const pairOf = ({ pump, well }: Reading): string => `${Math.min(pump, well)} ${Math.max(pump, well)}`;
+
+function groupsOf<T>(items: readonly T[], keyOf: (item: T) => string | number): T[][] {
+  const groups = new Map<string | number, T[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item)) ?? [];
+    groups.set(keyOf(item), group);
+    group.push(item);
+  }
+  return [...groups.values()];
+}
+
+/** The readings by their pair of wells and their band of ln period, each bin with the period that stands for it. */
+function binsOf(readings: readonly Reading[]): { members: Reading[]; period: number }[] {
+  const sorted = [...readings].sort((a, b) => a.period - b.period);
+  const logOf = ({ period }: Reading): number => Math.log(period / sorted[0].period);
+  for (let width = WIDTH.least; ; width = Math.max(1.25 * width, 0.01)) {
+    const bands = groupsOf(sorted, (reading) => Math.floor(logOf(reading) / width));
+    // All pairs share a band's period, since each period costs a solve.
+    const bins = bands.flatMap((band) =>
+      groupsOf(band, pairOf).map((members) => ({ members, period: band[band.length >> 1].period })),
+    );
+    if (bins.length <= MOST || width >= WIDTH.most) return groupsOf(bins, ({ members }) => pairOf(members[0])).flat();
   }
 }
 
@@ -55,6 +61,20 @@ function merged(readings: readonly Reading[], period: number): Reading {
 
 const circular = (variance: number): Float64Array => Float64Array.of(variance, 0, 0, variance);
 
+/** The covariance of ε Φ for one pair of wells, where the complex ε changes slowly with the period. */
+function slowShare(readings: readonly Reading[]): Float64Array {
+  const rows = readings.flatMap((a) => {
+    const entries = readings.map((b) =>
+      scaled(
+        times(a.drawdown, conjugate(b.drawdown)),
+        Math.exp(-Math.abs(Math.log(a.period / b.period)) / CORRELATION),
+      ),
+    );
+    return [...entries.flatMap(({ re, im }) => [re, -im]), ...entries.flatMap(({ re, im }) => [im, re])];
+  });
+  return Float64Array.from(rows);
+}
+
 /** Equal noise, the stated covariances, and what the model lacks, which grows with the signal and does not average out. */
 function errorsOf(readings: readonly Reading[], noise: number | undefined): ErrorPart[] {
   const size = rootMeanSquare(dataOf(readings));
@@ -65,7 +85,7 @@ function errorsOf(readings: readonly Reading[], noise: number | undefined): Erro
       level: noise ?? { least: LEVELS.least * size, most: LEVELS.most * size },
     },
     { shape: stated, level: 1 },
-    { shape: readings.map(({ drawdown }) => circular(modulus(drawdown) ** 2)), level: LEVELS },
+    { shape: groupsOf(readings, pairOf).map(slowShare), level: LEVELS },
   ];
 }
 
@@ -73,12 +93,8 @@ export function reducerOf(readings: readonly Reading[], noise: number | undefine
   return (fitted, uniform, options) => {
     // Merging the residuals, not the readings, leaves out the bias from the change with period within a bin.
     const all = difference(dataOf(readings), fitted);
-    const residuals = binsOf(readings).map(({ members, period }) =>
-      merged(
-        members.map((i) => ({ ...readings[i], drawdown: phasorAt(all, i) })),
-        period,
-      ),
-    );
+    const each = readings.map((reading, i) => ({ ...reading, drawdown: phasorAt(all, i) }));
+    const residuals = binsOf(each).map(({ members, period }) => merged(members, period));
     const base = flowOf(residuals, uniform, options).solve(new Float64Array()).data;
     const reduced = residuals.map((one, i) => ({ ...one, drawdown: plus(one.drawdown, phasorAt(base, i)) }));
     const data = dataOf(reduced);

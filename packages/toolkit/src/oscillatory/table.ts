@@ -71,7 +71,7 @@ export function testsOfTable(table: TextTable, given: TestDefaults, settings: Ph
 
   const tests = new Map<string, OscillatoryTest & { data: PhasorReading[] }>();
   table.lines.forEach((_, row) => {
-    const period = given.period ?? columns.period![row];
+    const period = given.period ?? columns.period?.[row] ?? NaN;
     const drawdown = response.at(row, period > 0 && period < Infinity ? period : 1);
     if (!drawdown) return;
     if (!(period > 0 && period < Infinity)) {
@@ -79,7 +79,7 @@ export function testsOfTable(table: TextTable, given: TestDefaults, settings: Ph
       throw rowError(table, row, `the period is ${found}, expected a positive time in each row`);
     }
     const name = labels?.cells[row] || given.name;
-    const pump = given.pump ?? wellAt(columns.pump!, row, "pumped well");
+    const pump = given.pump ?? wellAt(columns.pump as Column, row, "pumped well");
     const rate = given.rate ?? rateAt(row, period);
     const key = JSON.stringify([name, pump, period, asComplex(rate)]);
     const test = tests.get(key) ?? { ...(name !== undefined && { name }), pump, period, rate, data: [] };

@@ -7,7 +7,7 @@ import { createInversion } from "../../src/index.js";
 import { reducerOf } from "../../src/oscillatory/reduction.js";
 import { AQUIFER, problemOf, testsOf, withReadings } from "./support.js";
 
-const run = (problem, options) => createInversion(problem, { threads: 1 }).run(options);
+const run = (problem) => createInversion(problem, { threads: 1 }).run();
 const partsOf = (phasors) => phasors.flatMap(({ re, im }) => [re, im]);
 
 function expectAquifer(result, aquifer, tolerance) {
@@ -69,7 +69,7 @@ test.each([
   expect(() => createInversion(problem)).toThrow(message);
 });
 
-test("a map finds a conductive patch, and its checkpoint gives the same bits", () => {
+test("a map finds a conductive patch", () => {
   const wells = [
     [-8, -7],
     [9, -8],
@@ -98,8 +98,7 @@ test("a map finds a conductive patch, and its checkpoint gives the same bits", (
     data: read.map((k) => ({ well: `W${k}`, drawdown: { re: next(), im: next() } })),
   }));
   const problem = problemOf(tests, { wells, field: { sigma: 0.7, range: 20 } });
-  let resume;
-  const result = run(problem, { callback: (progress) => void (resume = progress.checkpoint()) });
+  const result = run(problem);
   expect(result.status).toBe("converged");
   expect(result.rmse).toBeLessThan(0.1 * result.uniformRmse);
   const [{ mesh, estimate, deviation }] = result.fields;
@@ -116,7 +115,6 @@ test("a map finds a conductive patch, and its checkpoint gives the same bits", (
   );
   expect(lnT[0] - lnT[1]).toBeGreaterThan(0.7);
   expect(spread[0]).toBeLessThan(0.6 * spread[2]);
-  expect(run(problem, { resume }).fields[0].estimate).toEqual(estimate);
 });
 
 describe("the readings that a map is fitted to", () => {
@@ -140,6 +138,22 @@ describe("the readings that a map is fitted to", () => {
     const { data, errors } = reduce(readings, exact(readings));
     expect(relativeError(data, [5, 10])).toBeLessThan(1e-9);
     expect(relativeError(errors[1].shape[0], [9 + 48, -16, -16, 18 + 64])).toBeLessThan(1e-14);
+  });
+
+  test("both directions are one reading, and a pair's slow error is a complex share of its phasors", () => {
+    const readings = [
+      { pump: 0, well: 1, period: 60, drawdown: { re: 1, im: 2 } },
+      { pump: 0, well: 1, period: 120, drawdown: { re: 3, im: -1 } },
+      { pump: 1, well: 0, period: 120, drawdown: { re: 3, im: -1 } },
+    ].map((one) => ({ ...one, rate: { re: 1, im: 0 } }));
+    const { data, errors } = reduce(readings, exact(readings));
+    expect(relativeError(data, [1, 2, 3 * Math.SQRT2, -Math.SQRT2])).toBeLessThan(1e-9);
+    // The changes of the data for ε = 1 and ε = i, whose correlation between the two periods is a half.
+    const turned = [-data[1], data[0], -data[3], data[2]];
+    const expected = turned.flatMap((_, i) =>
+      turned.map((_, j) => (data[i] * data[j] + turned[i] * turned[j]) * (i >> 1 === j >> 1 ? 1 : 0.5)),
+    );
+    expect(relativeError(errors[2].shape[0], expected)).toBeLessThan(1e-12);
   });
 
   test("a dense sweep is binned without bias", () => {
