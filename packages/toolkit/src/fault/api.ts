@@ -1,5 +1,5 @@
 import type { Mesh } from "@ao/fem";
-import type { LaplacePosterior, MapEstimate } from "@ao/inverse";
+import type { Chain, PcnOptions, SolveCounts } from "@ao/inverse";
 import type { CommonResult } from "../inversion/api.js";
 
 /** The prior for ln t along a fault, where t is its resistance. Give `sigma` and `range`, or `delta` and `gamma`. */
@@ -154,9 +154,12 @@ export interface FaultResult extends CommonResult {
   /** The leading eigenvalues of the misfit's Hessian over the prior's. The data settle one pattern for each above 1. */
   readonly eigenvalues: Float64Array;
   /** The work of the fit. */
-  readonly solves: MapEstimate["solves"];
+  readonly solves: SolveCounts;
   /** A draw from the Gaussian posterior: ln t on each fault. */
   sample(seed: number): Float64Array[];
-  /** Samples the posterior itself, to check the Gaussian one. Its lists hold the faults' vertices one after another. */
-  readonly pcn: LaplacePosterior["pcn"];
+  /**
+   * Samples the posterior itself, to check the Gaussian one. Its lists hold the faults' vertices one after another.
+   * `maxRank` limits the eigenvectors that shape its proposals, which helps if the chain sticks.
+   */
+  pcn(options: PcnOptions & { maxRank?: number }): Chain;
 }

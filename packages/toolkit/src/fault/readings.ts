@@ -12,6 +12,7 @@ const METRE: Unit = { text: "m", factor: 1 };
 /** Stands for a column that names no unit. */
 const UNSTATED: Unit = { text: "", factor: 1 };
 const PRESSURES = ["pressure", "p", "head", "h", "hydraulic head", "water level"];
+const SUMMARY = /^(total|sum|mean|average):?$/i;
 const AXES = [
   ["x", "easting", "east"],
   ["y", "northing", "north"],
@@ -58,6 +59,9 @@ export function readingsOfTable(
     if (lacking >= 0)
       throw rowError(table, row, `the reading has no ${AXES[lacking][0]}, expected each at a known place`);
     const [[x, y, z], name, radius] = [place, names?.cells[row], radii?.[row] ?? NaN];
+    if (SUMMARY.test(name ?? "")) {
+      throw rowError(table, row, `found ${describe(name)}, which looks like a summary, expected only readings`);
+    }
     if (radius < 0) throw rowError(table, row, "the radius is negative, expected 0 or more, or an empty cell");
     const optional = { ...(name && { name }), ...(dimension === 3 && { z }), ...(radius > 0 && { radius }) };
     return [{ ...optional, x, y, pressure: value * unit.factor }];
@@ -76,7 +80,9 @@ export function readingsOfTable(
  */
 export function checkPressureUnits(given: readonly [KeyPath, Quantity][], stated: Unit | undefined): Unit | undefined {
   const units = [stated, ...given.map(([, { unit }]) => unit)].filter((unit) => unit !== undefined);
-  const scaled = units.find(({ factor }) => factor !== 1);
+  // The noise is often in a smaller unit, so it suggests one only if nothing else does.
+  const others = given.flatMap(([[key], { unit }]) => (unit && key !== "noise" ? [unit] : []));
+  const scaled = (others.length > 0 ? others : units).find(({ factor }) => factor !== 1);
   for (const [path, { value, unit }] of given) {
     if (unit && isHead(unit) !== isHead(units[0])) {
       const both = `is in ${describe(unit.text)} but another pressure in ${describe(units[0].text)}`;

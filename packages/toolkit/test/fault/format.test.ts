@@ -12,7 +12,7 @@ test("a table is read as it was saved, and all becomes SI", () => {
   expect(problem.data).toEqual([{ name: "007", x: 3.048, y: 6.096, radius: 0.5, pressure: 1.5e5 }]);
   expect([problem.noise, problem.boundaries[0].pressure, problem.conductivity]).toEqual([100, 2e6, 1e-10]);
   expect(problem.wells).toEqual([{ x: 1, y: 0.6096, rate: expect.closeTo(1e-3, 15) }]);
-  expect(read().conductivity).toBeCloseTo(1e-4, 18);
+  expect(read(TEXT.replace("0.001", "2 cm"))).toMatchObject({ noise: 0.02, conductivity: expect.closeTo(1e-4, 18) });
 });
 
 // The strip as two rectangles, each of two triangles.
@@ -53,6 +53,7 @@ test.each([
   [TEXT, TABLE.replace("head (m)", "pressure (Pa)"), /conductivity is in "m\/d" but the pressures in "Pa"/],
   [TEXT, TABLE.replace("head (m)", "pressure (m)").replace("P3,30", "P3,"), /heads.csv, line 5: the reading has no x/],
   [TEXT, TABLE.replace("head (m)", "depth"), /expected a column for the pressure or head/],
+  [TEXT, `${TABLE}\nMean,46,25,15`, /line 10: found "Mean", which looks like a summary/],
   [MESHED.replace("Rift", "Rfit"), TABLE, /"Rfit", expected a named part of the mesh; the nearest is "Rift"/],
   [`${MESHED}\nsize: 3`, TABLE, /size is given with a mesh/],
 ])("mistake %# is named", (text, table, message) => {

@@ -1,4 +1,3 @@
-import { InputError } from "@ao/core";
 import { gridMesh, nameParts } from "@ao/fem";
 import { createInversion } from "@ao/toolkit";
 import { describe, expect, test } from "vitest";
@@ -8,14 +7,13 @@ const problem = read();
 const ratio = (result) => result.faults[0].resistance / RESISTANCE;
 
 describe("a fault across a strip", () => {
-  const inversion = createInversion(problem);
+  const inversion = createInversion({ ...problem, field: { range: 1e4 } });
   const checkpoints = [];
   const result = inversion.run({ callback: ({ checkpoint }) => void checkpoints.push(checkpoint()) });
 
   test("has the resistance, the heads and the flux of the exact solution", () => {
     expect([result.status, result.notes]).toEqual(["converged", []]);
-    // The heads fix the mean of 1/t. They leave t free to vary a little about that.
-    expect(Math.abs(ratio(result) - 1)).toBeLessThan(0.03);
+    expect(ratio(result)).toBeCloseTo(1, 2);
     result.readings.forEach(({ name, fitted }, i) => {
       expect(name).toBe(`P${i}`);
       expect(fitted).toBeCloseTo(headAt(PLACES[i][0]), 3);
@@ -40,6 +38,13 @@ describe("a fault across a strip", () => {
     expect(varianceRatio).toBeLessThan(0.5);
     expect(result.sample(1)[0]).toEqual(result.sample(1)[0]);
     expect(result.sample(1)[0]).not.toEqual(result.sample(2)[0]);
+  });
+
+  test("has a Markov chain that stays within the band", () => {
+    const [{ estimate, deviation }] = result.faults;
+    const { mean, acceptanceRate } = result.pcn({ samples: 200, maxRank: 3 });
+    expect(acceptanceRate).toBeGreaterThan(0);
+    estimate.forEach((value, i) => expect(Math.abs(mean[i] - value)).toBeLessThan(3 * deviation[i]));
   });
 
   test("resumes from any checkpoint to the same bits", () => {
@@ -73,6 +78,29 @@ test("a region of other rock, a given flux and a well enter the model", () => {
   }).run();
   expect(result.rmse).toBeLessThan(0.002);
   expect(ratio(result)).toBeCloseTo(1, 2);
+});
+
+test("a well in a sealed block is fitted, far from the prior's mean", () => {
+  // All of the well's water crosses the fault, and the head falls by 2 km there.
+  const inversion = createInversion({
+    ...problem,
+    size: 25,
+    boundaries: [problem.boundaries[0]],
+    wells: [{ x: 90, y: 25, rate: 1e-4, radius: 5 }],
+    data: [10, 30, 45].map((x) => ({ x, y: 25, pressure: 20 - 2e-6 * (x / 1e-4 + (x > 40 ? 1e9 : 0)) })),
+    noise: 0.1,
+  });
+  const checkpoints = [];
+  const result = inversion.run({ callback: ({ checkpoint }) => void checkpoints.push(checkpoint) });
+  expect(result.status).toBe("converged");
+  // The flow fixes the integral of 1/t.
+  const [{ path, estimate }] = result.faults;
+  const leaks = Array.from(path.vertices, (vertex) => 1e9 * Math.exp(-estimate[vertex]));
+  const total = leaks
+    .slice(1)
+    .reduce((sum, leak, i) => sum + ((leak + leaks[i]) / 2) * (path.distances[i + 1] - path.distances[i]), 0);
+  expect(total / 50).toBeCloseTo(1, 1);
+  expect(inversion.run({ resume: checkpoints.at(-3)() }).faults[0].estimate).toEqual(estimate);
 });
 
 test("a surface in a mesh of tetrahedra is estimated, under any name", () => {
@@ -125,6 +153,5 @@ test.each([
   ["size: 10", "wells: [{ x: -1, y: 2, rate: 1 }]", /well at \(-1, 2\) m is outside/],
 ])("a geometry with %s as %s is refused", (before, after, message) => {
   const create = () => createInversion({ ...read(TEXT.replace(before, after)), size: 25 });
-  expect(create).toThrow(InputError);
-  expect(create).toThrow(message);
+  expect(create).toThrow(expect.objectContaining({ code: "input", message: expect.stringMatching(message) }));
 });
