@@ -21,12 +21,12 @@ export function linesOf({ report, iterations, seconds, folder, files, plot }: Ou
   ];
 }
 
-function unconverged(outcome: Outcome, { maxIterations = Infinity }: InvertOptions): ConvergenceError {
+function unconverged(outcome: Outcome): ConvergenceError {
   const { status, iterations, folder } = outcome;
-  const isLimited = status === "max-iterations" && iterations >= maxIterations;
+  const isLimited = status === "max-iterations";
   const ending = isLimited ? "did not converge in" : `did not converge (${status}), and ended after`;
   const advice = isLimited
-    ? "its work is kept, so run it again with a higher --max-iterations, or none, to go on"
+    ? `its work is kept, so run it again with --max-iterations above ${iterations} to go on`
     : "look there for data that the model cannot fit, or give a larger noise or a smaller sigma";
   return new ConvergenceError(
     `The inversion ${ending} ${counted(iterations, "iteration")}, with the estimate so far in ${folder}; ${advice}.`,
@@ -38,7 +38,7 @@ function unconverged(outcome: Outcome, { maxIterations = Infinity }: InvertOptio
 export async function convergedOutcome(path: string, options: InvertOptions): Promise<Outcome> {
   const outcome = await runSession(path, options);
   for (const note of outcome.notes) tell(`note: ${note}`);
-  if (outcome.status !== "converged") throw unconverged(outcome, options);
+  if (outcome.status !== "converged") throw unconverged(outcome);
   return outcome;
 }
 

@@ -14,7 +14,7 @@ const PATIENCE_MS = 5000;
 
 export interface Lock {
   /** Throws if another run has taken over, as it may while this one is suspended. */
-  check(): void;
+  readonly check: () => void;
   /** Runs `tidy` first, unless the folder is now another run's. */
   release(tidy?: () => void): void;
 }
