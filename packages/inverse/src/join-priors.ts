@@ -10,7 +10,13 @@ import { checkPrior, readDrift, readVector } from "./problem.js";
 export type PriorWithDrift = Pick<LinearProblem, "prior" | "drift">;
 
 /** Some consecutive parameters: their prior, perhaps with a drift, or the first guess of those that have none. */
-export type PriorBlock = Prior | PriorWithDrift | { readonly flat: number | ArrayLike<number> };
+export type PriorBlock =
+  | Prior
+  | PriorWithDrift
+  | {
+      /** The first guess of one parameter, or of several. */
+      readonly flat: number | ArrayLike<number>;
+    };
 
 interface Part {
   readonly prior: Prior;

@@ -53,7 +53,8 @@ export function mapEstimate(problem: NonlinearProblem, options: MapOptions = {})
   const { local, innerIterations } = stepper;
   const { target: regularization, noiseScale } = stepper.weights;
   const stats = { ...found.stats, innerIterations };
-  const isUnmet = rule === "discrepancy" && stats.misfit - stats.distance > SLACK * likelyNoiseNorm(objective.freeCount);
+  const isUnmet =
+    rule === "discrepancy" && stats.misfit - stats.distance > SLACK * likelyNoiseNorm(objective.freeCount);
   if (isUnmet && stats.status === "converged") stats.status = "breakdown";
   return {
     ...found,

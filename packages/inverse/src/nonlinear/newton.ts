@@ -56,7 +56,7 @@ export class NewtonCg extends MapStepper {
     return found !== undefined;
   }
 
-  /** With no positive curvature at all to go by, the Gauss-Newton step is better than the gradient's. */
+  /** The steps that CG has when it meets negative curvature crawl along curved valleys, so Gauss-Newton's replace them. */
   private solve(residual: number): Solved {
     return (this.kind === "newton" && this.solveWith(true, residual)) || (this.solveWith(false, residual) as Solved);
   }
@@ -95,7 +95,7 @@ export class NewtonCg extends MapStepper {
     const tolerance = Math.min(Math.max(forcingSequence("square-root", settings.tolerance)(residual), enough), 0.5);
     const { x: pair, stats } = steihaug(hessian, b, { preconditioner, tolerance, residuals: "estimate" });
     const isCut = stats.ending === "negative-curvature";
-    if (isExact && isCut && stats.iterations <= 1) return undefined;
+    if (isExact && isCut) return undefined;
     const descent = dot(b, pair);
     // The Hessian is at least C⁻¹, which bounds what CG has left undone.
     const length = isCut ? Infinity : Math.sqrt(Math.max(descent, 0) + (stats.residual * gradientNorm) ** 2);

@@ -170,6 +170,13 @@ test.each(METHODS)("%s does not take a few data as exact, though the prior could
   expect(noiseScale).toBeGreaterThan(0.3);
 });
 
+test("Newton's method gets past negative curvature in a curved valley", () => {
+  const { problem, distanceAt } = curved({ m: 8, n: 12, drift: 0, seed: 7 });
+  const { parameters, stats } = mapEstimate(problem, { method: "newton", maxIterations: 30 });
+  expect(stats.status).toBe("converged");
+  expect(distanceAt(parameters)).toBeLessThan(0.3);
+});
+
 test("Newton and CG counts do not grow as the mesh is refined", () => {
   const counts = [16, 32, 64].map((n) => {
     const prior = stationaryPrior({ counts: [n], spacing: 1 / n }, { kernel: "exponential", sigma: 1, range: 0.3 });
