@@ -1,6 +1,6 @@
 // The readings that a map is fitted to, and their errors.
 import { modulus, conjugate, plus, scaled, times } from "@ao/krylov/internal";
-import { difference } from "../hydraulic/search.js";
+import { difference } from "../hydraulic/small-fit.js";
 import { type ErrorPart, rootMeanSquare, type Survey } from "../hydraulic/survey.js";
 import { dataOf, flowOf, phasorAt, type Reading } from "./readings.js";
 
