@@ -89,7 +89,7 @@ function forward(): void {
     const { aquifer, truth, errorOf } = problem;
     const stepped = tuneCrankNicolson(problem);
     const steppedMs = timeOf(() => stepped.run(1), 3);
-    const row = (factorizations: string, solves: number, call: () => Float64Array, ms = timeOf(call, 3)) => ({
+    const row = (factorizations: string, solves: number | "", call: () => Float64Array, ms = timeOf(call, 3)) => ({
       factorizations,
       solves,
       error: Number(errorOf(call()).toPrecision(2)),
@@ -100,6 +100,11 @@ function forward(): void {
       const model = pumpingModel(aquifer, { ...options, solver: "direct", threads: 1 }, times);
       return row(`${model.shifts.length} complex`, model.shifts.length, () => model.solve(truth).data);
     };
+    const shifted = (options: TransientOptions) => {
+      const model = pumpingModel(aquifer, { ...options, solver: "shifted", threads: 1 }, times);
+      return row("1 real for each band", "", () => model.solve(truth).data);
+    };
+    const fitted = tune(problem, TOLERANCES);
     const talbot = tune(
       problem,
       evenCounts.map((nodes) => ({ contour: talbotContour(nodes) })),
@@ -134,8 +139,10 @@ function forward(): void {
       ),
       "Talbot, a direct solve per node": direct(talbot),
       "Talbot, flexible FOM": row("2 complex", flexibleFom(loosest).stats.iterations, () => flexibleFom(loosest).data),
+      "Talbot, shifted": shifted(talbot),
       "Hyperbola, direct": direct(hyperbola),
-      "Fitted shifts, direct": direct(tune(problem, TOLERANCES)),
+      "Fitted shifts, direct": direct(fitted),
+      "Fitted shifts, shifted": shifted(fitted),
     });
   }
 }
@@ -168,7 +175,7 @@ function solvers(): void {
 }
 
 function threads(): void {
-  const { aquifer, truth } = caseOf(TIMES);
+  const [aquifer, truth] = [square(POINTS), randomAquifer(POINTS, 1)];
   const rows = Object.entries({ "3 times": TIMES, "4 decades": logSpaced(0.1, 1000, 5) }).flatMap(
     ([readings, times]) => {
       const models = [1, CORES].map((count) => pumpingModel(aquifer, { threads: count }, times));
