@@ -16,12 +16,11 @@ export function checkPlannedTest(test: PlannedTest, wells: readonly ProblemWell[
     throw new InputError(`test.${key} is ${describe(name)}, expected ${finder.expected(String(name))}.`);
   }
   const { rate } = test;
-  if (!Array.isArray(rate)) checkNumber("test.rate", rate as number);
-  else {
-    (rate as Exclude<typeof rate, number>).forEach((step, i) => {
+  if (typeof rate === "object" && Array.isArray(rate as unknown)) {
+    rate.forEach((step, i) => {
       for (const key of ["from", "rate"] as const) checkNumber(`test.rate[${i}].${key}`, step?.[key]);
     });
-  }
+  } else checkNumber("test.rate", rate as number);
   const data = (test.data as PlannedTest["data"]).map((reading, i) => {
     checkNumber(`test.data[${i}].time`, reading?.time);
     return { well: wellCalled(`data[${i}].well`, reading.well), time: reading.time };

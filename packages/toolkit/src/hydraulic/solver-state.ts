@@ -26,7 +26,7 @@ export function goOn<Found>(state: SolverState, parameterCount: number, solve: (
     throw damagedCheckpoint(`it has ${parameters.length} values for ${parameterCount} unknowns`);
   }
   try {
-    if (solver.length > 0) return solve({ state: solver, version: solverVersion, iterations: steps } as Checkpoint);
+    if (solver.length > 0) return solve({ state: solver, version: solverVersion, iterations: steps });
   } catch (error) {
     if (!(error instanceof InputError && /^(resume|start)\b/.test(error.message))) throw error;
   }

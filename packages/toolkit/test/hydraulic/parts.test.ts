@@ -72,7 +72,7 @@ test("the errors' levels are as likely as those that Fisher scoring finds", () =
     { shape: [7, 13, 9, 11].map((rows) => matrix(rows, (i, j) => Math.exp(-Math.abs(i - j) / 6))), level },
   ];
   const H = [Float64Array.from({ length: size }, (_, i) => 1 + i / 10)];
-  const y = H[0].map((h, i) => 5 * h + Math.sin(i / 2) + 0.3 * random.normal());
+  const y = H[0].map((h, i) => 5 * h + Math.sin(i / 3) + 0.6 * random.normal());
   const prior = { size, mean: new Float64Array(size), covariance: fromDense(K), variance() {}, sample() {} };
   const problemFor = ({ a, b }) => ({
     forward: identity(size),

@@ -102,7 +102,7 @@ describe("noisy readings, out of order", () => {
     const { transmissivity, storativity } = fit();
     const expected = wellDrawdown({ transmissivity, storativity }, 0.02, Math.hypot(50, 55), [3e7, 1e6, 5e6]);
     expect(relativeError(fit().predict(planned).drawdown, expected)).toBeLessThan(0.002);
-    expect(() => fit().predict({ ...planned, pump: "W7" })).toThrow(/test.pump is "W7", expected a well/);
+    expect(() => fit().predict({ ...planned, pump: "W7" })).toThrow(/test.pump is "W7", expected one of the wells/);
     expect(() => fit().predict({ ...planned, data: [{ well: "W1" }] })).toThrow(/test.data\[0\].time is undefined/);
   });
 });

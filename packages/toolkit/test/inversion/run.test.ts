@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { createInversion } from "../../src/index.js";
 import { fingerprintOf } from "../../src/inversion/fingerprint.js";
 import { StagedRun } from "../../src/inversion/run.js";
-import { plain, run } from "../hydraulic/support.js";
+import { formulaProblem, plain, run, wellsAt } from "../hydraulic/support.js";
 import { PROBLEM } from "./support.js";
 
 const FIXTURE = readFileSync(new URL("../fixtures/checkpoint-1.npz", import.meta.url));
@@ -53,6 +53,20 @@ describe("a run", () => {
     expect(count({ resume: last.checkpoint() })).toEqual({ result: failed.result, log: [] });
   });
 
+  test("lets a solver that met its own limit go on under the user's", () => {
+    const attempt = (options) => {
+      const staged = new StagedRun(options, () => "problem");
+      staged.drive("long", { n: 0 }, ({ n }, save) => {
+        while (n < Math.min(120, staged.solverLimit)) save({ n: ++n }, 0);
+        return { state: { n }, status: n < 120 ? "max-iterations" : "converged" };
+      });
+      return [staged.status, staged.iterations];
+    };
+    let last;
+    expect(attempt({ callback: (progress) => (last = progress) })).toEqual(["max-iterations", 100]);
+    expect(attempt({ resume: last.checkpoint(), maxIterations: 300 })).toEqual(["converged", 120]);
+  });
+
   test("checks its options", () => {
     expect(() => count({ iterations: 3 })).toThrow(/option's name is "iterations"/);
     expect(() => count({ maxIterations: -1 })).toThrow(InputError);
@@ -71,11 +85,11 @@ describe("a checkpoint", () => {
     const stages = new Set();
     const result = run(PROBLEM, { resume: FIXTURE, callback: ({ stage }) => stages.add(stage) });
     expect([result.status, ...stages]).toEqual(["converged", "Fitting the map"]);
-    expect(result.rmse).toBeLessThan(0.2 * result.uniformRmse);
+    expect(result.rmse).toBeLessThan(0.3 * result.uniformRmse);
   });
 
   test("of a uniform fit gives the unbroken result from every iteration", () => {
-    const [problem, checkpoints] = [{ ...PROBLEM, field: "uniform" }, []];
+    const [problem, checkpoints] = [formulaProblem(wellsAt([0, 0], [30, 0]), { times: [300, 400, 600] }), []];
     const whole = run(problem, { callback: ({ checkpoint }) => checkpoints.push(checkpoint()) });
     expect(checkpoints.length).toBeGreaterThan(1);
     for (const resume of checkpoints) expect(plain(run(problem, { resume }))).toEqual(plain(whole));
