@@ -17,8 +17,9 @@ function invert(n: number, count: number) {
   const truth = model.parameters(wave);
   return SEEDS.map((seed) => {
     const problem = problemOf(model, truth, seed);
-    const { parameters: mean, stats, laplace } = mapEstimate(problem, { method: "newton", tolerance: 1e-6 });
-    const posterior = laplace({ hessian: "exact", covarianceTolerance: 1e-4 });
+    const estimate = mapEstimate(problem, { method: "newton", tolerance: 1e-6 });
+    const { parameters: mean, stats } = estimate;
+    const posterior = estimate.laplace({ hessian: "exact", covarianceTolerance: 1e-4 });
     const variance = posterior.variance();
     const [left] = ratios(model, variance, problem.prior.variance());
     const squares = [mean.map((value, i) => (value - truth[i]) ** 2), truth.map((value) => value ** 2)];

@@ -30,8 +30,9 @@ export async function threeFaults(): Promise<void> {
     const truth = model.parameters(TRUTH);
     return SEEDS.map((seed) => {
       const problem = problemOf(model, truth, seed);
-      const { parameters: mean, stats, laplace } = mapEstimate(problem, { method: "newton", tolerance: 1e-6 });
-      const variance = laplace({ covarianceTolerance: 1e-4 }).variance();
+      const estimate = mapEstimate(problem, { method: "newton", tolerance: 1e-6 });
+      const { parameters: mean, stats } = estimate;
+      const variance = estimate.laplace({ covarianceTolerance: 1e-4 }).variance();
       return { model, count, truth, mean, variance, stats, left: ratios(model, variance, problem.prior.variance()) };
     });
   });

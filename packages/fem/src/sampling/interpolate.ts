@@ -1,7 +1,7 @@
 import { cellDomain, type Domain, facetsWhere } from "../assembly/domain.js";
 import type { Coefficient, Field } from "../forms/api.js";
 import { checkShape } from "../forms/expression.js";
-import { Lowering } from "../forms/lowering.js";
+import type { Lowering } from "../forms/lowering.js";
 import type { Scalar } from "../forms/scalars.js";
 import type { FunctionSpace } from "../spaces/api.js";
 import { field } from "../spaces/field.js";

@@ -47,8 +47,8 @@ function wellBalls({ dimension }: Mesh, wells: readonly FlowWell[]): Balls {
     checkNumber(`wells[${i}].rate`, well.rate);
     checkRadius(`wells[${i}].radius`, well.radius ?? 0);
   });
-  const data = Float64Array.from(wells.flatMap(({ at }) => Array.from(at)));
-  const radii = wells.map(({ radius = 0 }) => radius);
+  const data = Float64Array.from(wells.flatMap(({ at }: FlowWell) => Array.from(at)));
+  const radii = wells.map(({ radius = 0 }: FlowWell) => radius);
   return { centers: { data, shape: [wells.length, dimension] }, radii, noun: "Well" };
 }
 

@@ -24,13 +24,17 @@ export function fitFaults(problem: NonlinearProblem, run: Run): { estimate: MapE
     const resumeAt = ({ version, iterations, state }: typeof start) =>
       version === 0 ? undefined : { version, iterations, state };
     const last = run.drive(stage, start, (saved, save) => {
-      const { checkpoint, stats } = mapEstimate(problem, {
+      const found = mapEstimate(problem, {
         ...options,
         resume: resumeAt(saved),
-        callback: ({ checkpoint, fitted }) => save({ ...checkpoint(), failed: 0 }, rmseOf(problem.data, fitted)),
+        callback: (step) => save({ ...step.checkpoint(), failed: 0 }, rmseOf(problem.data, step.fitted)),
       });
+      const { stats } = found;
       const retries = attempt + 1 < ATTEMPTS.length && stats.status !== "converged" && stats.status !== "aborted";
-      return { state: { ...checkpoint(), failed: Number(retries) }, status: retries ? "converged" : stats.status };
+      return {
+        state: { ...found.checkpoint(), failed: Number(retries) },
+        status: retries ? "converged" : stats.status,
+      };
     });
     // The result comes from the stored state alone, so that it is the same after any break.
     const estimate = mapEstimate(problem, { ...options, resume: resumeAt(last), maxIterations: last.iterations });
