@@ -58,7 +58,12 @@ export const transientInversion: Method<TransientProblem, TransientResult> = (pr
     const serial = serialCorrelation(curves);
     if (mapDataCount !== undefined && mapDataCount < data.length) {
       notes.push(`The map was fitted to ${mapDataCount} means of the ${data.length} readings, over bins of log time.`);
-    } else if (mapDataCount === undefined && serial > SERIAL && result.rmse > EXACT * rootMeanSquare(data)) {
+    } else if (
+      mapDataCount === undefined &&
+      result.status === "converged" &&
+      serial > SERIAL &&
+      result.rmse > EXACT * rootMeanSquare(data)
+    ) {
       notes.push(
         `Successive residuals have a correlation of ${rounded(serial)}, so the standard errors, which take them as independent, are too small.`,
       );
