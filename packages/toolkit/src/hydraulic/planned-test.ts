@@ -16,7 +16,7 @@ export function checkPlannedTest(test: PlannedTest, wells: readonly ProblemWell[
     throw new InputError(`test.${key} is ${describe(name)}, expected ${finder.expected(String(name))}.`);
   }
   const { rate } = test;
-  if (typeof rate === "object" && Array.isArray(rate as unknown)) {
+  if (typeof rate === "object" && typeof rate?.forEach === "function") {
     rate.forEach((step, i) => {
       for (const key of ["from", "rate"] as const) checkNumber(`test.rate[${i}].${key}`, step?.[key]);
     });

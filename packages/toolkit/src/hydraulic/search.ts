@@ -8,8 +8,6 @@ import { difference, fitLogarithms, type Weighted, weighted } from "./small-fit.
 import type { Survey, UniformAquifer } from "./survey.js";
 import type { Unknowns } from "./unknowns.js";
 
-export { difference, weighted };
-
 /** The grid's step in each logarithm, for a formula and for a finite element model. */
 export const STEPS = { analytic: [0.5, 1], numerical: [1.5, 3] } as const;
 /** How many of the grid's local minima are polished, and in how many iterations. */
