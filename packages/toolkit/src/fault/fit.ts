@@ -2,6 +2,7 @@ import { type MapEstimate, mapEstimate, type MapOptions, type NonlinearProblem, 
 import type { Run } from "../inversion/method.js";
 
 const SHARED = { stepTolerance: 0.01, maxStep: 3 };
+const MOST_STEPS = 3000;
 
 /**
  * The quasi-linear method takes a tenth as many steps as Newton-CG when the readings are precise. It can fail where a well
@@ -9,7 +10,7 @@ const SHARED = { stepTolerance: 0.01, maxStep: 3 };
  */
 const ATTEMPTS: readonly (readonly [stage: string, options: MapOptions])[] = [
   ["Fitting the faults", { ...SHARED, maxIterations: 50 }],
-  ["Fitting the faults again, in short steps", { ...SHARED, method: "gauss-newton", maxIterations: 3000 }],
+  ["Fitting the faults again, in short steps", { ...SHARED, method: "gauss-newton", maxIterations: MOST_STEPS }],
 ];
 
 export const rmseOf = (data: ArrayLike<number>, fitted: Float64Array): number =>
@@ -20,17 +21,20 @@ export function fitFaults(problem: NonlinearProblem, run: Run): { estimate: MapE
   const solves = { forward: 0, linearized: 0, adjoint: 0, jacobianMatrices: 0 };
   for (let attempt = 0; ; attempt++) {
     const [stage, options] = ATTEMPTS[attempt];
+    const isLast = attempt === ATTEMPTS.length - 1;
     const start = { version: 0, iterations: 0, state: new Float64Array() as Float64Array, failed: 0 };
     const resumeAt = ({ version, iterations, state }: typeof start) =>
       version === 0 ? undefined : { version, iterations, state };
     const last = run.drive(stage, start, (saved, save) => {
       const found = mapEstimate(problem, {
         ...options,
+        // A limit of the user's own replaces that of the last attempt.
+        ...(isLast && run.solverLimit > MOST_STEPS && { maxIterations: run.solverLimit }),
         resume: resumeAt(saved),
         callback: (step) => save({ ...step.checkpoint(), failed: 0 }, rmseOf(problem.data, step.fitted)),
       });
       const { stats } = found;
-      const retries = attempt + 1 < ATTEMPTS.length && stats.status !== "converged" && stats.status !== "aborted";
+      const retries = !isLast && stats.status !== "converged" && stats.status !== "aborted";
       return {
         state: { ...found.checkpoint(), failed: Number(retries) },
         status: retries ? "converged" : stats.status,
