@@ -46,11 +46,11 @@ export function runScript(source, { flags = [], cwd = repository } = {}) {
   return run.stdout;
 }
 
-/** Heap bytes that one call allocates once it is warm. `setup` is module source that defines `call`. */
+/** Heap bytes that one call allocates once it is warm, to within half a byte. `setup` is module source that defines `call`. */
 export function bytesPerCall(setup, calls = 2000) {
   const measure = `
     let least = Infinity;
-    for (let round = 0; round < 16 && least >= 0.5; round++) {
+    for (let round = 0; round < 16 && least >= ${calls} / 2; round++) {
       gc();
       const before = process.memoryUsage().heapUsed;
       for (let i = 0; i < ${calls}; i++) call();

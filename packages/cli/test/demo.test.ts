@@ -2,13 +2,14 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { models, parseProblem } from "@ao/toolkit";
 import { expect, test } from "vitest";
-import { temporaryFolder } from "../../../tooling/test/helpers.js";
+import { runScript, temporaryFolder } from "../../../tooling/test/helpers.js";
+import { firstBlock, usersFolder } from "../../../tooling/test/pages.js";
 import { simulateSite } from "../src/demo/aquifer/site.js";
 import { SIGNATURE } from "../src/demo/system.js";
 import { ao, bin, distanceNm, expectFailure, load, succeed } from "./support.js";
 
-test("the demo replaces an earlier one, and ao reconstruct repeats it from its files", async () => {
-  const folder = temporaryFolder({ "ao-demo/system.yaml": SIGNATURE, "ao-demo/slopes.npy": "old" });
+test("the demo replaces an earlier one, and ao reconstruct and the README's program run on its files", async () => {
+  const folder = usersFolder({ "ao-demo/system.yaml": SIGNATURE, "ao-demo/slopes.npy": "old" });
   const { status, stdout, stderr } = await bin(folder, "demo", { env: { npm_command: "start" } });
   expect([status, stderr]).toEqual([0, ""]);
   expect(readdirSync(join(folder, "ao-demo"))).toEqual(["slopes.npy", "system.yaml", "wavefront.npy", "wavefront.png"]);
@@ -23,6 +24,7 @@ test("the demo replaces an earlier one, and ao reconstruct repeats it from its f
   const shown = load(folder, "ao-demo/wavefront.npy");
   await succeed(folder, `${/npx ao (reconstruct .*)/.exec(stdout)[1]} -o again.npy`);
   expect(distanceNm(load(folder, "again.npy").data, shown.data)).toBeLessThan(0.01);
+  expect(() => runScript(firstBlock(".", "js"), { cwd: folder })).not.toThrow();
 });
 
 test("the demo leaves other people's files alone", async () => {
