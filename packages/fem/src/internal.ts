@@ -7,3 +7,4 @@ export { formatPoint } from "./support.js";
 export { quadrature } from "./assembly/quadrature.js";
 export { boundaryFacets, facetsIn, LOCAL_EDGES, LOCAL_FACETS } from "./mesh/internal.js";
 export { numberingOf } from "./spaces/numbering.js";
+export { kdTree } from "./mesh/kd-tree.js";

@@ -2,3 +2,4 @@
 export { valuesAt } from "./varying.js";
 export { nodesOf } from "./elliptic/cells.js";
 export { deferred } from "./gaussian.js";
+export { scatteredMatern } from "./scattered/prior.js";

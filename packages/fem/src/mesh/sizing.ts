@@ -2,6 +2,7 @@
 import { InputError } from "@ao/core";
 import { checkPositive, describe } from "@ao/core/internal";
 import type { OfPosition, Rows } from "./api.js";
+import { kdTree } from "./kd-tree.js";
 import { badValueAt, guarded } from "./position.js";
 import { readRows } from "./tables.js";
 
@@ -24,18 +25,8 @@ export type Sizing = (point: Float64Array, radius: number) => number;
 
 /** The distance from a point to the nearest of some others, which are kept as a k-d tree. */
 function nearestDistance(points: Float64Array, space: number): (point: Float64Array) => number {
-  const rows = Array.from({ length: points.length / space }, (_, i) => points.subarray(i * space, (i + 1) * space));
-  const axes = new Uint8Array(rows.length);
-  function arrange(start: number, end: number): void {
-    if (end - start < 2) return;
-    const part = rows.slice(start, end);
-    const spreads = part[0].map((first, k) => part.reduce((most, row) => Math.max(most, Math.abs(row[k] - first)), 0));
-    const middle = (start + end) >> 1;
-    const axis = (axes[middle] = spreads.indexOf(Math.max(...spreads)));
-    part.sort((a, b) => a[axis] - b[axis]).forEach((row, i) => (rows[start + i] = row));
-    arrange(start, middle);
-    arrange(middle + 1, end);
-  }
+  const { sorted, axes } = kdTree(points, space);
+  const rows = Array.from(sorted, (i) => points.subarray(i * space, (i + 1) * space));
   function search(point: Float64Array, start: number, end: number, best: number): number {
     if (start >= end) return best;
     const middle = (start + end) >> 1;
@@ -47,7 +38,6 @@ function nearestDistance(points: Float64Array, space: number): (point: Float64Ar
     if (offset * offset >= best) return best;
     return offset < 0 ? search(point, middle + 1, end, best) : search(point, start, middle, best);
   }
-  arrange(0, rows.length);
   return (point) => Math.sqrt(search(point, 0, rows.length, Infinity));
 }
 
