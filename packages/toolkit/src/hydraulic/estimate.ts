@@ -29,18 +29,24 @@ export interface Estimate {
   sample(seed: number): Values;
 }
 
+/** About the error that the mesh leaves in a logarithm. However exact the readings, no standard error is less. */
+const MESH_ERROR = 1e-3;
+
 const singly = (values: ArrayLike<number>): Values => Array.from(values, (value) => Float64Array.of(value));
 
 export function uniformEstimate({ unknowns, survey, problem }: Site, fit: UniformFit): Estimate {
   const { parameters, covariance, standardErrors, noiseScale } = fit.found;
   const isExact = survey.data.length === parameters.length;
-  const isStated = problem.noise !== undefined && !survey.weights && noiseScale > 0;
-  const noise = isStated ? problem.noise : isExact ? 0 : noiseScale;
+  const stated = noiseScale > 0 ? survey.noise : undefined;
+  const isStated = stated !== undefined;
+  const noise = stated ?? (isExact ? 0 : noiseScale);
   const factor = isStated ? noise / noiseScale : 1;
-  // What the data leave free is as uncertain as the limits on it allow.
-  const errors = unknowns
-    .bounds()
-    .map(([low, high], i) => Math.min(isExact && !isStated ? Infinity : factor * standardErrors[i], high - low));
+  const least = MESH_ERROR / 4 ** (problem.refine ?? 0);
+  const errors = unknowns.bounds().map(([low, high], i) => {
+    const error = isExact && !isStated ? Infinity : factor * standardErrors[i];
+    // What the data leave free is as uncertain as the limits on it allow.
+    return Math.min(Math.max(error, least), high - low);
+  });
   function sample(seed: number): Values {
     const { values, vectors } = symmetricEigen(covariance);
     const random = createRandom(seed);

@@ -6,7 +6,7 @@ import type { HydraulicResult } from "../inversion/api.js";
 import type { Run, Settings } from "../inversion/method.js";
 import type { HydraulicProblem } from "../problem/api.js";
 import { type Estimate, mapOf, uniformEstimate, type Values } from "./estimate.js";
-import { fitMap } from "./map-fit.js";
+import { fitMap, type MapFit } from "./map-fit.js";
 import { notesOn } from "./notes.js";
 import { Site } from "./site.js";
 import { type Coverage, rmseOf, type Survey } from "./survey.js";
@@ -19,8 +19,8 @@ export interface HydraulicOutcome {
   readonly fitted: Float64Array;
   /** The same for the best uniform aquifer. */
   readonly uniformFitted: Float64Array;
-  /** How many data a map was fitted to, if there is one. */
-  readonly mapDataCount?: number;
+  /** If there is a map: how many data it was fitted to, and the level of each part of their errors. */
+  readonly map?: Pick<MapFit, "dataCount" | "levels">;
   /** The estimate, or a seed's sample, and the uniform aquifer, with no unknowns, on meshes that suit other tests too. */
   aquifersFor(coverage: Coverage, seed?: number): { estimated: Aquifer; uniform: Aquifer };
 }
@@ -50,14 +50,11 @@ function furthestVertex({ points: { data } }: Mesh): number {
   return data.reduce((best, value, at) => (Math.abs(value) > Math.abs(data[best]) ? at : best), 0) >> 1;
 }
 
-function mapped(site: Site, run: Run, uniform: UniformFit): { estimate: Estimate; dataCount: number } | undefined {
-  let fit = fitMap(site, run, uniform);
-  if (!fit) return undefined;
-  const estimate = mapOf(site, fit);
-  if (!site.hasOutgrown(fit.reach, estimate.aquifer)) return { estimate, dataCount: fit.dataCount };
-  const { dataCount } = fit;
-  fit = fitMap(site, run, uniform, estimate);
-  return { estimate: fit ? mapOf(site, fit) : estimate, dataCount };
+function mapped(site: Site, run: Run, uniform: UniformFit): { fit: MapFit; estimate: Estimate } | undefined {
+  const withEstimate = (fit?: MapFit) => fit && { fit, estimate: mapOf(site, fit) };
+  const first = withEstimate(fitMap(site, run, uniform));
+  if (!first || !site.hasOutgrown(first.fit.reach, first.estimate.aquifer)) return first;
+  return withEstimate(fitMap(site, run, uniform, first.estimate)) ?? first;
 }
 
 function solve(site: Site, run: Run): HydraulicOutcome {
@@ -112,7 +109,7 @@ function solve(site: Site, run: Run): HydraulicOutcome {
       uniform: aquiferOn(groundFor(uniform), (name) => uniform.aquifer[name]),
     };
   }
-  return { result, fitted, uniformFitted: uniform.fitted, mapDataCount: map?.dataCount, aquifersFor };
+  return { result, fitted, uniformFitted: uniform.fitted, map: map?.fit, aquifersFor };
 }
 
 /** Prepares the inversion of a survey, and returns what carries it out. */

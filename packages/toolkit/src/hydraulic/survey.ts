@@ -46,6 +46,8 @@ export interface Coverage {
 export interface Survey extends Observations, Coverage {
   /** Multiplies each residual in the uniform fit; 1 by default. */
   readonly weights?: Float64Array;
+  /** The standard deviation of a weighted residual, if it is known. Otherwise the uniform fit estimates it. */
+  readonly noise?: number;
   /** The data of an infinite uniform aquifer. `distance` is between two wells, or the radius of one that observes itself. */
   analytic(aquifer: UniformAquifer, distance: (pump: number, well: number) => number): Float64Array;
   /** A smaller survey that stands for this one in the search for a start. */

@@ -14,6 +14,8 @@ import { rootMeanSquare, type Survey } from "./survey.js";
 
 /** The correlation of successive residuals above which they are not passed off as independent. */
 const SERIAL = 0.5;
+/** Slow errors are mentioned above this share of the independent ones. */
+const SLOW = 0.5;
 /** A misfit below this share of the drawdowns is the mesh's own. */
 const EXACT = 1e-3;
 
@@ -34,6 +36,7 @@ export const transientInversion: Method<TransientProblem, TransientResult> = (pr
   const survey: Survey = {
     ...coverage,
     data,
+    noise: problem.noise,
     model: (aquifer, options) => flowOf(records, aquifer, options),
     analytic: formulaFor(records),
     sketch: sketchOf(records, data),
@@ -43,7 +46,7 @@ export const transientInversion: Method<TransientProblem, TransientResult> = (pr
 
   return (run) => {
     const outcome = solve(run);
-    const { result, mapDataCount } = outcome;
+    const { result, map } = outcome;
     const [fitted, uniform] = [outcome.fitted, outcome.uniformFitted].map((values) => byRecord(records, values));
     const curves = records.map(({ test, well, times }, k) => ({
       test,
@@ -56,14 +59,15 @@ export const transientInversion: Method<TransientProblem, TransientResult> = (pr
 
     const notes = [...result.notes];
     const serial = serialCorrelation(curves);
-    if (mapDataCount !== undefined && mapDataCount < data.length) {
-      notes.push(`The map was fitted to ${mapDataCount} means of the ${data.length} readings, over bins of log time.`);
-    } else if (
-      mapDataCount === undefined &&
-      result.status === "converged" &&
-      serial > SERIAL &&
-      result.rmse > EXACT * rootMeanSquare(data)
-    ) {
+    if (map && map.dataCount < data.length) {
+      notes.push(`The map was fitted to ${map.dataCount} means of the ${data.length} readings, over bins of log time.`);
+    }
+    if (map && result.status === "converged" && map.levels[1] > SLOW * map.levels[0]) {
+      notes.push(
+        `Besides the noise, the records have errors of about ${rounded(map.levels[1])} m that last from one reading to the next, which the map allows for.`,
+      );
+    }
+    if (!map && result.status === "converged" && serial > SERIAL && result.rmse > EXACT * rootMeanSquare(data)) {
       notes.push(
         `Successive residuals have a correlation of ${rounded(serial)}, so the standard errors, which take them as independent, are too small.`,
       );

@@ -29,9 +29,7 @@ const CONVENTIONS = [
   { sign: -1, isConjugate: true, name: `${OPPOSITE} and ${CONJUGATE}` },
 ];
 
-export interface FirstLook extends Pick<Survey, "weights" | "sketch"> {
-  /** With weights, the standard deviation of a weighted residual. */
-  readonly noise?: number;
+export interface FirstLook extends Pick<Survey, "weights" | "noise" | "sketch"> {
   readonly notes: readonly string[];
 }
 
@@ -125,8 +123,11 @@ export function firstLook(problem: OscillatoryProblem, readings: readonly Readin
   const power = (values: Float64Array): number => dot(weighted(values, weights), weighted(values, weights));
   const total = power(dataOf(sample));
   const unexplained = (list: readonly Reading[]): number => power(residualsOf(list, unknowns, layout, weights)) / total;
+  // The formula knows nothing of a mesh's boundaries, so there the fit's own residuals, if it leaves any, show the level better.
+  const isLevelSound = isWeighted && (!problem.mesh || 2 * readings.length <= unknowns.names.length);
   return {
-    ...(isWeighted && { weights: weightsOf(variancesOf(readings), level), noise: level }),
+    weights: isWeighted ? weightsOf(variancesOf(readings), level) : undefined,
+    noise: problem.noise ?? (isLevelSound ? level : undefined),
     sketch: { data: dataOf(sample), weights, analytic: formulaFor(sample) },
     notes: checkConvention(sample, unexplained, power(residuals) / total),
   };

@@ -46,7 +46,7 @@ export const oscillatoryInversion: Method<OscillatoryProblem, OscillatoryResult>
 
   return (run) => {
     const outcome = solve(run);
-    const { result, mapDataCount = survey.data.length } = outcome;
+    const { result, map } = outcome;
     const phasors = readings.map(({ test, pump, well, period, rate, drawdown }, i) => ({
       test,
       pump: wells[pump].name,
@@ -59,9 +59,9 @@ export const oscillatoryInversion: Method<OscillatoryProblem, OscillatoryResult>
     }));
     const notes = [...doubts, ...result.notes];
     if (result.status === "converged") notes.push(...notesOnErrors(readings, result.rmse));
-    if (mapDataCount < survey.data.length) {
+    if (map && map.dataCount < survey.data.length) {
       notes.push(
-        `The map was fitted to ${mapDataCount / 2} means of the ${readings.length} phasors, each for one pair of wells and one band of periods.`,
+        `The map was fitted to ${map.dataCount / 2} means of the ${readings.length} phasors, each for one pair of wells and one band of periods.`,
       );
     }
 

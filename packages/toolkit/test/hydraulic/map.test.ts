@@ -3,6 +3,9 @@ import { evaluate, field, functionSpace, triangulate } from "@ao/fem";
 import { transientFlow } from "@ao/models";
 import { beforeAll, expect, test } from "vitest";
 import { relativeError } from "../../../../tooling/test/helpers.js";
+import { beliefOf } from "../../src/hydraulic/belief.js";
+import { separation } from "../../src/hydraulic/layout.js";
+import { Unknowns } from "../../src/hydraulic/unknowns.js";
 import { plain, run, wellsAt } from "./support.js";
 
 const wells = wellsAt([-12, -7], [13, -9], [9, 11], [-10, 8], [1, 0]);
@@ -74,6 +77,27 @@ test("far away the deviation is the prior's, with that of the mean, though sampl
   const drawn = valuesAt(result.sample(1)[0], far);
   const mean = drawn.reduce((sum, value) => sum + value) / 12;
   expect(Math.hypot(...drawn.map((value) => value - mean)) / Math.sqrt(12)).toBeLessThan(0.4);
+});
+
+test("the prior's roughness across an edge is the formula's, whatever the cells' shapes, so as not to mottle the deviation", () => {
+  const { mesh } = result.fields[0];
+  const unknowns = new Unknowns({ field: { sigma: 1, range: 40, smoothness: 1.5 }, storativity: 1 });
+  const { prior } = beliefOf({ unknowns }, mesh, { transmissivity: 1 });
+  const place = (vertex) => mesh.points.data.subarray(2 * vertex, 2 * vertex + 2);
+  const edges = Array.from({ length: mesh.cells.shape[0] }, (_, cell) =>
+    mesh.cells.data.subarray(3 * cell, 3 * cell + 2),
+  );
+  const ratios = edges
+    .filter(([a], cell) => cell % 5 === 0 && Math.hypot(...place(a)) < 25)
+    .map(([a, b]) => {
+      const x = new Float64Array(prior.size);
+      [x[a], x[b]] = [1, -1];
+      prior.covariance.apply(x, x);
+      const u = (Math.sqrt(12) * separation(place(a), place(b))) / 40;
+      return (x[a] - x[b]) / 2 / (1 - (1 + u) * Math.exp(-u));
+    });
+  expect(ratios.length).toBeGreaterThan(50);
+  expect(Math.max(...ratios.map((ratio) => Math.abs(ratio - 1)))).toBeLessThan(0.02);
 });
 
 test("a test that was left out is predicted better than by the uniform aquifer", () => {

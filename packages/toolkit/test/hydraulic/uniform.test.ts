@@ -37,6 +37,8 @@ describe("with no starting guess", () => {
     const result = run({ ...formulaProblem(wells, options), leakage: aquifer.leakance ? "uniform" : "none" });
     expectAquifer(result, aquifer, 0.005);
     expect(result.notes).toEqual([]);
+    const error = Math.log(result.transmissivity / aquifer.transmissivity);
+    expect(Math.abs(error)).toBeLessThan(3 * result.relativeErrors.transmissivity);
     const xs = result.fields[0].mesh.points.data.filter((_, at) => at % 2 === 0);
     expect(Math.min(...xs.map((x) => Math.abs(x - wells[1].x)))).toBeLessThan(1e-6);
   });

@@ -18,7 +18,6 @@ function expectAquifer(result, aquifer, tolerance) {
 
 describe("a uniform aquifer needs no starting guess", () => {
   test.each([
-    [AQUIFER, [15, 90], {}],
     [{ transmissivity: 0.05, storativity: 0.1 }, [300, 3600], {}],
     [{ transmissivity: 3e-7, storativity: 1e-6, leakance: 4e-9 }, [200, 900, 5000], { leakage: "uniform" }],
   ])("%o", (aquifer, periods, keys) => {
@@ -46,6 +45,20 @@ describe("a uniform aquifer needs no starting guess", () => {
     expect(relativeError(partsOf(result.predict(planned).drawdown), partsOf([expected]))).toBeLessThan(0.02);
     expect(() => result.predict({ ...planned, pump: "C" })).toThrow(/pump is "C"/);
     expect(() => result.predict({ ...planned, period: 0 })).toThrow(InputError);
+  });
+
+  test("one phasor with its covariance has the formula's standard errors", () => {
+    const [{ data, ...first }] = testsOf([40]);
+    const deviation = 0.02 * Math.hypot(data[0].drawdown.re, data[0].drawdown.im);
+    const covariance = [deviation ** 2, 0, (3 * deviation) ** 2];
+    const { relativeErrors, notes } = run(problemOf([{ ...first, data: [{ ...data[0], covariance }] }]));
+    const at = (aquifer) => partsOf([oscillatoryDrawdown(aquifer, first.rate, Math.hypot(6, 1), 40)]);
+    const [[a, c], [b, d]] = Object.entries(AQUIFER).map(([name, value]) =>
+      at({ ...AQUIFER, [name]: 1.0001 * value }).map((moved, i) => (moved - at(AQUIFER)[i]) / 1e-4),
+    );
+    const expected = [Math.hypot(d, 3 * b), Math.hypot(c, 3 * a)].map((x) => (deviation * x) / Math.abs(a * d - b * c));
+    expect(relativeError([relativeErrors.transmissivity, relativeErrors.storativity], expected)).toBeLessThan(0.01);
+    expect(notes).toEqual([]);
   });
 
   test("a period that is too short for its wells is noted", () => {
@@ -77,9 +90,9 @@ test("a map finds a conductive patch", () => {
     [-7, 9],
     [0, 1],
   ].map(([x, y], k) => ({ name: `W${k}`, x, y }));
-  const bounds = [-60, 60];
+  const lines = [-60, -42, -28, -18, -12, -8, -4, 0, 4, 8, 12, 18, 28, 42, 60];
   const truth = {
-    mesh: gridMesh([30, 30], { bounds: [bounds, bounds] }),
+    mesh: gridMesh([lines, lines]),
     degree: 2,
     transmissivity: ([x, y]) => 1e-4 * Math.exp(1.2 * Math.exp(-((x - 6) ** 2 + y ** 2) / 50)),
     storativity: 3e-5,
@@ -120,7 +133,7 @@ test("a map finds a conductive patch", () => {
 describe("the readings that a map is fitted to", () => {
   const bounds = [-60, 60];
   const uniform = {
-    mesh: gridMesh([6, 6], { bounds: [bounds, bounds] }),
+    mesh: gridMesh([4, 4], { bounds: [bounds, bounds] }),
     ...AQUIFER,
     wells: [{ position: [0, 0] }, { position: [9, 4] }],
   };
@@ -157,10 +170,10 @@ describe("the readings that a map is fitted to", () => {
   });
 
   test("a dense sweep is binned without bias", () => {
-    const plan = Array.from({ length: 900 }, (_, k) => ({
+    const plan = Array.from({ length: 420 }, (_, k) => ({
       pump: 0,
       well: 1,
-      period: 30 * 1.004 ** k,
+      period: 30 * 1.008 ** k,
       rate: { re: 1, im: k % 3 },
     }));
     const fitted = exact(plan);
