@@ -111,8 +111,8 @@ export interface FaultProblem {
   readonly wells?: readonly SteadyWell[];
   /** The readings. */
   readonly data: readonly PressureReading[];
-  /** The standard deviation of a reading's error, in its unit. */
-  readonly noise: number;
+  /** The standard deviation of a reading's error, in its unit. By default it is estimated. */
+  readonly noise?: number;
 }
 
 /** What is known of ln t on one fault, at the vertices of its mesh. */
@@ -151,6 +151,8 @@ export interface FaultResult extends CommonResult {
   readonly flux: Float64Array;
   /** The problem's readings, each with the model's pressure. */
   readonly readings: readonly (PressureReading & { readonly fitted: number })[];
+  /** The standard deviation of a reading's error, as stated or as estimated. */
+  readonly noise: number;
   /** The leading eigenvalues of the misfit's Hessian over the prior's. The data settle one pattern for each above 1. */
   readonly eigenvalues: Float64Array;
   /** The work of the fit. */

@@ -8,6 +8,8 @@ import { checkDomain, checkFaultProblem } from "./check.js";
 import { checkPressureUnits, isHead, readingsOfTable } from "./readings.js";
 import { type FaultKeys, faultSchema } from "./schema.js";
 
+const LEAST_FOR_NOISE = 3;
+
 /** Without the keys that were not given. */
 const given = <T extends object>(record: T): T =>
   Object.fromEntries(Object.entries(record).filter(([, value]) => value !== undefined)) as T;
@@ -22,7 +24,8 @@ function checkUnits(keys: FaultKeys, column: Unit | undefined): void {
   const held = boundaries.flatMap(({ pressure }, index): [KeyPath, Quantity][] =>
     pressure ? [[["boundaries", index, "pressure"], pressure]] : [],
   );
-  const unit = checkPressureUnits([...readings, ...held, [["noise"], noise]], units?.pressure);
+  const errors: [KeyPath, Quantity][] = noise ? [[["noise"], noise]] : [];
+  const unit = checkPressureUnits([...readings, ...held, ...errors], units?.pressure);
   const entries = [conductivity, ...regions.map((region) => region.conductivity)].flat(2);
   const speed = units?.speed ?? entries.find((entry) => entry.unit)?.unit;
   if (!unit || isHead(unit) || !speed) return;
@@ -47,6 +50,12 @@ function readFaultProblem(keys: FaultKeys, files: Files): FaultProblem {
     ? { readings: keys.data.map((each) => ({ ...placeOf(each), pressure: toSI(each.pressure, pressure) })) }
     : readingsOfTable(files.table(keys.data), dimension, units);
   checkUnits(keys, unit);
+  if (!keys.noise && readings.length < LEAST_FOR_NOISE) {
+    throw keyError(
+      ["noise"],
+      `is missing, expected it with fewer than ${LEAST_FOR_NOISE} readings, which cannot show it`,
+    );
+  }
   const problem = given({
     model: keys.model,
     outline: pointsOf(keys.outline),
@@ -71,7 +80,7 @@ function readFaultProblem(keys: FaultKeys, files: Files): FaultProblem {
     source: optional(keys.source),
     wells: keys.wells?.map((well) => ({ ...placeOf(well), rate: toSI(well.rate, units.rate) })),
     data: readings,
-    noise: toSI(keys.noise, pressure),
+    noise: optional(keys.noise, pressure),
   });
   checkFaultProblem(problem, dimension);
   return problem;

@@ -24,20 +24,20 @@ export const faultInversion: Method<FaultProblem, FaultResult> = (problem, { thr
     const faults = model.faults.map((fault, k) => estimateOn(fault, after, before, problem.faults[k].line?.[0]));
     const flow = model.flow(parameters);
     const centers = functionSpace(mesh, "P0").points;
-    const rmse = rmseOf(data, fitted);
+    const { eigenvalues } = posterior;
+    const fit = { rmse: rmseOf(data, fitted), noise: problem.noise ?? estimate.noiseScale, eigenvalues };
     return {
       model: problem.model,
       status: run.status,
       iterations: run.iterations,
-      rmse,
+      ...fit,
       fields: faults.map(({ name, mesh, estimate, deviation }) => ({ name, mesh, estimate, deviation })),
-      notes: notesOn(problem, faults, run.status === "converged" ? rmse : undefined),
+      notes: notesOn(problem, faults, run.status === "converged" ? fit : undefined),
       faults,
       mesh,
       pressure: evaluate(mesh, flow.pressure, centers).data,
       flux: evaluate(mesh, flow.flux, centers).data,
       readings: problem.data.map((reading, i) => ({ ...reading, fitted: fitted[i] })),
-      eigenvalues: posterior.eigenvalues,
       solves,
       sample(seed) {
         const draw = posterior.sample(seed);

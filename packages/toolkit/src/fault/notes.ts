@@ -1,11 +1,13 @@
 import { describe } from "@ao/core/internal";
 import { formatPoint } from "@ao/fem/internal";
-import type { FaultEstimate, FaultProblem } from "./api.js";
+import type { FaultEstimate, FaultProblem, FaultResult } from "./api.js";
 import { closed, distanceTo, isWithin, lengthOf } from "./plane.js";
 import { coordinatesOf, extentOf, titleOf } from "./site.js";
 
 /** A misfit of this many times the stated noise is no accident. */
 const POOR_FIT = 2;
+/** With fewer degrees of freedom than this, an estimated noise is uncertain by over a quarter. */
+const FEW_SPARE = 8;
 /** With this share of its prior variance left, a fault is unseen. */
 const UNSEEN = 0.9;
 /** A gap below this share of the fault's length is more likely rounding than geology. */
@@ -44,13 +46,26 @@ function wellNotes({ wells = [], data }: FaultProblem): string[] {
   });
 }
 
-/** `rmse` is given if the fit has converged. */
-export function notesOn(problem: FaultProblem, faults: readonly FaultEstimate[], rmse = 0): string[] {
-  const misfit = `The misfit is ${brief(rmse / problem.noise)} times the stated noise, so the bands are too narrow`;
+type Fit = Pick<FaultResult, "rmse" | "noise" | "eigenvalues">;
+
+function noiseNotes(problem: FaultProblem, { rmse, noise, eigenvalues }: Fit): string[] {
+  if (problem.noise !== undefined) {
+    const misfit = `The misfit is ${brief(rmse / noise)} times the stated noise, so the bands are too narrow`;
+    return rmse > POOR_FIT * noise ? [`${misfit}: check the noise, the conductivity and the boundaries.`] : [];
+  }
+  const spare = eigenvalues.reduce((left, value) => left - value / (1 + value), problem.data.length);
+  if (spare >= FEW_SPARE) return [];
+  return [
+    `The fit leaves about ${brief(spare)} readings to show the noise, so it and the bands are rough; state it if you can.`,
+  ];
+}
+
+/** `fit` is given if it has converged. */
+export function notesOn(problem: FaultProblem, faults: readonly FaultEstimate[], fit?: Fit): string[] {
   return [
     ...gapNotes(problem),
     ...wellNotes(problem),
-    ...(rmse > POOR_FIT * problem.noise ? [`${misfit}: check the noise, the conductivity and the boundaries.`] : []),
+    ...(fit ? noiseNotes(problem, fit) : []),
     ...faults
       .filter(({ varianceRatio }) => varianceRatio > UNSEEN)
       .map(({ name }) => `The readings say little of the fault ${describe(name)}, so its band is nearly the prior's.`),

@@ -65,7 +65,7 @@ export const faultSchema = section("the top level", {
     [file, list(section("a reading", { ...place, pressure: quantity("pressure") }), "reading")],
     "a list of readings, or the path of a table of them",
   ),
-  noise: quantity("pressure", "positive"),
+  noise: quantity("pressure", "positive").optional(),
   units: section("units", {
     length: unit("length"),
     pressure: unit("pressure"),

@@ -1,3 +1,4 @@
+import { createRandom } from "@ao/core";
 import { gridMesh, nameParts } from "@ao/fem";
 import { createInversion } from "@ao/toolkit";
 import { describe, expect, test } from "vitest";
@@ -60,6 +61,37 @@ describe("a fault across a strip", () => {
       ]);
       expect(solves.forward).toBeGreaterThanOrEqual(iterations);
     }
+  });
+});
+
+describe("with no noise stated", () => {
+  const { noise, ...unstated } = { ...problem, size: 25, field: { range: 1e4 } };
+
+  test("it is estimated, even where it is far from 1 in the readings' unit", () => {
+    const scale = 1e4;
+    const random = createRandom(3);
+    const errors = Array.from({ length: 40 }, () => 0.05 * random.normal());
+    const data = errors.map((error, i) => ({
+      x: 1 + 2.47 * i,
+      y: 7 + i,
+      pressure: scale * (headAt(1 + 2.47 * i) + error),
+    }));
+    const boundaries = problem.boundaries.map((one) => ({ ...one, pressure: scale * one.pressure }));
+    const [found, known] = [undefined, (scale * Math.hypot(...errors)) / Math.sqrt(40)].map((noise) =>
+      createInversion({ ...unstated, data, boundaries, noise }).run(),
+    );
+    expect([found.status, found.notes]).toEqual(["converged", []]);
+    expect(Math.abs(found.noise / known.noise - 1)).toBeLessThan(0.1);
+    expect(found.noise).toBeGreaterThan(found.rmse);
+    expect(Math.abs(found.faults[0].deviation[1] / known.faults[0].deviation[1] - 1)).toBeLessThan(0.1);
+    expect(ratio(found)).toBeCloseTo(1, 1);
+  });
+
+  test("a few exact readings are fitted with a warning, and two are refused", () => {
+    const result = createInversion(unstated).run();
+    expect([result.status, result.notes]).toEqual(["converged", [expect.stringMatching(/readings to show the noise/)]]);
+    expect(result.noise).toBeLessThan(noise);
+    expect(() => createInversion({ ...unstated, data: problem.data.slice(0, 2) })).toThrow(/noise is missing.* than 3/);
   });
 });
 
