@@ -111,6 +111,11 @@ export interface MapOptions extends SearchOptions {
   start?: ArrayLike<number> | Checkpoint;
   /** λ or the rule that chooses it. By default the prior is taken as stated: λ is 1, or the noise's estimated factor. */
   regularization?: number | "discrepancy" | "gcv";
+  /**
+   * The relative residual at which CG leaves each step's system. By default it is the square root of the gradient's
+   * fall, and at most 0.5. A small number takes fewer steps, and suits data that inform only a few directions.
+   */
+  forcing?: "square-root" | number;
   /** For the random directions; 0 by default. */
   seed?: number;
 }
@@ -129,7 +134,10 @@ export interface MapEstimate extends Estimate {
   readonly method: MapMethod;
   /** λ. */
   readonly regularization: number;
-  /** The estimated factor on the noise, which is its standard deviation if none was given; 1 if it was not estimated. */
+  /**
+   * The estimated factor on the noise, which is its standard deviation if none was given; 1 if it was not estimated.
+   * If the prior could fit all the data, it is only an upper bound, and may be far too high.
+   */
   readonly noiseScale: number;
   /** The estimated coefficient of each field of the drift. */
   readonly driftCoefficients: Float64Array;
@@ -139,11 +147,11 @@ export interface MapEstimate extends Estimate {
 
 /** The options of a Laplace approximation. */
 export interface LaplaceOptions extends CovarianceOptions {
-  /** The misfit's Hessian: Jᵀ R⁻¹ J by default, or the exact one less its negative eigenvalues. */
-  hessian?: "gauss-newton" | "exact";
+  /** The misfit's Hessian: Jᵀ R⁻¹ J by default, the exact one, or that clipped of its negative eigenvalues. */
+  hessian?: "gauss-newton" | "exact" | "clipped";
   /**
    * "data-space" conditions on combinations of the data, and on all of up to 500. "low-rank" finds the Hessian's leading
-   * eigenvectors. The default, "auto", is the first after the quasi-linear method, unless the Hessian is the exact one.
+   * eigenvectors. The default, "auto", is the first after the quasi-linear method, with the Gauss-Newton Hessian.
    */
   approximation?: "auto" | "data-space" | "low-rank";
   /** The fraction by which any variance may be too high; 0.01 by default. With 0 the rank is full. */
@@ -158,7 +166,7 @@ export interface LaplacePosterior extends Posterior {
   readonly approximation: "data-space" | "low-rank";
   /**
    * Those found of the misfit's Hessian against the prior's precision, descending. Along an eigenvector the data divide
-   * the variance by 1 + the eigenvalue. Negative ones are listed, but count as zero. A drift has none.
+   * the variance by 1 + the eigenvalue. Negative ones are listed even if they are "clipped". A drift has none.
    */
   readonly eigenvalues: Float64Array;
   /** What it cost beyond the search. */

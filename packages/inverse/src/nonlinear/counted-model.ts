@@ -1,5 +1,12 @@
 // A user's model, with its results checked and its solves counted.
-import { InputError, type NdArray, NumericalError, type Operator, type OperatorWithAdjoint } from "@ao/core";
+import {
+  type FloatArray,
+  InputError,
+  type NdArray,
+  NumericalError,
+  type Operator,
+  type OperatorWithAdjoint,
+} from "@ao/core";
 import {
   checkArray,
   checkFunction,
@@ -25,11 +32,19 @@ export function solvesBetween(before: SolveCounts, after: SolveCounts): SolveCou
   };
 }
 
-function checkResult(name: string, values: ArrayLike<number>): void {
+function checkResult(name: string, values: ArrayLike<number>, expected = "finite values"): void {
   for (let i = 0; i < values.length; i++) {
     if (Number.isFinite(values[i])) continue;
-    throw new NumericalError(`The model's ${name} gave ${describe(values[i])} at index ${i}, expected finite values.`);
+    throw new NumericalError(`The model's ${name} gave ${describe(values[i])} at index ${i}, expected ${expected}.`);
   }
+}
+
+/** The product may change its input. One that returns its result, or adds it to `out`, leaves NaN there and is caught. */
+function checkedProduct(name: string, product: (input: FloatArray) => void, x: FloatArray, out: FloatArray): void {
+  const input = x.slice();
+  out.fill(NaN);
+  product(input);
+  checkResult(name, out, "it to overwrite all of its second argument with finite values");
 }
 
 /** What `attempt` returns, or undefined where the model has no solution. */
@@ -75,6 +90,10 @@ export class CountedModel implements Model {
     }
     checkLength("The model's data", solution.data, this.dataCount);
     checkResult("solve", solution.data);
+    for (const name of ["jacobianMatrix", "hessian"]) {
+      const member: unknown = Reflect.get(solution, name);
+      if (member) checkFunction(`The model's ${name}`, member);
+    }
     return {
       data: Float64Array.from(solution.data),
       jacobian: this.jacobianOf(solution),
@@ -97,13 +116,11 @@ export class CountedModel implements Model {
       parameterCount,
       (x, out) => {
         this.counts.linearized++;
-        own().apply(x, out);
-        checkResult("jacobian.apply", out);
+        checkedProduct("jacobian.apply", (input) => own().apply(input, out), x, out);
       },
       (y, out) => {
         this.counts.adjoint++;
-        own().applyAdjoint(y, out);
-        checkResult("jacobian.applyAdjoint", out);
+        checkedProduct("jacobian.applyAdjoint", (input) => own().applyAdjoint(input, out), y, out);
       },
     );
   }
@@ -124,8 +141,7 @@ export class CountedModel implements Model {
     return symmetric(this.parameterCount, (x, out) => {
       this.counts.linearized++;
       this.counts.adjoint++;
-      hessian.apply(x, out);
-      checkResult("hessian", out);
+      checkedProduct("hessian", (input) => hessian.apply(input, out), x, out);
     });
   }
 }

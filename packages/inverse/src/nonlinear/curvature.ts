@@ -1,7 +1,8 @@
 // The misfit's Hessian against the prior, H w = φ Q⁻¹ w, in the form that the Laplace approximation uses.
-import { createRandom, type NdArray, type Operator } from "@ao/core";
+import { createRandom, type NdArray, NumericalError, type Operator } from "@ao/core";
 import { type Columns, OrthonormalColumns } from "@ao/krylov/internal";
 import { fromRows, mapRows, rowsOf, times } from "../operators.js";
+import type { LaplaceOptions } from "./api.js";
 import { badCovariance } from "./data-basis.js";
 import { DriftFrame } from "./drift-frame.js";
 import { GramPair, modesOf } from "./gram-pair.js";
@@ -14,11 +15,13 @@ const NEGLIGIBLE = 1e-10;
 /** A negative one above this share of the largest is only the error of the products. */
 const ROUNDING = 1e-9;
 
-/** H ≈ Y Yᵀ + λ² V diag(eigenvalues) Vᵀ, where Vᵀ Q V = I and Y is the drift's. */
+/** H ≈ Y Yᵀ + λ² V diag(gains) Vᵀ, where Vᵀ Q V = I and Y is the drift's. */
 export interface Curvature {
   readonly frame: DriftFrame;
-  /** In units of λ², descending. The positive ones have the rows below. */
+  /** In units of λ², descending: those that are used, and any other negative ones. */
   readonly eigenvalues: Float64Array;
+  /** Those that are used, one for each of the rows below. */
+  readonly gains: Float64Array;
   /** Vᵀ. */
   readonly duals: NdArray;
   /** Vᵀ Q, the eigenvectors. */
@@ -29,6 +32,7 @@ export interface Curvature {
 
 /** How far a curvature is taken. */
 export interface Truncation {
+  readonly hessian: NonNullable<LaplaceOptions["hessian"]>;
   readonly lambda: number;
   /** The `excess` at which to stop. */
   readonly tolerance: number;
@@ -40,22 +44,32 @@ export interface Truncation {
 function truncate(
   pair: GramPair,
   { duals, scale, tail }: { duals: Columns; scale: (value: number) => number; tail: number },
-  { lambda, maxRank }: Truncation,
+  { lambda, maxRank, hessian }: Truncation,
 ): Omit<Curvature, "frame"> {
   const { values, vectors } = pair.modes(lambda ** 2);
   const all = values.map((value) => value / lambda ** 2);
-  const count = Math.min(all.filter((value) => value > NEGLIGIBLE).length, maxRank);
-  const kept = rowsOf(vectors).slice(0, count);
+  const isNegative = (value: number): boolean => value < -ROUNDING * Math.max(all[0], 1);
+  const lowest = all[all.length - 1];
+  if (hessian === "exact" && lowest <= -1) {
+    const received = `The exact Hessian has the eigenvalue ${lowest.toPrecision(3)}`;
+    throw new NumericalError(`${received}, expected all above -1, as at a minimum: "clipped" leaves it out.`);
+  }
+  // The share by which leaving out an eigenvalue changes the variance along its vector.
+  const effect = (k: number): number => Math.abs(all[k]);
+  const ranked = [...all.keys()]
+    .filter((k) => all[k] > NEGLIGIBLE || (hessian === "exact" && isNegative(all[k])))
+    .sort((j, k) => effect(k) - effect(j));
+  const [kept, rows] = [ranked.slice(0, maxRank), rowsOf(vectors)];
   const mixture = fromRows(
-    kept.map((row, k) => row.map((entry) => entry * scale(values[k]))),
+    kept.map((k) => rows[k].map((entry) => entry * scale(values[k]))),
     values.length,
   );
-  const cut = all[count] > NEGLIGIBLE ? all[count] : 0;
   return {
-    eigenvalues: all.filter((value, k) => k < count || value < -ROUNDING * Math.max(all[0], 1)),
+    eigenvalues: all.filter((value, k) => kept.includes(k) || isNegative(value)),
+    gains: Float64Array.from(kept, (k) => all[k]),
     duals: pair.mix(mixture, duals),
     vectors: pair.mix(mixture, pair.right),
-    excess: cut + tail / lambda ** 2,
+    excess: (ranked.length > maxRank ? effect(ranked[maxRank]) : 0) + tail / lambda ** 2,
   };
 }
 
@@ -75,10 +89,11 @@ export function dataSpaceCurvature(local: Linearization, truncation: Truncation)
  * By the randomised generalised eigensolver of Saibaba, Lee and Kitanidis (2016), continued as a block Krylov method:
  * each product with H serves both the projection and the next block. It works on V, so it needs no Q⁻¹.
  */
-export function lowRankCurvature(local: Linearization, isExact: boolean, truncation: Truncation): Curvature {
+export function lowRankCurvature(local: Linearization, truncation: Truncation): Curvature {
   const { lambda, tolerance, maxRank, seed } = truncation;
   const { prior, drift } = local.objective;
   const { size } = prior;
+  const isExact = truncation.hessian !== "gauss-newton";
   const H = local.hessian(isExact);
   const frame = isExact ? DriftFrame.of(drift, H) : local.frame;
   // H − Y Yᵀ.

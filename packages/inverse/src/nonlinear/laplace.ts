@@ -15,21 +15,21 @@ export function laplacePosterior(mode: Mode, options: LaplaceOptions): LaplacePo
   checkOptions(options, [...COVARIANCE_OPTIONS, "hessian", "approximation"]);
   checkCovarianceOptions(options);
   const { hessian = "gauss-newton", approximation: asked = "auto", maxRank = Infinity, seed = 0 } = options;
-  checkChoice("hessian", hessian, ["gauss-newton", "exact"]);
+  checkChoice("hessian", hessian, ["gauss-newton", "exact", "clipped"]);
   checkChoice("approximation", asked, ["auto", "data-space", "low-rank"]);
-  const isExact = hessian === "exact";
+  const isExact = hessian !== "gauss-newton";
   if (isExact && asked === "data-space") {
-    throw new InputError('approximation is "data-space" with the exact Hessian, expected "low-rank".');
+    throw new InputError(`approximation is "data-space" with the ${hessian} Hessian, expected "low-rank".`);
   }
   const { local, method, lambda, stats } = mode;
   const { model, prior, drift } = local.objective;
   const inDataSpace = asked === "auto" ? method === "quasi-linear" && !isExact : asked === "data-space";
   const { covarianceTolerance: tolerance = 0.01 } = options;
   const takesAll = inDataSpace && options.covarianceTolerance === undefined && model.dataCount <= FEW_DATA;
-  const truncation = { lambda, tolerance: takesAll ? 0 : tolerance, maxRank, seed };
+  const truncation = { hessian, lambda, tolerance: takesAll ? 0 : tolerance, maxRank, seed };
 
   const before = model.solves;
-  const curvature = inDataSpace ? dataSpaceCurvature(local, truncation) : lowRankCurvature(local, isExact, truncation);
+  const curvature = inDataSpace ? dataSpaceCurvature(local, truncation) : lowRankCurvature(local, truncation);
   const { excess } = curvature;
   const spread = new Spread(mode, curvature);
   const { size, precision, root, mass } = prior;

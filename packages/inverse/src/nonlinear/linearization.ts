@@ -14,10 +14,13 @@ import { dot, lazy, norm, scaleInPlace } from "@ao/core/internal";
 import { OrthonormalColumns } from "@ao/krylov/internal";
 import { matmul } from "@ao/linalg";
 import { orthonormalizeDrift } from "../drift.js";
-import { fromRows, mapRows, rowsOf } from "../operators.js";
+import { fromRows, mapRows, rowsOf, times } from "../operators.js";
 import { badCovariance, DataBasis, NEGATIVE } from "./data-basis.js";
 import { DriftFrame } from "./drift-frame.js";
 import type { Objective, Point, Step } from "./objective.js";
+
+/** The relative errors of an adjoint that are let pass: beside the products compared, and beside their bound. */
+const [ADJOINT_ERROR, CANCELLATION] = [0.01, 1e-6];
 
 export class Linearization {
   readonly objective: Objective;
@@ -47,6 +50,18 @@ export class Linearization {
     this.pull = pull;
     this.frame = new DriftFrame(rowsOf(matmul(toDense(mixture), X)), images);
     this.basis = lazy(() => new DataBasis(this, directions, seed));
+  }
+
+  /** The dot test along the misfit's gradient. With a wrong adjoint a search can converge, but to the wrong point. */
+  checkAdjoint(): void {
+    const { J, pull, point } = this;
+    const x = norm(pull) > 0 ? pull : pull.map(() => 1);
+    const image = times(J, x);
+    const [forward, backward] = [dot(image, point.weighted), dot(x, pull)];
+    const [gap, size] = [Math.abs(forward - backward), Math.max(Math.abs(forward), backward)];
+    if (!(gap > ADJOINT_ERROR * size + CANCELLATION * norm(image) * norm(point.weighted))) return;
+    const received = `The model's jacobian.applyAdjoint has a relative error of ${(gap / size).toExponential(1)}`;
+    throw new InputError(`${received}, expected the transpose of apply: run checkModel.`);
   }
 
   /** J x for each row x. */

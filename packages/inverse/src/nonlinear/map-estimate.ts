@@ -1,6 +1,7 @@
 import { createRandom } from "@ao/core";
 import { checkChoice, checkOptions } from "@ao/core/internal";
 import { likelyNoiseNorm } from "@ao/krylov/internal";
+import { forcingSequence } from "@ao/optimize/internal";
 import { LARGEST_GAIN } from "../linear-posterior.js";
 import { readVector } from "../problem.js";
 import type { MapEstimate, MapOptions, NonlinearProblem } from "./api.js";
@@ -24,10 +25,13 @@ const SLACK = 1.05;
  */
 export function mapEstimate(problem: NonlinearProblem, options: MapOptions = {}): MapEstimate {
   const objective = new Objective(problem);
-  checkOptions(options, [...SEARCH_OPTIONS, "method", "regularization", "seed"]);
+  checkOptions(options, [...SEARCH_OPTIONS, "method", "regularization", "forcing", "seed"]);
   const common = readSettings(problem, options, 0.2);
-  const { method: asked = "auto", seed = 0, resume } = options;
+  const { method: asked = "auto", forcing: term = "square-root", seed = 0, resume } = options;
   checkChoice("method", asked, ["auto", "quasi-linear", "gauss-newton", "newton"]);
+  // The other sequences remember their last term, which a checkpoint does not hold.
+  if (typeof term !== "number") checkChoice("forcing", term, ["square-root"]);
+  const forcing = forcingSequence(term, common.tolerance);
   createRandom(seed);
   const rule = readRule(options.regularization, common.estimateNoise, objective.freeCount);
   const { parameterCount, dataCount } = objective.model;
@@ -41,7 +45,7 @@ export function mapEstimate(problem: NonlinearProblem, options: MapOptions = {})
   const point = resumed ? objective.at(resumed.vectors[0], resumed.vectors[1]) : objective.startAt(start, dual);
   const hasMatrix = point.solution.jacobianMatrix !== undefined && dataCount * parameterCount <= LARGEST_GAIN;
   const method = asked !== "auto" ? asked : hasMatrix || dataCount <= FEW_DATA ? "quasi-linear" : "gauss-newton";
-  const settings = { ...common, method, rule, seed, usesMatrix: hasMatrix && method === "quasi-linear" };
+  const settings = { ...common, method, rule, forcing, seed, usesMatrix: hasMatrix && method === "quasi-linear" };
   const stepper = new (method === "quasi-linear" ? QuasiLinear : NewtonCg)(
     objective,
     settings,

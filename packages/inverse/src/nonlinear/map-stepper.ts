@@ -17,6 +17,8 @@ const GROWTH = 1.5;
 export interface MapSettings extends Settings {
   readonly method: MapMethod;
   readonly rule: WeightRule;
+  /** The tolerance of CG, from the gradient's fall. */
+  readonly forcing: (residual: number) => number;
   readonly seed: number;
   /** Whether to use the model's `jacobianMatrix`. */
   readonly usesMatrix: boolean;
@@ -66,6 +68,7 @@ export abstract class MapStepper implements Stepper {
   linearize(): number {
     const { objective, point, settings, weights } = this;
     this.local = new Linearization(objective, point, settings.usesMatrix, settings.seed);
+    if (weights.lambda === 0 && !settings.usesMatrix) this.local.checkAdjoint();
     const lambda = this.kind === "quasi-linear" ? weights.target : weights.lambda || weights.target;
     return lambda * this.local.gradientNorm(lambda);
   }

@@ -2,7 +2,6 @@
 import type { FloatArray, Operator } from "@ao/core";
 import { addScaled, dot, lazy } from "@ao/core/internal";
 import { steihaug } from "@ao/krylov";
-import { forcingSequence } from "@ao/optimize/internal";
 import { backtrack, type Line } from "./line-search.js";
 import { MapStepper } from "./map-stepper.js";
 import type { Step } from "./objective.js";
@@ -92,7 +91,7 @@ export class NewtonCg extends MapStepper {
     const gradientNorm = local.gradientNorm(lambda);
     // The last step need not be much better than the tolerance.
     const enough = (settings.stepTolerance * noiseScale) / 4 / gradientNorm;
-    const tolerance = Math.min(Math.max(forcingSequence("square-root", settings.tolerance)(residual), enough), 0.5);
+    const tolerance = Math.max(settings.forcing(residual), Math.min(enough, 0.5));
     const { x: pair, stats } = steihaug(hessian, b, { preconditioner, tolerance, residuals: "estimate" });
     const isCut = stats.ending === "negative-curvature";
     if (isExact && isCut) return undefined;

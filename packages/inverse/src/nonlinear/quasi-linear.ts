@@ -22,6 +22,8 @@ const [FIRST_RADIUS, WIDENING, LINEAR_WIDENING] = [4, 2, 10];
 const [SHARPEST_CUT, SHARPEST_LOSS] = [0.25, 0.03];
 /** A gain below this share of the objective leaves most of the residual, whose curvature J does not know. */
 const SLIGHT = 0.1;
+/** The factor by which λ falls at least, once its objective has only such a gain left. */
+const LOWERING = 2;
 const MAX_REUSES = 8;
 
 const isSlight = ({ origin, lambda, promised }: Proposal): boolean => promised < SLIGHT * costOf(origin, lambda);
@@ -36,7 +38,17 @@ export class QuasiLinear extends MapStepper {
     const distance = isFinal ? this.distanceOf(Math.sqrt(propose(local, point, lambda).descent)) : Infinity;
     // From the prior's mean any λ steps towards the data. From another start a larger one would undo it.
     const ceiling = last || (point.penalty === 0 ? Infinity : lambda);
-    return { distance, isFinal, advance: () => this.advance(ceiling) };
+    return { distance, isFinal, advance: () => this.advance(this.belowIfSpent(ceiling)) };
+  }
+
+  /**
+   * Raising λ shortens a step only to the whole Gauss-Newton step of that λ, which a large residual spoils however short
+   * it is. So once little is left to gain at the ceiling, it comes down, and steps are shortened by damping.
+   */
+  private belowIfSpent(ceiling: number): number {
+    const { local, point, weights } = this;
+    const isSpent = ceiling > weights.lambda && ceiling < Infinity && isSlight(propose(local, point, ceiling));
+    return isSpent ? Math.max(ceiling / LOWERING, weights.lambda) : ceiling;
   }
 
   private advance(ceiling: number): boolean {

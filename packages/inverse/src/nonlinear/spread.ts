@@ -58,21 +58,21 @@ export class Spread {
 
   /** xᵀ H x, for the misfit's Hessian as it is approximated. */
   energy(x: Float64Array): number {
-    const { eigenvalues, frame } = this.curvature;
+    const { gains, frame } = this.curvature;
     const { along } = this.work;
     this.duals.apply(x, along);
-    const fromField = along.reduce((sum, entry, k) => sum + eigenvalues[k] * entry * entry, 0);
+    const fromField = along.reduce((sum, entry, k) => sum + gains[k] * entry * entry, 0);
     return frame.images.reduce((sum, image) => sum + dot(image, x) ** 2, this.mode.lambda ** 2 * fromField);
   }
 
   variance(): Float64Array {
-    const { eigenvalues, vectors, frame } = this.curvature;
+    const { gains, vectors, frame } = this.curvature;
     const { lambda, noiseScale } = this.mode;
     const before = this.prior.variance();
     checkLength("prior.variance()", before, this.prior.size);
     const variance = Float64Array.from(before);
     rowsOf(vectors).forEach((row, k) => {
-      const share = eigenvalues[k] / (1 + eigenvalues[k]);
+      const share = gains[k] / (1 + gains[k]);
       for (let i = 0; i < row.length; i++) variance[i] -= share * row[i] * row[i];
     });
     scaleInPlace(variance, lambda ** -2);
@@ -122,7 +122,7 @@ export class Spread {
   ): void {
     const { along, term } = this.work;
     B.apply(x, along);
-    for (let k = 0; k < along.length; k++) along[k] *= filter(this.curvature.eigenvalues[k]);
+    for (let k = 0; k < along.length; k++) along[k] *= filter(this.curvature.gains[k]);
     A.applyAdjoint(along, term);
     addScaled(out, 1, term);
   }

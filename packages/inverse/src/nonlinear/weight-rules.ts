@@ -100,7 +100,7 @@ export class SpectralFamily implements TikhonovFamily {
   /** The largest λ from `floor` to `ceiling` that leaves no more than this misfit, or else `floor`. */
   gentlest(misfit: number, floor: number, ceiling: number): number {
     const top = Math.min(ceiling, MARGIN * this.largest);
-    if (top <= floor || this.misfit(floor) >= misfit) return floor;
+    if (top <= floor || this.values.length === 0 || this.misfit(floor) >= misfit) return floor;
     const found = leastThat((lambda) => this.misfit(lambda) >= misfit, floor, top);
     // Far below every singular value, λ no longer changes the step.
     return found > Math.max(this.smallest / MARGIN, this.lowest) ? found : floor;

@@ -9,6 +9,8 @@ const estimate = mapEstimate(problem);
 const saved = estimate.checkpoint();
 const map = (change, options) => () => mapEstimate({ ...problem, ...change }, options);
 const solving = (change) => ({ model: { ...model, solve: (m) => ({ ...model.solve(m), ...change }) } });
+const J = model.solve(truth).jacobian;
+const products = (change) => solving({ jacobian: { ...J, ...change }, jacobianMatrix: undefined });
 const fit = (options, change) => () => fitModel({ model, data, ...change }, options);
 const chain = (options) => () => estimate.laplace().pcn(options);
 const record = (change) => () => recordNoise({ records: [0, 0], deviation: 1, range: 1, ...change });
@@ -26,6 +28,11 @@ test.each([
     map(solving({ jacobianMatrix: () => ({ data: new Float64Array(24), shape: [4, 6] }) })),
   ],
   ["has no hessian", map(solving({ hessian: undefined }), { method: "newton" })],
+  ["The model's hessian is an object, expected a function", map(solving({ hessian: J }))],
+  ["applyAdjoint has a relative error of 5.0e-1", map(products({ applyAdjoint: scale(2, J).applyAdjoint }))],
+  ["applyAdjoint has a relative error of 1.0e+0", map(products({ applyAdjoint: (_, out) => out.fill(0) }))],
+  ['forcing is "eisenstat-walker"', map({}, { forcing: "eisenstat-walker" })],
+  ["forcing is 1", map({}, { forcing: 1 })],
   ["data holds NaN at index 0", map({ data: data.map(() => NaN) })],
   ["prior.size is 4, expected the model's parameterCount, 5", map({ model: { ...model, parameterCount: 5 } })],
   ["A datum has no noise", map({ noise: 0 })],
@@ -66,6 +73,14 @@ test.each([
 
 test.each([
   ["The model's solve gave NaN at index 0", map(solving({ data: data.map(() => NaN) }))],
+  [
+    "jacobian.apply gave NaN at index 0, expected it to overwrite",
+    fit({ start: truth }, products({ apply: (x) => x })),
+  ],
+  [
+    "applyAdjoint gave NaN at index 0",
+    map(products({ applyAdjoint: (y, out) => out.forEach((_, j) => (out[j] += y[j])) })),
+  ],
   ["cannot determine drift[1]", map({ drift: [truth, truth] })],
   ["A variance is negative", map({ prior: { ...prior, covariance: scale(-1, prior.covariance) } })],
   [

@@ -51,3 +51,10 @@ test("long steps may have no solution", () => {
   });
   expect(checkModel(fragile, truth, { direction: truth.map((_, j) => 1 / (1 + j)) }).passed).toBe(true);
 });
+
+test("a product may use its input as scratch", () => {
+  const untidy = altered(({ jacobian }) => ({
+    jacobian: { ...jacobian, apply: (x, out) => (jacobian.apply(x, out), x.fill(0)) },
+  }));
+  expect(checkModel(untidy, truth).passed).toBe(true);
+});

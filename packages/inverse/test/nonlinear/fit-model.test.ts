@@ -17,11 +17,13 @@ const misra = {
   data: [10.07, 14.73, 17.94, 23.93, 29.61, 35.18, 40.02, 44.82, 50.76, 55.05, 61.01, 66.4, 75.47, 81.78],
 };
 const boxBod = { model: saturation([1, 2, 3, 5, 7, 10]), data: [109, 149, 149, 191, 213, 224] };
+const BOX_BOD = [213.80940889, 0.54723748542, 12.354515176, 0.10455993237, 17.088072423];
 
 test.each([
   [misra, [500, 1e-4], [238.94212918, 5.5015643181e-4, 2.7070075241, 7.2668688436e-6, 0.1018787633]],
   [misra, [250, 5e-4], [238.94212918, 5.5015643181e-4, 2.7070075241, 7.2668688436e-6, 0.1018787633]],
-  [boxBod, [100, 0.75], [213.80940889, 0.54723748542, 12.354515176, 0.10455993237, 17.088072423]],
+  // The first step from (1, 1) leads to a plateau, and (1, 100), which is not NIST's, lies on it.
+  ...[[100, 0.75], [1, 1], [1, 100]].map((start) => [boxBod, start, BOX_BOD]), // prettier-ignore
 ])("the estimates, standard errors and noise are NIST's: case %#", (problem, start, certified) => {
   const { parameters, standardErrors, noiseScale, stats } = fitModel(problem, { start, stepTolerance: 1e-5 });
   expect(stats.status).toBe("converged");
@@ -77,9 +79,34 @@ test("parameters that the data cannot determine have infinite errors", () => {
   expect(fitModel({ model: modelOf(1, 5, () => [0, 0]), data }, { start: [0] }).stats.status).toBe("breakdown");
 });
 
-test("it resumes with the same bits", () => {
-  const [saved, start] = [[], [500, 1e-4]];
-  const whole = fitModel(misra, { start, callback: (progress) => saved.push(progress.checkpoint()) });
+test("with maxStep, a parameter with next to no effect does not hold back the others", () => {
+  // Readings of e⁻ᵃ, long after a transient with the time constant eᵇ.
+  const model = modelOf(2, 4, ([a, b], i) => {
+    const [level, age] = [Math.exp(-a), (1 + i) * Math.exp(-b)];
+    return [-level * Math.expm1(-age), level * Math.expm1(-age), -level * age * Math.exp(-age)];
+  });
+  const { stats, parameters } = fitModel({ model, data: [2.02, 1.99, 2, 1.99] }, { start: [3, -4], maxStep: 2 });
+  expect(stats.status).toBe("converged");
+  expect(parameters[0]).toBeCloseTo(-Math.log(2), 4);
+});
+
+test("a narrow curved valley takes few iterations", () => {
+  // Powell's badly scaled function, whose minimum is in Moré, Garbow and Hillstrom (1981).
+  const model = modelOf(2, 2, ([a, b], i) =>
+    i === 0 ? [1e4 * a * b, 1e4 * b, 1e4 * a] : [Math.exp(-a) + Math.exp(-b), -Math.exp(-a), -Math.exp(-b)],
+  );
+  const { stats, parameters } = fitModel({ model, data: [1, 1.0001], noise: 1e-5 }, { start: [0, 1] });
+  expect(stats.status).toBe("converged");
+  expect(stats.iterations).toBeLessThanOrEqual(15);
+  expect(parameters[1]).toBeCloseTo(9.106, 3);
+});
+
+test.each([
+  [misra, [500, 1e-4]],
+  [boxBod, [1, 1]],
+])("it resumes with the same bits: case %#", (problem, start) => {
+  const saved = [];
+  const whole = fitModel(problem, { start, callback: (progress) => saved.push(progress.checkpoint()) });
   expect(saved.length).toBeGreaterThan(3);
-  for (const resume of saved) expect(JSON.stringify(fitModel(misra, { start, resume }))).toBe(JSON.stringify(whole));
+  for (const resume of saved) expect(JSON.stringify(fitModel(problem, { start, resume }))).toBe(JSON.stringify(whole));
 });

@@ -37,10 +37,10 @@ test.each([
   expect(largestGap(posterior.eigenvalues, values)).toBeLessThan(1e-9 * values[0]);
 });
 
-test("the exact Hessian's negative eigenvalues are listed, and left out", () => {
+test("the exact Hessian gives the dense inverse, and clipping leaves out its negative eigenvalues", () => {
   const { problem, Q, misfitHessian } = curved({ m: 8, n: 12, seed: 3 });
   const estimate = mapEstimate(problem, { method: "newton" });
-  const posterior = estimate.laplace({ hessian: "exact", covarianceTolerance: 0 });
+  const posterior = estimate.laplace({ hessian: "clipped", covarianceTolerance: 0 });
   const L = new CholeskyDecomposition(Q).lowerTriangularMatrix;
   const whitened = L.transpose().mmul(misfitHessian(estimate.parameters, true)).mmul(L);
   const { realEigenvalues: values, eigenvectorMatrix: E } = new EigenvalueDecomposition(whitened, {
@@ -52,6 +52,23 @@ test("the exact Hessian's negative eigenvalues are listed, and left out", () => 
     .mmul(Matrix.diag(values.map((value) => 1 / (1 + Math.max(value, 0)))))
     .mmul(L.mmul(E).transpose());
   expect(distance(matrixOf(posterior.covariance), expected)).toBeLessThan(1e-8);
+
+  const exact = estimate.laplace({ hessian: "exact", covarianceTolerance: 0 });
+  const [dense, root] = [inverse(misfitHessian(estimate.parameters, true).add(inverse(Q))), matrixOf(exact.root)];
+  expect(distance(dense, expected)).toBeGreaterThan(1e-3);
+  expect(distance(matrixOf(exact.covariance), dense)).toBeLessThan(1e-8);
+  expect(distance(root.mmul(root.transpose()), dense)).toBeLessThan(1e-8);
+  expect(largestGap(exact.variance(), dense.diag())).toBeLessThan(1e-8);
+  expect(exact.eigenvalues).toEqual(posterior.eigenvalues);
+});
+
+test("a point that is no minimum has no exact Laplace approximation", () => {
+  // At 0, the misfit of m² = 4 has the curvature −8.
+  const square = modelOf(1, 1, ([m]) => [m * m, 2 * m]);
+  const solve = (m) => ({ ...square.solve(m), hessian: ([w]) => operatorOf(new Matrix([[2 * w]])) });
+  const estimate = mapEstimate({ model: { ...square, solve }, data: [4], noise: 1, prior: densePrior(Matrix.eye(1)) });
+  expect(() => estimate.laplace({ hessian: "exact" })).toThrow("has the eigenvalue -8.00");
+  expect([...estimate.laplace({ hessian: "clipped" }).variance()]).toEqual([1]);
 });
 
 test("the exact Hessian with a drift is the dense one where it is positive", () => {

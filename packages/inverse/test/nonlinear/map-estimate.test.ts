@@ -2,9 +2,10 @@ import { adjoint, compose, createRandom, identity, NumericalError } from "@ao/co
 import { estimateParameters, linearPosterior, mapEstimate } from "@ao/inverse";
 import { stationaryPrior } from "@ao/priors";
 import fc from "fast-check";
+import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
-import { arrayOf, blur, lopsided, operatorOf, times } from "../support.js";
-import { blurredExponential, curved, largestGap, rod } from "./support.js";
+import { arrayOf, blur, column, lopsided, operatorOf, times } from "../support.js";
+import { blurredExponential, curved, largestGap, modelOf, rod } from "./support.js";
 
 const METHODS = ["quasi-linear", "gauss-newton", "newton"];
 
@@ -168,6 +169,59 @@ test.each(METHODS)("%s does not take a few data as exact, though the prior could
   });
   expect(stats.status).toBe("converged");
   expect(noiseScale).toBeGreaterThan(0.3);
+});
+
+test("the noise's level maximises the dense likelihood times that level, however few the data", () => {
+  for (const m of [4, 10, 30]) {
+    const { A, Q, R, problem } = lopsided({ m, n: 12, level: 0.03 });
+    const signal = A.mmul(Q).mmul(A.transpose());
+    const residual = column(problem.data).sub(A.mmul(column(problem.prior.mean)));
+    const score = (s) => {
+      const factor = new CholeskyDecomposition(
+        Matrix.add(signal, signal.transpose())
+          .div(2)
+          .add(Matrix.mul(R, s * s)),
+      );
+      const logDeterminant = factor.lowerTriangularMatrix.diag().reduce((sum, entry) => sum + 2 * Math.log(entry), 0);
+      return Math.log(s) - (logDeterminant + residual.dot(factor.solve(residual))) / 2;
+    };
+    const { noiseScale } = mapEstimate(asNonlinear(problem), { estimateNoise: true });
+    for (const factor of [0.01, 0.1, 0.95, 1.05, 10])
+      expect(score(factor * noiseScale)).toBeLessThan(score(noiseScale));
+  }
+});
+
+test("λ keeps falling where the residual is large and the model grows without bound", () => {
+  // The drawdown in a block that is sealed by cells of resistance eᵐ, side by side, and the flow through each.
+  const model = modelOf(6, 7, (m, i) => {
+    const total = m.reduce((sum, value) => sum + Math.exp(-value), 0);
+    const shares = Array.from(m, (value) => Math.exp(-value) / total);
+    if (i === 6) return [1 / total, ...shares.map((share) => share / total)];
+    return [shares[i], ...shares.map((share, j) => shares[i] * (share - Number(i === j)))];
+  });
+  const prior = stationaryPrior({ counts: [6] }, { kernel: "exponential", sigma: 1, range: 2 });
+  const truth = prior.sample(1).map((value) => value + 9);
+  const { stats, parameters } = mapEstimate({ model, data: model.solve(truth).data, prior, noise: 0.01 });
+  expect(stats.status).toBe("converged");
+  expect(stats.misfit).toBeLessThan(2);
+  expect(Math.min(...parameters)).toBeGreaterThan(5);
+});
+
+test("it converges when the drift alone can fit every datum", () => {
+  const model = modelOf(2, 1, ([a, b]) => [Math.exp(a + b / 3), Math.exp(a + b / 3), Math.exp(a + b / 3) / 3]);
+  const prior = stationaryPrior({ counts: [2] }, { kernel: "exponential", sigma: 1, range: 2 });
+  const { stats, parameters } = mapEstimate({ model, data: [5], noise: 1e-3, prior, drift: "constant" });
+  expect(stats.status).toBe("converged");
+  expect(largestGap(parameters, Array(2).fill(0.75 * Math.log(5)))).toBeLessThan(1e-4);
+});
+
+test("a small forcing term takes fewer Newton steps", () => {
+  const prior = stationaryPrior({ counts: [16], spacing: 1 / 16 }, { kernel: "exponential", sigma: 1, range: 0.3 });
+  const [loose, tight] = ["square-root", 1e-3].map((forcing) =>
+    mapEstimate({ ...rod(16, 8), prior }, { method: "newton", tolerance: 1e-8, forcing }),
+  );
+  expect(tight.stats.iterations).toBeLessThan(0.7 * loose.stats.iterations);
+  expect(largestGap(tight.parameters, loose.parameters)).toBeLessThan(1e-4);
 });
 
 test("Newton's method gets past negative curvature in a curved valley", () => {
