@@ -86,11 +86,16 @@ describe("marks in numbers", () => {
     ["a;b\n1;1.030,5\n2;1.200\n3;2.000.000\n", [1030.5, 1200, 2e6]],
     ["a;b\n1;1\u00a0200,5\n2;1'300\n", [1200.5, 1300]],
     ["a,b\n1,\n2,n/a\n3,-\n4,NaN\n5,1\n", [NaN, NaN, NaN, NaN, 1]],
+    ["a;b\n1;0\n2;1,250\n", [0, 1.25]],
+    ["a;b\n1;5\n2;21,213\n", [5, 21.213]],
+    ["a\tb\n60\t1,063\n3600\t2,250\n", [1.063, 2.25]],
   ])("%j is clear", (text, expected) => expect(numbers(text)).toEqual(expected));
 
   test.each([
     ['a,b\n1,5\n2,"1,000"\n', 'line 3: "1,000" in the column "b" could be 1 or 1000'],
     ["a;b\n1;900\n2;1.200\n", 'line 3: "1.200" in the column "b" could be 1.2 or 1200'],
+    ["a\tb\n1\t1,063\n2\t2,250\n", "could be 1.063 or 1063"],
+    ["a\tb\n1000\t900\n2000\t1,063\n", "could be 1.063 or 1063"],
     ["a;b\n1;5\n2;1,000\n", "could be 1 or 1000"],
     ["a;b\n1;1,24\n2;1.250\n", "could be 1.25 or 1250"],
     ["a;b\n1;100,125\n2;99.875\n3;0,5\n", "could be 99.875 or 99875"],

@@ -28,9 +28,14 @@ function meaningOf(mark: string, table: TextTable, { cells }: TableColumn): "dec
   const clear = cells.filter((cell) => !UNCLEAR.test(cell));
   const reaches = (size: number): boolean => clear.some((cell) => Math.abs(ungrouped(cell)) >= size);
   if (marks.size === 0) {
-    if (table.delimiter !== ";") return mark === "." ? "decimal" : undefined;
-    // Semicolons go with decimal commas, but 1.200 after 900, or 1,000 among whole numbers, may be neither.
-    return reaches(mark === "." ? 100 : 0) ? undefined : "decimal";
+    const { delimiter, columns } = table;
+    if (delimiter !== ";" && mark === ".") return "decimal";
+    // Semicolons go with decimal commas. So do tabs, in a table that writes its thousands with no separator.
+    const writesThousandsBare = columns.some((column) => column.cells.some((cell) => /^\d{4,}$/.test(cell)));
+    if (delimiter !== ";" && (delimiter === "," || !writesThousandsBare)) return undefined;
+    // Yet 1.200 may follow 900, and a format that wrote 5 would not write 1,200 for 1.2.
+    const isPadded = reaches(1) && cells.some((cell) => cell.endsWith("0") && UNCLEAR.test(cell));
+    return reaches(100) || (mark === "," && isPadded) ? undefined : "decimal";
   }
   if (marks.has(mark)) return marks.size === 1 ? "decimal" : undefined;
   // One 1.250 among values like 1,24 or 11,240 is more likely a slip than a thousand times as large.

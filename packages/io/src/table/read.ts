@@ -40,7 +40,8 @@ function isFootnote({ cells }: TextRecord, delimiter: Delimiter): boolean {
   const filled = cells.filter(isFilled);
   const text = filled.join(" ");
   const numbers = text.split(/[\s;|]+|,(?!\d+(?:[\s;|]|$))/).filter(isNumber);
-  return (filled.length === 1 || delimiter === " ") && /^[^-+.\d]/.test(text) && numbers.length < 2;
+  const isOneText = filled.length === 1 || delimiter === " " || !/\d/.test(text);
+  return isOneText && /^[^-+.\d]/.test(text) && numbers.length < 2;
 }
 
 function rowsOf(texts: readonly string[], name: string, delimiter: Delimiter, heading: Heading): TextRecord[] {

@@ -3,7 +3,7 @@ import type { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import { columnNumbers, titleOf, isNumber, rowError, type TableColumn, type TextTable } from "@ao/io/internal";
 import { splitHeading, wordsOf } from "./headings.js";
-import { type Dimension, EXAMPLES, expectedUnit, type Unit, unitFactor } from "./units.js";
+import { DefaultUnit, type Dimension, EXAMPLES, expectedUnit, type Unit, unitFactor, used } from "./units.js";
 
 /** A column whose heading is understood. */
 export interface Column extends TableColumn {
@@ -17,13 +17,15 @@ export interface Column extends TableColumn {
 export interface StatedUnit {
   /** The key that does, or could, such as "units.time". */
   readonly key: string;
-  /** The key's value, with which the table must agree. */
+  /** The key's value. The table must agree with it, unless it is a {@link DefaultUnit}. */
   readonly unit?: Unit;
   /** The unit if neither says. */
   readonly fallback?: Unit;
 }
 
 const MOST_LISTED = 8;
+/** How closely a column that was converted and rounded follows its source. */
+const ROUNDING = 1e-3;
 
 export function labeled(column: TableColumn): Column {
   const { label, unit } = splitHeading(column.heading);
@@ -31,6 +33,16 @@ export function labeled(column: TableColumn): Column {
 }
 
 const compact = (words: string): string => words.replaceAll(" ", "");
+
+/** Of two columns that hold the same values in different units, the one in the smaller unit. */
+function finerTwin(table: TextTable, pair: readonly Column[], dimension: Dimension): Column | undefined {
+  const [a, b] = pair.map((column) => unitFactor(column.headingUnit ?? column.unit ?? "", dimension));
+  if (!a || !b || a === b || pair[0].label !== pair[1].label) return undefined;
+  const [first, second] = pair.map((column) => columnNumbers(table, column));
+  const agrees = (value: number, row: number): boolean =>
+    Object.is(value, second[row]) ? !value : Math.abs(a * value - b * second[row]) <= ROUNDING * Math.abs(a * value);
+  return first.every(agrees) ? pair[a < b ? 0 : 1] : undefined;
+}
 
 /** The one column with any of these names, which are in lower case. If it has a dimension, a unit may follow. */
 export function findColumn(
@@ -48,6 +60,8 @@ export function findColumn(
   });
   // A logger's time of day is no rival to its elapsed time.
   const numeric = dimension ? named.filter(({ cells }) => cells.some(isNumber)) : [];
+  const twin = dimension && numeric.length === 2 && finerTwin(table, numeric, dimension);
+  if (twin) return twin;
   const [first, second] = numeric.length > 0 ? numeric : named;
   if (!second) return first;
   const both = `${describe(first.heading)} and ${describe(second.heading)}`;
@@ -70,7 +84,7 @@ export function requireColumn(table: TextTable, noun: string, names: readonly st
   throw missingColumn(table, noun, dimension ? `${names[0]} (${EXAMPLES[dimension][0]})` : names[0]);
 }
 
-/** A column's unit, on which its heading, the row of units and the problem file must agree. */
+/** A column's unit, from its heading, the row of units or the problem file. */
 export function columnUnit(table: TextTable, column: Column, dimension: Dimension, stated: StatedUnit): Unit {
   const refuse = (clause: string): InputError => rowError(table, "header", `${titleOf(column)} ${clause}`);
   const written = [column.headingUnit, column.unit].flatMap((text): Unit[] => {
@@ -96,11 +110,16 @@ export function columnUnit(table: TextTable, column: Column, dimension: Dimensio
     ["the row of units", written.at(1)],
     [stated.key, stated.unit],
   ] as const) {
-    if (other && Math.abs(other.factor / unit.factor - 1) > 1e-12) {
-      throw refuse(`is in ${describe(unit.text)} but ${source} says ${describe(other.text)}, expected them to agree`);
+    if (!other) continue;
+    if (Math.abs(other.factor / unit.factor - 1) <= 1e-12) {
+      used(other);
+      continue;
     }
+    const both = `is in ${describe(unit.text)} but ${source} says ${describe(other.text)}`;
+    if (!(other instanceof DefaultUnit)) throw refuse(`${both}, expected them to agree`);
+    other.conflict ??= refuse(`${both} and applies to nothing else; correct the heading, or remove the key`);
   }
-  return unit;
+  return used(unit);
 }
 
 /** A column's values in SI units, with NaN where one is missing. */

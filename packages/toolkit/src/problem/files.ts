@@ -1,6 +1,5 @@
 // The files that a problem names. A schema marks them, so that all can be fetched before any is read.
 import { readTable, type TextTable } from "@ao/io/internal";
-import type { KeyPath } from "@ao/optics/internal";
 import { isUnit } from "./units.js";
 
 /** A path that a problem gives. */
@@ -14,17 +13,6 @@ export interface Files {
   name(file: NamedFile): string;
   bytes(file: NamedFile): Uint8Array;
   table(file: NamedFile): TextTable;
-}
-
-/** Each file in some checked keys, with the key that names it. */
-export function* namedFiles(value: unknown, key: KeyPath = []): Generator<[NamedFile, KeyPath]> {
-  if (value instanceof NamedFile) yield [value, key];
-  else if (Array.isArray(value)) {
-    for (const [index, item] of value.entries()) yield* namedFiles(item, [...key, index]);
-  } else if (value instanceof Map || (value && Object.getPrototypeOf(value) === Object.prototype)) {
-    const entries = value instanceof Map ? (value as Map<string, unknown>) : Object.entries(value);
-    for (const [name, item] of entries) if (typeof item === "object") yield* namedFiles(item, [...key, name]);
-  }
 }
 
 /** `contents` has the bytes of every named file, by its path. */

@@ -2,7 +2,7 @@
 import { choice, section, version } from "@ao/optics/internal";
 import * as z from "zod";
 import { NamedFile } from "./files.js";
-import { type Dimension, EXAMPLES, expectedUnit, type Quantity, type Unit, unitFactor } from "./units.js";
+import { DefaultUnit, type Dimension, EXAMPLES, expectedUnit, type Quantity, type Unit, unitFactor } from "./units.js";
 
 export { choice, count, either, list, number, positive, section } from "@ao/optics/internal";
 
@@ -63,12 +63,18 @@ export function quantity(dimension: Dimension, range: keyof typeof RANGES = "any
 export const unit = (dimension: Dimension) =>
   readBy(expectedUnit(dimension), (given) => unitOf(String(given), dimension)).optional();
 
+const defaultUnit = (dimension: Dimension) =>
+  readBy(expectedUnit(dimension), (given): Unit | undefined => {
+    const found = unitOf(String(given), dimension);
+    return found && new DefaultUnit(found.text, found.factor);
+  }).optional();
+
 /** The units of bare numbers, and of columns that name none. */
 export const units = section("units", {
-  time: unit("time"),
-  length: unit("length"),
-  drawdown: unit("length"),
-  rate: unit("rate"),
+  time: defaultUnit("time"),
+  length: defaultUnit("length"),
+  drawdown: defaultUnit("length"),
+  rate: defaultUnit("rate"),
 });
 
 export type Units = z.output<typeof units>;

@@ -15,8 +15,8 @@ import {
 } from "@ao/optics/internal";
 import * as z from "zod";
 import type { Problem } from "./api.js";
-import { filesOf, namedFiles } from "./files.js";
-import type { ProblemFormat } from "./format.js";
+import { filesOf, NamedFile } from "./files.js";
+import { instancesIn, type ProblemFormat } from "./format.js";
 import { FORMATS, TEXT_KEYS } from "./formats.js";
 
 /** The options of {@link parseProblem}. */
@@ -51,7 +51,7 @@ export function validateProblem(value: unknown): Problem {
     throw new InputError(`The problem is ${describe(value)}, expected an object, such as await loadProblem(path).`);
   }
   const checked = checkProblemKeys(value);
-  for (const [{ path }, key] of namedFiles(checked.keys)) {
+  for (const [{ path }, key] of instancesIn(checked.keys, NamedFile)) {
     const ways = "read the problem with loadProblem, or with parseProblem and its files option";
     throw keyError(key, `names the file ${describe(path)}, expected the data themselves; ${ways}`);
   }
@@ -66,7 +66,7 @@ export function parseProblem(text: string, options: ParseProblemOptions = {}): P
   try {
     const checked = checkProblemKeys(parseYaml(text, TEXT_KEYS));
     const contents = new Map<string, Uint8Array>();
-    for (const [{ path }, key] of namedFiles(checked.keys)) {
+    for (const [{ path }, key] of instancesIn(checked.keys, NamedFile)) {
       if (!given.has(path)) throw keyError(key, `names ${describe(path)}, which is not among the files`);
       contents.set(path, bytesOf(given.get(path), path));
     }
@@ -83,7 +83,7 @@ export async function loadProblem(location: string | URL): Promise<Problem> {
   try {
     const checked = checkProblemKeys(parseYaml(text, TEXT_KEYS));
     const contents = new Map<string, Uint8Array>();
-    for (const [{ path }, key] of namedFiles(checked.keys)) {
+    for (const [{ path }, key] of instancesIn(checked.keys, NamedFile)) {
       if (contents.has(path)) continue;
       const bytes = await reader.read(path).catch((error: unknown) => {
         throw error instanceof InputError ? new KeyError(key, `${formatPath(key)}: ${error.message}`) : error;

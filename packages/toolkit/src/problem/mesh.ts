@@ -7,7 +7,7 @@ import type { ProblemMesh, ProblemWell } from "./api.js";
 import { type Files, NamedFile } from "./files.js";
 import { keyError, type KeyPath } from "./format.js";
 import { either, file, name, section } from "./keys.js";
-import type { Unit } from "./units.js";
+import { toSI, type Unit } from "./units.js";
 
 function isMesh(value: unknown): boolean {
   try {
@@ -36,7 +36,9 @@ export const meshKey = either(
 /** The mesh in a Gmsh file, in metres. `unit` is that of its coordinates. */
 export function meshFile(given: NamedFile, files: Files, unit?: Unit): Mesh {
   const mesh = readMesh(files.bytes(given), { name: files.name(given) });
-  return unit && unit.factor !== 1 ? mapMesh(mesh, (point) => Array.from(point, (value) => value * unit.factor)) : mesh;
+  return unit && unit.factor !== 1
+    ? mapMesh(mesh, (point) => Array.from(point, (value) => toSI({ value }, unit)))
+    : mesh;
 }
 
 /** Refuses a name, in the list at `path`, that is none of the mesh's sets of facets. */

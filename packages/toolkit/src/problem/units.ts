@@ -1,4 +1,5 @@
 // The units of field records, in their usual spellings.
+import type { InputError } from "@ao/core";
 
 /** What a unit measures. A rate is a volume in a time, and a leakance is one over a time. A pressure may be a head. */
 export type Dimension = "time" | "length" | "rate" | "leakance" | "speed" | "pressure";
@@ -8,6 +9,21 @@ export interface Unit {
   readonly text: string;
   /** Its size in SI units. */
   readonly factor: number;
+}
+
+/**
+ * A key of `units`. A column that names its own unit overrules it, unless it is then left with nothing to apply to:
+ * such a key can only have been meant for that column.
+ */
+export class DefaultUnit implements Unit {
+  isUsed = false;
+  /** The error for the first column that overruled it. */
+  conflict?: InputError;
+
+  constructor(
+    readonly text: string,
+    readonly factor: number,
+  ) {}
 }
 
 /** A number from a problem file, with its unit if it was written with one. */
@@ -34,19 +50,19 @@ const spellings = (sizes: Readonly<Record<string, number>>): ReadonlyMap<string,
 
 const TIMES = spellings({
   "ms msec millisecond milliseconds": 1e-3,
-  "s sec secs second seconds": 1,
-  "min mins minute minutes": 60,
-  "h hr hrs hour hours": 3600,
-  "d day days": 86400,
+  "s sec secs second seconds sek sekunden": 1,
+  "min mins minute minutes minuten": 60,
+  "h hr hrs hour hours std stunden uur heures horas": 3600,
+  "d day days tage dagen j jours días": 86400,
 });
 const LENGTHS = spellings({
-  "mm millimetre millimetres millimeter millimeters": 1e-3,
-  "cm centimetre centimetres centimeter centimeters": 1e-2,
+  "mm millimetre millimetres millimeter millimeters mmh2o": 1e-3,
+  "cm centimetre centimetres centimeter centimeters cmh2o": 1e-2,
   "dm decimetre decimetres decimeter decimeters": 0.1,
-  "m metre metres meter meters": 1,
+  "m metre metres meter meters mh2o": 1,
   "km kilometre kilometres kilometer kilometers": 1e3,
   "in inch inches": FOOT / 12,
-  "ft foot feet": FOOT,
+  "ft foot feet fth2o": FOOT,
 });
 const VOLUMES = spellings({
   "ml cm3": 1e-6,
@@ -102,5 +118,14 @@ export const isUnit = (text: string): boolean =>
 export const expectedUnit = (dimension: Dimension): string =>
   `a unit of ${dimension} such as ${EXAMPLES[dimension].join(", ")}`;
 
+/** Notes that something is read in this unit. */
+export function used(unit: Unit): Unit {
+  if (unit instanceof DefaultUnit) unit.isUsed = true;
+  return unit;
+}
+
 /** The SI value of a quantity. A bare number is in `unit`, or else is SI already. */
-export const toSI = ({ value, unit: own }: Quantity, unit?: Unit): number => value * ((own ?? unit)?.factor ?? 1);
+export function toSI({ value, unit: own }: Quantity, unit?: Unit): number {
+  const chosen = own ?? unit;
+  return chosen && value !== 0 ? value * used(chosen).factor : value;
+}

@@ -13,7 +13,11 @@ import { toSI, type Unit } from "./units.js";
 export const WELL_HEADINGS = [
   "well",
   "piezometer",
+  "wells",
+  "bore",
   "borehole",
+  "monitoring well",
+  "observation point",
   "observation well",
   "obs well",
   ...["brunnen", "messstelle", "peilbuis", "puits", "pozo"],

@@ -116,7 +116,11 @@ describe("a table of wells", () => {
     ["well,x,y\nP,0,\nH30,1,1", {}, "line 2: the well has no y"],
     ["well,x,y\nP,1,2\nTotal,1,2", {}, 'line 3: the row "Total" looks like a summary'],
     ["well,x_ft,y\nP,0,0", {}, 'the column "y" has no unit'],
-    ["well,x_m,y_m\nP,0,0", { units: { length: "ft" } }, 'is in "m" but units.length says "ft"'],
+    [
+      "well,x_m,y_m\nP,0,0\nH30,3,4",
+      { units: { length: "ft", drawdown: "m" } },
+      'is in "m" but units.length says "ft"',
+    ],
     ["well,x,y,radius\nP,0,0,0", {}, "line 2: the radius is 0"],
     ["well,x,y,radius_yd\nP,0,0,1", {}, 'the column "radius_yd" is not understood'],
     ["well,lon,lat\nP,4.7,52.1", {}, "expected a column for the x coordinate"],

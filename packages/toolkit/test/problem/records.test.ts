@@ -18,7 +18,8 @@ describe("units", () => {
     ["timeSec", 1],
     [" Elapsed  Time(mins) ", 60],
     ["Minutes", 60],
-    ["Zeit [min]", 60],
+    ["Zeit [Std]", 3600],
+    ["Time since pump start (min)", 60],
   ])("%s is a time", (heading, seconds) => {
     expect(readingsIn(`well,${heading},drawdown_m\nH30,3,0.5`)).toEqual([["H30", 3 * seconds, 0.5]]);
   });
@@ -30,6 +31,8 @@ describe("units", () => {
     ["drawdown_in", 0.0508],
     ["Draw-down in metres", 2],
     ["s_m", 2],
+    ["Water level drawdown (cm H2O)", 0.02],
+    ["Displacement (ft)", 0.6096],
   ])("%s is a drawdown", (heading, metres) => {
     expect(readingsIn(`${heading},Well ID,time_s\n2, h 30 ,3`)).toEqual([["H30", 3, metres]]);
   });
@@ -41,6 +44,26 @@ describe("units", () => {
     expect(readingsIn(bare, {}, { units: { time: "min", length: "cm" } })).toEqual(expected);
     expect(readingsIn(bare, { units: { time: "min" } }, { units: { time: "d", drawdown: "cm" } })).toEqual(expected);
     expect(readingsIn("well,time_m,s_cm\nH30,3,2", { units: { time: "minutes", length: "ft" } })).toEqual(expected);
+  });
+
+  test("in a heading overrule a default that serves something else", () => {
+    const [table, expected] = ["well,time_s,drawdown_m\nH30,3,2", [["H30", 3, 2]]];
+    const minutes = { units: { time: "min" } };
+    const { rate, data } = parsed(minutes, { data: "d.csv", stop: 2 }, { "d.csv": table }).tests[0];
+    expect([rate[1].from, data[0].time]).toEqual([120, 3]);
+    expect(readingsIn(table, {}, { units: { drawdown: "cm" }, noise: 1 })).toEqual(expected);
+    const files = { "a.csv": table, "b.csv": "well,time,drawdown_m\nP,3,2" };
+    const [{ data: both }] = parsed(minutes, { data: ["a.csv", "b.csv"] }, files).tests;
+    expect(both.map(({ time }) => time)).toEqual([3, 180]);
+    // A step from 0 is the same in any unit.
+    expect(() => readingsIn(table, { rate: [{ from: 0, rate: 0.01 }] }, minutes)).toThrow("applies to nothing else");
+  });
+
+  test("may differ between a column and its conversion", () => {
+    expect(readingsIn("well,time_min,time_s,s_m,s_cm\nH30,0,0,0,0\nH30,0.3333,20,0.5,50")).toEqual([
+      ["H30", 0, 0],
+      ["H30", 20, 0.5],
+    ]);
   });
 });
 
@@ -66,6 +89,7 @@ describe("layouts", () => {
     ["time_min,drawdown_m\n2,-0.5", { positive: "up" }],
     ["time_min,007_m,H30_m\n2,0.1,0.5", {}],
     ["Date,Time,Elapsed (min),Head (m),Drawdown (m),Pump\n5.1.2020,10:02,2,11.5,0.5,on", {}],
+    ["time_min,drawdown_m,pump\n2,0.5,1\n3,,0\n\nEnd of test, pump off", {}],
   ])("%j is one well's file", (table, keys) => {
     expect(readingsIn(table, { ...OWN, ...keys })).toEqual([["H30", 120, 0.5]]);
   });
@@ -99,7 +123,7 @@ test.each([
   ["well,time (weeks),drawdown_m\nH30,1,2", {}, 'has the unit "weeks", expected a unit of time'],
   [`${LONG}H30,1,2`, { units: { time: "min" } }, 'is in "s" but units.time says "min"'],
   [`${LONG},min,m\nH30,1,2`, {}, 'is in "s" but the row of units says "min"'],
-  ["well,time_s,t (min),drawdown_m\nH30,60,1,2", {}, '"time_s" and "t (min)" could each be the time'],
+  ["well,time_s,time_min,drawdown_m\nH30,60,2,2", {}, '"time_s" and "time_min" could each be the time'],
   [`${LONG}H30,1,2\n\nH3O,2,3`, {}, 'line 4: the well is "H3O", expected one of the wells; the nearest is "H30"'],
   [`${LONG}7,1,2`, {}, 'the nearest is "007"'],
   [`${LONG}H30,1,2\n,2,3`, {}, "line 3: the reading has no well"],
@@ -158,6 +182,16 @@ describe("the sign", () => {
     const overshoot = curve(TIMES, (time) => (time < 3 ? 0.2 : -0.1));
     expect(readingsIn(LONG + rowsOf(overshoot), { stop: 2 })).toHaveLength(12);
     expect(() => readingsIn(LONG + rowsOf(rise), { stop: 0.5 })).toThrow("wrong sign");
+  });
+
+  test("is judged in a sparse record, whose bends are no noise", () => {
+    const sparse = [-0.1, -0.6, -1.3, -0.9, -0.1].map((value, k) => [10 ** k, value]);
+    expect(() => readingsIn(LONG + rowsOf(sparse), { stop: 100 })).toThrow("wrong sign");
+  });
+
+  test("is not judged by three noisy readings of a far well", () => {
+    const far = "H30,0,0.03\nH30,9,-0.04\nH30,90,-0.02\nH30,900,-0.01";
+    expect(readingsIn(`${LONG}P,9,1\nP,900,2\n${far}`)).toHaveLength(6);
   });
 
   test("is not judged by noise or drift in a well that does not respond", () => {

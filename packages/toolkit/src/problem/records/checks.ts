@@ -35,6 +35,8 @@ const STANDARD_ERRORS = 6;
 const LEVEL_RATIO = 5;
 /** This many jumps between two runs of readings show that they are not one curve. */
 const MOST_JUMPS = 3;
+/** A shorter record does not show its noise. */
+const FEWEST_FOR_SCATTER = 5;
 
 const rounded = (value: number): number => Number(value.toPrecision(4));
 const largest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -56,7 +58,7 @@ function recordsOf(set: ReadingSet): WellRecord[] {
 
 /** The deviation of white noise on a smooth curve, from the median of its second differences, whose variance is 6σ². */
 function scatterOf(points: readonly Point[]): number {
-  if (points.length < 5) return 0;
+  if (points.length < FEWEST_FOR_SCATTER) return 0;
   const values = points.map(({ drawdown }) => drawdown);
   const bends = values.slice(2).map((value, i) => Math.abs(value - 2 * values[i + 1] + values[i]));
   return median(bends) / (0.6745 * Math.sqrt(6));
@@ -133,10 +135,15 @@ export function checkRecords(sets: readonly ReadingSet[], steps: readonly RateSt
   const scatters = records.map(({ points, written }) => Math.min(scatterOf(points), scatterOf(written)));
   // A short record may look quieter than it is.
   const usual = Math.max(noise, median(scatters));
+  // The bends of a sparse curve pass for noise, but noise would also have taken some readings to the right side.
+  const sign = Math.sign(steps[0].rate);
+  const rightSide = largest(records.map(({ points }) => largest(points.map(({ drawdown }) => sign * drawdown))));
+  const mostNoise = Math.max(noise, rightSide);
   records.forEach((record, k) => {
-    const allowance = { drift, noise: Math.max(usual, scatters[k]) };
+    const own = record.points.length < FEWEST_FOR_SCATTER ? drift : scatters[k];
+    const allowance = { drift, noise: Math.max(usual, own) };
     checkDatum(record, steps[0].from, allowance);
-    checkSign(record, steps, allowance);
+    checkSign(record, steps, { drift, noise: Math.min(allowance.noise, mostNoise) });
     checkClock(record, allowance);
   });
 }

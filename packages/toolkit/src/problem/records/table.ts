@@ -4,17 +4,21 @@ import { columnNumbers, titleOf, rowError, type TextTable } from "@ao/io/interna
 import type { DrawdownReading } from "../api.js";
 import { type Column, columnUnit } from "../columns.js";
 import { wordsOf } from "../headings.js";
+import type { WellFinder } from "../wells.js";
 import type { ReadingSet, RecordSettings } from "./api.js";
 import { layoutOf, levelError } from "./layout.js";
-import { HEAD_HEADINGS, LEVEL, RISE_HEADINGS, TEST_HEADINGS } from "./vocabulary.js";
+import { DRAWDOWN_HEADINGS, HEAD_HEADINGS, LEVEL, RISE_HEADINGS, TEST_HEADINGS } from "./vocabulary.js";
 
 /** What loggers write in place of a reading. */
 const NO_DATA = /^-?9{3,}([.,](0*|9+|25))?$/;
 
-function checkOneTest(table: TextTable): void {
+function checkOneTest(table: TextTable, wells: WellFinder): void {
   for (const column of table.columns.filter(({ heading }) => TEST_HEADINGS.includes(wordsOf(heading)))) {
     // A column "pump" may as well say whether it runs.
-    const names = column.cells.map((cell) => (/^(on|off|yes|no|true|false)$/i.test(cell) ? "" : cell));
+    const isSwitch = (cell: string): boolean =>
+      /^(on|off|yes|no|true|false)$/i.test(cell) ||
+      (/^[01]$/.test(cell) && wordsOf(column.heading) === "pump" && wells.find(cell) === undefined);
+    const names = column.cells.map((cell) => (isSwitch(cell) ? "" : cell));
     const first = names.find((name) => name !== "") ?? "";
     const row = names.findIndex((name) => name !== "" && name.toLowerCase() !== first.toLowerCase());
     if (row < 0) continue;
@@ -35,12 +39,13 @@ export function checkCodes(table: TextTable, { cells }: Column, values: Float64A
 export function readingsOfTable(table: TextTable, settings: RecordSettings, owner?: string): ReadingSet[] {
   const { wells, units, positive } = settings;
   const { time, series } = layoutOf(table, wells, owner);
-  checkOneTest(table);
+  checkOneTest(table, wells);
   const times = columnNumbers(table, time);
   const timeUnit = columnUnit(table, time, "time", { key: "units.time", unit: units.time });
   return series.map(({ column, wellOf }): ReadingSet => {
     const isRise = RISE_HEADINGS.includes(column.label);
-    if (!isRise && LEVEL.test(`${column.label} ${wordsOf(column.headingUnit ?? "")} ${wordsOf(column.unit ?? "")}`)) {
+    const label = DRAWDOWN_HEADINGS.includes(column.label) ? "" : column.label;
+    if (!isRise && LEVEL.test(`${label} ${wordsOf(column.headingUnit ?? "")} ${wordsOf(column.unit ?? "")}`)) {
       throw levelError(table, column);
     }
     const stated = { key: "units.drawdown", unit: units.drawdown, fallback: units.length };

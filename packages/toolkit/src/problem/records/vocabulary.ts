@@ -1,16 +1,20 @@
 // What records call their columns, in lower case with single spaces.
 
+const STARTS = [
+  ...["start", "start of pumping", "start of test", "test start", "pump start", "pump started", "pump on"],
+  ...["pumping", "pumping start", "pumping started", "pumping began"],
+];
+
 export const TIME_HEADINGS = [
-  ...["time", "t", "elapsed", "elapsed time", "time elapsed", "et", "pumping time", "test time", "time t"],
+  ...["time", "t", "elapsed", "elapsed time", "time elapsed", "et", "pumping time", "test time", "time t", "duration"],
   ...["zeit", "tijd", "temps", "tiempo"],
-  ...["start", "start of pumping", "start of test", "pumping started", "pumping began"].map(
-    (end) => `time since ${end}`,
-  ),
+  ...STARTS.flatMap((start) => ["since", "after", "from"].map((word) => `time ${word} ${start}`)),
 ];
 
 /** Positive when the water falls. */
-const DRAWDOWN_HEADINGS = [
+export const DRAWDOWN_HEADINGS = [
   ...["drawdown", "drawdowns", "s", "dd", "drawdown s", "observed drawdown", "measured drawdown"],
+  ...["ddn", "drawdown obs", "drawdown observed", "corrected drawdown", "water level drawdown", "displacement"],
   ...["absenkung", "verlaging", "rabattement", "abatimiento"],
 ];
 
