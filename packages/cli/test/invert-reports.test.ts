@@ -93,12 +93,13 @@ test("faults are written one after another, each in order along its length", asy
     return { name, mesh: line, path, estimate, deviation, ...prior, resistance: 1, varianceRatio: 0.5 };
   };
   const path = { vertices: Int32Array.of(1, 2, 0), distances: Float64Array.of(0, 1, 2) };
-  const { files } = await faultReporter.report(
-    { noise: 1 },
+  const { files, ...report } = await faultReporter.report(
+    {},
     {
       ...{
         status: "converged",
         rmse: 1,
+        noise: 2,
         mesh,
         pressure: ramp,
         flux: new Float64Array(24),
@@ -109,6 +110,7 @@ test("faults are written one after another, each in order along its length", asy
     },
   );
   const values = (name) => [...decodeArray(files.get(name)).data];
+  expect([report.values.noise, report.rows.join()]).toEqual([2, expect.stringContaining("estimated noise of 2.00")]);
   expect(values("ln_resistance_estimate.npy")).toEqual([1, 2, 3, 4, 2, 3]);
   expect(values("fault_points.npy")).toEqual([1, 0, 1, 1, 1, 2, 2, 2, 2, 0, 2, 1]);
   expect(values("fault_index.npy")).toEqual([0, 0, 0, 1, 1, 1]);

@@ -1,8 +1,9 @@
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { copyFileSync, existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { createInversion, loadProblem, models } from "@ao/toolkit";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { temporaryFolder } from "../../../tooling/test/helpers.js";
+import { startProgress } from "../src/invert/progress.js";
 import { ao, at, bin, expectFailure, load, start } from "./support.js";
 
 const WELLS = [
@@ -25,12 +26,14 @@ const PROBLEM = {
   tests: [{ pump: "=1+1", rate: 0.002, data: [...readingsOf(WELLS[1], 1e-3), ...readingsOf(WELLS[2], 1.3e-3)] }],
 };
 const INVERT = "invert problem.json -o . --threads 1 --json --plot copy.png";
+const CHECKPOINT = "ao-invert.checkpoint";
+const POLLING = { timeout: 100_000, interval: 5 };
 
 /** Sends a signal as soon as `isDue` holds for the process. */
 async function interrupt(folder, signal, isDue) {
   const { child, result } = start(folder, INVERT);
   onTestFinished(() => void child.kill("SIGKILL"));
-  await vi.waitUntil(() => isDue(child), { timeout: 100_000, interval: 5 });
+  await vi.waitUntil(() => isDue(child), POLLING);
   child.kill(signal);
   return result;
 }
@@ -38,24 +41,18 @@ async function interrupt(folder, signal, isDue) {
 test.skipIf(process.platform === "win32")(
   "an inversion outlives a bad checkpoint, its limit, a kill and Ctrl-C, and ends as an unbroken one does",
   async () => {
-    const folder = temporaryFolder({ "problem.json": PROBLEM, "ao-invert.checkpoint": "rubbish", "map.png": "mine" });
-    const [checkpoint, lock] = ["ao-invert.checkpoint", ".ao-invert.lock"].map((name) => join(folder, name));
-    const text = (name) => readFileSync(join(folder, name), "utf8");
+    const files = { "problem.json": PROBLEM, "map.png": "mine" };
+    const first = temporaryFolder({ ...files, [CHECKPOINT]: "rubbish" });
+    const limiting = bin(first, `${INVERT} --max-iterations 1`);
+    const unbroken = createInversion(await loadProblem(join(first, "problem.json")), { threads: 1 }).run();
+    await vi.waitUntil(() => statSync(join(first, CHECKPOINT)).size > "rubbish".length, POLLING);
 
-    const limited = await bin(folder, `${INVERT} --max-iterations 1`);
-    expect(limited.stderr).toMatch(/^ao: warning: ao-invert.checkpoint is damaged .* starts afresh\.\n/);
-    expect([limited.status, JSON.parse(limited.stdout)]).toMatchObject([
-      3,
-      {
-        status: "max-iterations",
-        iterations: 1,
-        resumed: false,
-        output: "unconverged",
-        error: { code: "convergence" },
-      },
-    ]);
-    const kept = ["ao-invert.checkpoint", "map.png", "problem.json", "unconverged"];
-    expect(readdirSync(folder)).toEqual(kept);
+    // The others go on from its checkpoint elsewhere, while it draws.
+    const folder = temporaryFolder(files);
+    const [checkpoint, lock] = [CHECKPOINT, ".ao-invert.lock"].map((name) => join(folder, name));
+    const text = (name) => readFileSync(join(folder, name), "utf8");
+    copyFileSync(join(first, CHECKPOINT), checkpoint);
+    const kept = [CHECKPOINT, "map.png", "problem.json"];
 
     const savedAt = statSync(checkpoint).mtimeMs;
     const killed = await interrupt(folder, "SIGKILL", () => statSync(checkpoint).mtimeMs !== savedAt);
@@ -67,10 +64,22 @@ test.skipIf(process.platform === "win32")(
     expect(stopped.stderr).toMatch(/ao: Stopped.*; run the same command to resume\.\n$/);
     expect(readdirSync(folder)).toEqual(kept);
 
-    const { status, stdout, stderr } = await bin(folder, INVERT);
+    const [limited, { status, stdout, stderr }] = await Promise.all([limiting, bin(folder, INVERT)]);
+    expect(limited.stderr).toMatch(/^ao: warning: ao-invert.checkpoint is damaged .* starts afresh\.\n/);
+    expect([limited.status, JSON.parse(limited.stdout)]).toMatchObject([
+      3,
+      {
+        status: "max-iterations",
+        iterations: 1,
+        resumed: false,
+        output: "unconverged",
+        error: { code: "convergence" },
+      },
+    ]);
+    expect(readdirSync(first)).toEqual([...kept, "unconverged"]);
+
     expect(status, stderr).toBe(0);
     expect(stderr).toMatch(/^ao: note: Resumed after iteration \d+/);
-    const unbroken = createInversion(await loadProblem(join(folder, "problem.json")), { threads: 1 }).run();
     const { transmissivity, storativity, rmse, iterations } = unbroken;
     const summary = JSON.parse(stdout);
     const shared = { version: 1, status: "converged", transmissivity, storativity, rmse, iterations, resumed: true };
@@ -97,4 +106,24 @@ test("a bad problem is one sentence, and leaves no folder", async () => {
   const { status, stdout, stderr } = await ao(folder, "invert problem.json -o new/out --json");
   expect(stderr).toMatch(/^ao: problem\.json.*"Q"[^\n]*\n$/);
   expect([status, JSON.parse(stdout).error.code, readdirSync(folder)]).toEqual([2, "input", ["problem.json"]]);
+});
+
+test("with no terminal, a long run logs its iterations and a short one does not", () => {
+  const lines = [];
+  const write = vi.spyOn(process.stderr, "write").mockImplementation((line) => Boolean(lines.push(line)));
+  vi.stubEnv("TERM", "dumb");
+  vi.useFakeTimers();
+  try {
+    const progress = startProgress("Reading…");
+    for (const [k, seconds] of [1, 2, 1, 60].entries()) {
+      vi.advanceTimersByTime(1000 * seconds);
+      progress.record(`Iteration ${k + 1}`);
+    }
+    progress.stop();
+  } finally {
+    vi.useRealTimers();
+    vi.unstubAllEnvs();
+    write.mockRestore();
+  }
+  expect(lines).toEqual(["ao: 0:03  Iteration 2\n", "ao: 1:04  Iteration 4\n"]);
 });

@@ -17,7 +17,7 @@ export class Checkpointing {
 
   /** Whether there is work for the next run to go on from. */
   get isUseful(): boolean {
-    return this.isPending || this.saved !== undefined;
+    return this.isPending || (this.saved ?? this.resumedFrom) !== undefined;
   }
 
   read(): Uint8Array | undefined {

@@ -56,12 +56,12 @@ function figureSvg({ title, subtitle, rows }: Figure): string {
 let rendererLoaded: Promise<void> | undefined;
 
 /** The bytes of a PNG file. The only font used is the package's own. */
-export async function renderFigure(figure: Figure): Promise<Uint8Array> {
+export async function renderFigure(figure: Figure, pixelsPerPoint = PIXELS_PER_POINT): Promise<Uint8Array> {
   rendererLoaded ??= initWasm(readFile(require.resolve("@resvg/resvg-wasm/index_bg.wasm")));
   const [font] = await Promise.all([readFile(FONT), rendererLoaded]);
   const renderer = new Resvg(figureSvg(figure), {
     background: "white",
-    fitTo: { mode: "zoom", value: PIXELS_PER_POINT },
+    fitTo: { mode: "zoom", value: pixelsPerPoint },
     font: { fontBuffers: [font] },
   });
   const image = renderer.render();

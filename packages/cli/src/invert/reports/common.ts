@@ -4,6 +4,9 @@ import { encodeArray } from "@ao/io";
 import type { CommonResult } from "@ao/toolkit";
 import { type Figure, renderFigure } from "../../plot/figure.js";
 
+/** These figures are large, and at a finer scale drawing them takes longer than a uniform fit. */
+const PIXELS_PER_POINT = 2;
+
 export const npy = (data: NumericArray, shape: readonly number[] = [data.length]): Uint8Array =>
   encodeArray({ data, shape }, { format: "npy" });
 
@@ -20,5 +23,6 @@ export const rootMeanSquare = (values: readonly number[]): number =>
 
 /** A picture may travel without its summary, so it says itself if the run did not converge. */
 export function picture({ status }: CommonResult, figure: Figure): Promise<Uint8Array> {
-  return renderFigure(status === "converged" ? figure : { ...figure, title: `NOT CONVERGED: ${figure.title}` });
+  const title = status === "converged" ? figure.title : `NOT CONVERGED: ${figure.title}`;
+  return renderFigure({ ...figure, title }, PIXELS_PER_POINT);
 }

@@ -93,11 +93,10 @@ export const faultReporter: Reporter<FaultProblem, FaultResult> = {
   names: Object.values(FILES),
   unit: "",
   async report(problem, result) {
-    const { rmse, readings, eigenvalues, solves } = result;
-    const { noise } = problem;
+    const { rmse, noise, readings, eigenvalues, solves } = result;
     const axes = ["x_m", "y_m", "z_m"].slice(0, result.mesh.dimension);
     const faults = result.faults.map(({ name, resistance, varianceRatio }) => ({ name, resistance, varianceRatio }));
-    const misfit = `${quantity(rmse)} rms, for a noise of ${quantity(noise)}`;
+    const misfit = `${quantity(rmse)} rms, for ${problem.noise === undefined ? "an estimated" : "a"} noise of ${quantity(noise)}`;
     const bands = await picture(result, {
       title: "Resistance t of the faults",
       subtitle: "Where ln t is large, a fault seals.",
