@@ -11,6 +11,14 @@ const FIXTURE = "packages/tomography/test/fixtures/lopsided";
 /** The distance allowed from the exact estimate, as a fraction of that estimate's own error. */
 const TOLERANCE = 0.1;
 
+const PUMPING_TEST = `model: transient-hydraulic
+field: uniform
+wells: [{ name: P, x: 0, y: 0 }, { name: H30, x: 30, y: 0 }]
+tests: [{ pump: P, rate: 0.002, data: drawdown.csv }]
+`;
+/** Theis's solution for T = 1e-3 m²/s and S = 1e-4, from SciPy's exponential integral. */
+const DRAWDOWNS = "well,time_s,drawdown_m\nH30,100,0.17943\nH30,1000,0.51557\nH30,10000,0.87883\n";
+
 interface Route {
   /** The name that the umbrella is imported by. */
   umbrella: string;
@@ -57,10 +65,32 @@ function checkImports(cwd: string, umbrella: string): void {
   assert.equal(required, imported, "import and require give different names.");
 }
 
+/** The figures that the installed command prints. */
+function figuresOf(cwd: string, line: string): Record<string, number> {
+  const printed = run(join(cwd, "node_modules/.bin/ao"), [...line.split(" "), "--json"], { cwd, env });
+  return JSON.parse(printed) as Record<string, number>;
+}
+
+function checkInversion(cwd: string): string {
+  writeFileSync(join(cwd, "problem.yaml"), PUMPING_TEST);
+  writeFileSync(join(cwd, "drawdown.csv"), DRAWDOWNS);
+  const { transmissivity, storativity } = figuresOf(cwd, "invert problem.yaml -o result");
+  const error = Math.max(Math.abs(transmissivity / 1e-3 - 1), Math.abs(storativity / 1e-4 - 1));
+  const finding = `ao invert is ${(100 * error).toFixed(2)}% from Theis's T and S (1% allowed).`;
+  assert(error <= 0.01, finding);
+  return finding;
+}
+
+function checkAquiferDemo(cwd: string): string {
+  const { mapError, trueSpread, coverage } = figuresOf(cwd, "demo aquifer");
+  const finding = `ao demo aquifer is ${mapError} from a ln T that varies by ${trueSpread}, with a coverage of ${coverage}.`;
+  assert(mapError < trueSpread / 2 && coverage >= 0.9, finding);
+  return finding;
+}
+
 function checkCommand(cwd: string): string {
   cpSync(FIXTURE, cwd, { recursive: true });
-  const args = ["reconstruct", "system.yaml", "slopes.npy", "-o", "out.npy", "--json"];
-  const summary = JSON.parse(run(join(cwd, "node_modules/.bin/ao"), args, { cwd, env })) as { frames: number };
+  const summary = figuresOf(cwd, "reconstruct system.yaml slopes.npy -o out.npy");
   const [actual, expected] = ["out.npy", "expected.npy"].map((file) => readFloats(join(cwd, file)));
   assert.equal(actual.shape, expected.shape);
   assert.equal(summary.frames, parseInt(expected.shape?.slice(1) ?? ""));
@@ -88,6 +118,9 @@ try {
     npm(["install", "--no-audit", ...sources], { cwd, env });
     checkImports(cwd, ROUTES[name].umbrella);
     console.log(`From ${name}: import and require work, and ${checkCommand(cwd)}`);
+    console.log(`  ${checkInversion(cwd)}`);
+    // It takes many seconds, and the routes differ in nothing that it adds.
+    if (name === chosen[0]) console.log(`  ${checkAquiferDemo(cwd)}`);
   }
 } finally {
   rmSync(scratch, { recursive: true });

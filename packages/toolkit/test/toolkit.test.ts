@@ -8,7 +8,7 @@ test("every library is a namespace of the umbrella", () => {
   const names = packageFolders(repository).map((folder) => basename(folder));
   const libraries = names.filter((name) => name !== "toolkit" && name !== "cli");
   expect(Object.keys(toolkit).sort()).toEqual(
-    [...libraries, "createTomography", "loadSystem", "loadProblem", "parseProblem"].sort(),
+    [...libraries, "createTomography", "createInversion", "loadSystem", "loadProblem", "parseProblem"].sort(),
   );
 });
 
