@@ -42,7 +42,10 @@ export interface Aquifer {
 
 /** How the systems K + σ M are solved. */
 export interface AquiferOptions {
-  /** A factorisation for each σ, or a Krylov basis for each band of them. The default, "auto", is the faster for the size. */
+  /**
+   * A factorisation for each σ, or a real one and a Lanczos basis for each band of them. The default, "auto", takes the
+   * one that should be faster for the size.
+   */
   solver?: "auto" | "direct" | "shifted";
   /** The most threads to use; all cores by default. Results do not depend on it. */
   threads?: number;

@@ -1,5 +1,6 @@
 import type { Triplets } from "@ao/core";
-import { accumulate, type Pattern, sortRange } from "@ao/sparse/internal";
+import { lazy } from "@ao/core/internal";
+import { accumulate, type Pattern, pick, sortRange } from "@ao/sparse/internal";
 import type { CellMatrices } from "./cell-matrices.js";
 
 /** Sums the cells' matrices, in one numbering of the unknowns. */
@@ -24,38 +25,52 @@ export function placesOf(list: Int32Array, count: number): { starts: Int32Array;
   return { starts, places };
 }
 
-/** The pattern, and where in it each entry of each cell's matrix goes; −1 for nowhere. */
-function connect(cellUnknowns: Int32Array, width: number, size: number): [Pattern, Int32Array] {
+/** The unknowns that share a cell. */
+function connect(cellUnknowns: Int32Array, width: number, size: number): Pattern {
   const { starts, places } = placesOf(cellUnknowns, size);
   const [rowStarts, columns] = [new Int32Array(size + 1), new Int32Array(places.length * width)];
-  const targets = new Int32Array(cellUnknowns.length * width).fill(-1);
-  const entryOf = new Int32Array(size).fill(-1);
+  const lastRow = new Int32Array(size).fill(-1);
   for (let row = 0, count = 0; row < size; rowStarts[++row] = count) {
     for (let at = starts[row]; at < starts[row + 1]; at++) {
       const first = places[at] - (places[at] % width);
-      for (let k = 0; k < width; k++) {
-        const column = cellUnknowns[first + k];
-        if (column < 0 || entryOf[column] >= rowStarts[row]) continue;
-        entryOf[column] = count;
+      for (let k = first; k < first + width; k++) {
+        const column = cellUnknowns[k];
+        if (column < 0 || lastRow[column] === row) continue;
+        lastRow[column] = row;
         columns[count++] = column;
       }
     }
     sortRange(columns, rowStarts[row], count);
-    for (let entry = rowStarts[row]; entry < count; entry++) entryOf[columns[entry]] = entry;
+  }
+  return { shape: [size, size], rowStarts, columnIndices: columns.slice(0, rowStarts[size]) };
+}
+
+/** Where in the pattern each entry of each cell's matrix goes; −1 for nowhere. */
+function findTargets({ rowStarts, columnIndices }: Pattern, cellUnknowns: Int32Array, width: number): Int32Array {
+  const size = rowStarts.length - 1;
+  const { starts, places } = placesOf(cellUnknowns, size);
+  const targets = new Int32Array(cellUnknowns.length * width).fill(-1);
+  const entryOf = new Int32Array(size);
+  for (let row = 0; row < size; row++) {
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) entryOf[columnIndices[entry]] = entry;
     for (let at = starts[row]; at < starts[row + 1]; at++) {
-      const first = places[at] - (places[at] % width);
+      const place = places[at];
+      const first = place - (place % width);
       for (let k = 0; k < width; k++) {
-        if (cellUnknowns[first + k] >= 0) targets[places[at] * width + k] = entryOf[cellUnknowns[first + k]];
+        const column = cellUnknowns[first + k];
+        if (column >= 0) targets[place * width + k] = entryOf[column];
       }
     }
   }
-  return [{ shape: [size, size], rowStarts, columnIndices: columns.slice(0, rowStarts[size]) }, targets];
+  return targets;
 }
 
 /** `unknowns` gives each node of the space one of `size` numbers, or −1. */
 export function createAssembly(cellNodes: Int32Array, width: number, unknowns: Int32Array, size: number): Assembly {
-  const cellUnknowns = cellNodes.map((node) => unknowns[node]);
-  const [pattern, targets] = connect(cellUnknowns, width, size);
+  const cellUnknowns = pick(unknowns, cellNodes);
+  const pattern = connect(cellUnknowns, width, size);
+  // A numbering that serves only to find a better one never assembles.
+  const allTargets = lazy(() => findTargets(pattern, cellUnknowns, width));
   const { rowStarts, columnIndices } = pattern;
   const area = width * width;
   return {
@@ -63,6 +78,7 @@ export function createAssembly(cellNodes: Int32Array, width: number, unknowns: I
     cellUnknowns,
     width,
     addCells(values, { entries, stride, measures }, coefficients) {
+      const targets = allTargets();
       for (let cell = 0; cell < measures.length; cell++) {
         const factor = coefficients[cell] * measures[cell];
         for (let k = 0; k < area; k++) {

@@ -2,6 +2,7 @@ import { InputError, type Triplets } from "@ao/core";
 import { checkChoice, checkPositive, describe } from "@ao/core/internal";
 import { bilinearForm, type FunctionSpace } from "@ao/fem";
 import { boundaryFacets, facetsIn, LOCAL_FACETS, numberingOf } from "@ao/fem/internal";
+import { ascending } from "@ao/sparse/internal";
 import type { Aquifer } from "./api.js";
 import { nodeCorners } from "./cell-matrices.js";
 
@@ -43,7 +44,7 @@ export function freeNodes({ mesh, degree = 1, fixedHead, waterTable }: Aquifer, 
       if (corners.every((corner) => onFacet.includes(corner))) isHeld[cellNodes[cells[side] * width + node]] = 1;
     });
   });
-  const free = Int32Array.from(isHeld.keys()).filter((node) => !isHeld[node]);
+  const free = ascending(space.size).filter((node) => !isHeld[node]);
   if (free.length === 0) throw new InputError("The head is fixed at every node, expected a finer mesh.");
   return free;
 }

@@ -64,15 +64,19 @@ function barycentricGradients(
   // A triangle is given a third edge, of unit length and normal to it.
   if (dimension === 2) edges[8] = 1;
   for (let a = 0; a < 3; a++) {
-    const u = 3 * ((a + 1) % 3);
-    const v = 3 * ((a + 2) % 3);
+    const u = a === 2 ? 0 : 3 * a + 3;
+    const v = a === 0 ? 6 : 3 * a - 3;
     out[3 * a + 3] = edges[u + 1] * edges[v + 2] - edges[u + 2] * edges[v + 1];
     out[3 * a + 4] = edges[u + 2] * edges[v] - edges[u] * edges[v + 2];
     out[3 * a + 5] = edges[u] * edges[v + 1] - edges[u + 1] * edges[v];
   }
   const determinant = edges[0] * out[3] + edges[1] * out[4] + edges[2] * out[5];
-  out[0] = out[1] = out[2] = 0;
-  for (let at = 3; at < 3 * dimension + 3; at++) out[at % 3] -= out[at] /= determinant;
+  const inverse = 1 / determinant;
+  for (let k = 0; k < 3; k++) {
+    let sum = 0;
+    for (let at = k + 3; at < 3 * dimension + 3; at += 3) sum += out[at] *= inverse;
+    out[k] = -sum;
+  }
   return Math.abs(determinant) / (dimension === 2 ? 2 : 6);
 }
 
@@ -84,12 +88,15 @@ export function cellMatrices(mesh: Mesh, degree: number): { stiffness: CellMatri
   const [edges, gradients, products] = [9, 12, corners * corners].map((length) => new Float64Array(length));
   for (let cell = 0; cell < count; cell++) {
     measures[cell] = barycentricGradients(mesh, cell, edges, gradients);
-    for (let a = 0, at = 0; a < 3 * corners; a += 3) {
+    // Linear elements are the barycentric coordinates themselves.
+    const to = degree === 1 ? entries : products;
+    for (let a = 0, at = degree === 1 ? cell * stride : 0; a < 3 * corners; a += 3) {
       for (let b = 0; b < 3 * corners; b += 3) {
-        products[at++] =
+        to[at++] =
           gradients[a] * gradients[b] + gradients[a + 1] * gradients[b + 1] + gradients[a + 2] * gradients[b + 2];
       }
     }
+    if (degree === 1) continue;
     for (let i = 0; i < width; i++) {
       for (let j = 0; j <= i; j++) {
         const first = (i * width + j) * products.length;

@@ -65,10 +65,10 @@ export function oscillatoryFlow(
   let dataCount = 0;
   const ranges = plan.map(({ period, pumps, wells }) => {
     const [start, shifts] = [dataCount, Int32Array.of(periods.indexOf(period))];
+    const sources = pumps.map(({ well, rate }) => ({ source: well, weights: weightsOf(rate) }));
     for (const receiver of wells) {
       const rows = Int32Array.of(dataCount++, dataCount++);
-      for (const { well, rate } of pumps)
-        blocks.push({ source: well, receiver, shifts, rows, weights: weightsOf(rate) });
+      for (const { source, weights } of sources) blocks.push({ source, receiver, shifts, rows, weights });
     }
     return { start, end: dataCount };
   });

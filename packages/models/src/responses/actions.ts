@@ -2,11 +2,12 @@
 // use the direct route's factors. For each source, φ = A⁻¹ b, and the adjoint λ = A⁻¹ Σ ω c sums its receivers with
 // the weights ω that the data's weights give its terms.
 import type { FloatArray } from "@ao/core";
+import { addScaled } from "@ao/core/internal";
 import { cellMeans } from "../aquifer/properties.js";
 import type { DirectRoute, Load } from "./direct.js";
 import type { Patches } from "./patches.js";
 import type { Coefficients } from "./pencil.js";
-import { sensitivities } from "./sensitivities.js";
+import { type Sensitivities, sensitivities } from "./sensitivities.js";
 import { readTerms, type Survey } from "./survey.js";
 import { addRows, listTerms, type Terms, termWeights } from "./terms.js";
 
@@ -27,6 +28,7 @@ export function createActions(direct: DirectRoute, survey: Survey, patches: Patc
   const { shifts } = survey.demand;
   const sources = columns.slice(0, count);
   const heads = sources.map(({ head }) => head);
+  const row = new Float64Array(aquifer.parameterCount);
 
   /** One row that sums, over sources and shifts, the products of pairs of sets of `count` columns. */
   function products(...sets: [source: number, receiver: number][]): Terms {
@@ -70,6 +72,11 @@ export function createActions(direct: DirectRoute, survey: Survey, patches: Patc
     return { rates, loads, change: [pencil.numbers(K), pencil.numbers(M)] };
   }
 
+  function addGradient(gradient: Sensitivities, out: FloatArray): void {
+    gradient.writeTo(row.fill(0));
+    addScaled(out, 1, row);
+  }
+
   function run(coefficients: Coefficients, work: () => void): void {
     pencil.use(coefficients);
     direct.scope(work);
@@ -96,7 +103,7 @@ export function createActions(direct: DirectRoute, survey: Survey, patches: Patc
           solve(0, 2 * count, loadsAt);
           gradient.add(fields);
         });
-        gradient.addTo(out);
+        addGradient(gradient, out);
       }),
     curvature: (coefficients, w, v, out) =>
       run(coefficients, () => {
@@ -112,7 +119,7 @@ export function createActions(direct: DirectRoute, survey: Survey, patches: Patc
           solve(2 * count, 2 * count, () => loads, change);
           for (const part of parts) part.add(fields);
         });
-        for (const part of parts) part.addTo(out);
+        for (const part of parts) addGradient(part, out);
       }),
   };
 }

@@ -13,8 +13,11 @@ export interface Costs {
   readonly expansion: number;
 }
 
-/** The time of some equal tasks on two cores. */
-export const inParallel = (count: number, each: number): number => Math.ceil(count / 2) * each;
+/** The time of some work, given that of its longer half: the mean of those on one core and on two. */
+export const shared = (total: number, longerHalf = total / 2): number => (total + longerHalf) / 2;
+
+/** That of some equal tasks. */
+export const inParallel = (count: number, each: number): number => shared(count * each, Math.ceil(count / 2) * each);
 
 export function costsOf({ flops, pairCount, tree }: Structure, entryCount: number): Costs {
   const size = tree.order.length;

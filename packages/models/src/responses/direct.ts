@@ -1,6 +1,6 @@
 // A factorisation for each shift. The shifts are parallel tasks, and each solves for all of its sources at once.
 import type { SparseVector } from "../aquifer/wells.js";
-import { type Costs, inParallel } from "./costs.js";
+import { type Costs, inParallel, shared } from "./costs.js";
 import { type Coefficients, COMPLEX_BYTES, type Fields, type Pencil } from "./pencil.js";
 import { batchesOf, type Limits, type Route } from "./route.js";
 import { roundUp } from "./structure.js";
@@ -37,6 +37,8 @@ export class DirectRoute implements Route {
   readonly name = "direct";
   /** The factors that are kept, by shift, and the coefficients that each was last made for. */
   #kept: Map<number, { readonly factor: number; coefficients?: Coefficients }> | undefined;
+  /** The placement of the pencil that they lie above. */
+  #keptWith: Pencil["placement"] | undefined;
 
   /** `usual` lists the shifts whose factors are worth keeping. */
   constructor(
@@ -56,17 +58,18 @@ export class DirectRoute implements Route {
   }
 
   cost({ shifts }: Demand, loadCount: number): number {
-    return inParallel(shifts.length, this.costs.complexFactor) + (shifts.length * this.costs.solve(loadCount)) / 2;
+    return inParallel(shifts.length, this.costs.complexFactor) + shared(shifts.length * this.costs.solve(loadCount));
   }
 
   scope<T>(work: () => T): T {
     const { pencil } = this;
-    if (!this.#kept) {
+    if (this.#keptWith !== pencil.placement) {
       const bytes = pencil.factorBytes(true);
       const first = pencil.reserve(this.#keptCount * bytes) >>> 0;
       this.#kept = new Map(
         this.usual.slice(0, this.#keptCount).map((shift, k) => [shift, { factor: first + k * bytes }]),
       );
+      this.#keptWith = pencil.placement;
     }
     return pencil.scope(work);
   }

@@ -103,7 +103,7 @@ export function responseModel(
       const heads = columns.map(({ head }) => head);
       const rows = sensitivities(pencil, patches(), terms, coefficients, heads);
       route.fields(demand, pencil.loadsOf(columns), rows.add);
-      rows.addTo(data);
+      rows.writeTo(data);
     });
     return { data: finite("The Jacobian", data), shape: [dataCount, parameterCount] };
   }

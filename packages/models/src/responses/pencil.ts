@@ -1,19 +1,11 @@
 // K and M in WebAssembly memory, and their factorisation at many shifts at once.
 import { type Complex, NumericalError } from "@ao/core";
 import { addScaled } from "@ao/core/internal";
-import { instantiate, type Kernels } from "@ao/simd/internal";
+import type { Kernels } from "@ao/simd/internal";
 import type { DiscreteAquifer } from "../aquifer/discretize.js";
 import type { SparseVector } from "../aquifer/wells.js";
-import { binary } from "../kernels.generated.js";
 import type { Structure } from "./structure.js";
-
-/** The functions of assembly/index.ts. Each takes the address of a record, whose class there says what it does. */
-interface Exports {
-  factorShifts(job: number): void;
-  solveShifts(job: number): void;
-  solveByLanczos(job: number): void;
-  addSensitivities(job: number): void;
-}
+import { type Exports, Lease } from "./workspaces.js";
 
 export const COMPLEX_BYTES = 16;
 /** Fewer threads are used if their scratch would be more than this. */
@@ -42,13 +34,22 @@ export interface Fields {
 export const formatShift = ({ re, im }: Complex): string =>
   `${re.toPrecision(3)} ${im < 0 ? "−" : "+"} ${Math.abs(im).toPrecision(3)}i`;
 
+/** Where a pencil is in a workspace. */
+interface Placement {
+  readonly record: number;
+  readonly K: number;
+  readonly M: number;
+}
+
+/** `use` comes before any other method that touches memory, since another pencil may have had it meanwhile. */
 export class Pencil {
   readonly size: number;
-  readonly kernels: Kernels<Exports>;
-  readonly record: number;
-  readonly #values: { K: number; M: number };
+  kernels!: Kernels<Exports>;
+  /** A new object whenever all that was in memory has been lost. */
+  placement!: Placement;
   /** Those that K and M now have. */
   coefficients: Coefficients | undefined;
+  readonly #lease: Lease;
 
   /** The aquifer's unknowns must be in the structure's order. */
   constructor(
@@ -57,23 +58,32 @@ export class Pencil {
     readonly shifts: readonly Complex[],
     threads: number,
   ) {
-    const { tree, updates, panels, height, pivotsSize, stackSize } = structure;
-    const { rowStarts, columnIndices } = aquifer.assembly.pattern;
+    const { height, pivotsSize, stackSize } = structure;
     this.size = aquifer.free.length;
     const scratch = Math.max(COMPLEX_BYTES * (height ** 2 + 2 * pivotsSize + stackSize), BASIS_BYTES * this.size);
-    this.kernels = instantiate(binary, { threads: Math.min(threads, Math.ceil(SCRATCH_BYTES / scratch)) });
-    this.#values = { K: this.reserve(8 * columnIndices.length), M: this.reserve(8 * columnIndices.length) };
+    this.#lease = new Lease(Math.min(threads, Math.ceil(SCRATCH_BYTES / scratch)));
+  }
+
+  #upload(): Placement {
+    const { tree, updates, panels } = this.structure;
     const { widths, labelStarts, labels, firstChildren, siblings } = tree;
-    this.record = this.integers([
+    const { rowStarts, columnIndices } = this.aquifer.assembly.pattern;
+    const [K, M] = [this.reserve(8 * columnIndices.length), this.reserve(8 * columnIndices.length)];
+    const record = this.integers([
       this.size,
       ...[rowStarts, columnIndices].map((list) => this.integers(list)),
-      this.#values.K,
-      this.#values.M,
+      K,
+      M,
       widths.length,
       ...[widths, labelStarts, labels, firstChildren, siblings, updates].map((list) => this.integers(list)),
       panels.length / 5,
       this.integers(panels),
     ]);
+    return { record, K, M };
+  }
+
+  get record(): number {
+    return this.placement.record;
   }
 
   reserve(bytes: number): number {
@@ -122,11 +132,16 @@ export class Pencil {
   }
 
   #view(part: "K" | "M"): Float64Array {
-    return this.kernels.view(Float64Array, this.#values[part], this.aquifer.waterTable.length);
+    return this.kernels.view(Float64Array, this.placement[part], this.aquifer.waterTable.length);
   }
 
-  /** Assembles K and M, unless they have these coefficients already. */
+  /** Takes a workspace and assembles K and M there, unless they have these coefficients already. */
   use(coefficients: Coefficients): void {
+    this.#lease.renew((kernels) => {
+      this.kernels = kernels;
+      this.coefficients = undefined;
+      this.placement = this.#upload();
+    });
     if (coefficients === this.coefficients) return;
     const { K, M } = this.aquifer.sumCells(coefficients);
     addScaled(M, 1, this.aquifer.waterTable);

@@ -1,6 +1,7 @@
 // The derivative of cᵀ A⁻¹ b, where A = K + σ M, is −ψᵀ (∂A φ − ∂b) for φ = A⁻¹ b and ψ = A⁻¹ c, with no conjugate
 // (Bakhos, Saibaba and Kitanidis 2015, (30)). An initial head's load is M h₀, so it too depends on S.
 import type { FloatArray } from "@ao/core";
+import { invert } from "@ao/sparse/internal";
 import type { Patches } from "./patches.js";
 import { COMPLEX_BYTES, type Fields, type Pencil } from "./pencil.js";
 import { roundUp } from "./structure.js";
@@ -13,8 +14,8 @@ const TASKS = 32;
 /** Gathers the derivatives of some rows from batches of fields. It lives in the memory of the present scope. */
 export interface Sensitivities {
   readonly add: (fields: Fields) => void;
-  /** Adds them to a (rows, parameters) matrix. */
-  addTo(matrix: FloatArray): void;
+  /** Writes them in a (rows, parameters) matrix of zeros. */
+  writeTo(matrix: FloatArray): void;
 }
 
 /** The kernel's groups, for terms that are numbered from the batch's first. */
@@ -28,6 +29,10 @@ function groupsOf({ starts, sources }: Terms, { shifts }: Fields, heads: readonl
     }
   });
   return groups;
+}
+
+function gather(values: Float64Array, places: Int32Array, out: FloatArray): void {
+  for (let i = 0; i < places.length; i++) out[i] = values[places[i]];
 }
 
 /**
@@ -78,7 +83,8 @@ export function sensitivities(
   /** The kernel's blocks, with only the terms in a range. */
   const blocksIn = (first: number, end: number): number[][] =>
     blocks.flatMap(({ own, record: start }) => {
-      const pairs = [...own].flatMap((term, column) => (term >= first && term < end ? [term - first, column] : []));
+      const pairs: number[] = [];
+      own.forEach((term, column) => term >= first && term < end && pairs.push(term - first, column));
       return pairs.length > 0 ? [[...start, pairs.length / 2, pencil.integers(pairs)]] : [];
     });
 
@@ -104,8 +110,8 @@ export function sensitivities(
 
   return {
     add: (fields) => pencil.scope(() => add(fields)),
-    addTo(matrix) {
-      const { parameterCount } = aquifer;
+    writeTo(matrix) {
+      const [{ parameterCount }, patchOf] = [aquifer, invert(vertices)];
       for (const { block, sums, out } of parts) {
         if (sums) {
           addRows(terms, sums, matrix, block.start, parameterCount);
@@ -114,7 +120,7 @@ export function sensitivities(
         const rows = kernels.view(Float64Array, out, terms.rowCount * rowLength);
         for (let row = 0; row < terms.rowCount; row++) {
           const [from, to] = [row * rowLength, row * parameterCount + block.start];
-          for (let patch = 0; patch < vertices.length; patch++) matrix[to + vertices[patch]] += rows[from + patch];
+          gather(rows.subarray(from), patchOf, matrix.subarray(to));
         }
       }
     },

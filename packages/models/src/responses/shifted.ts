@@ -1,8 +1,10 @@
 // A real factorisation for each band of shifts, and a Lanczos process for each band and source (assembly/lanczos.ts).
+// This is not the flexible method of Saibaba, Bakhos and Kitanidis (2013), which is in @ao/krylov: that changes τ within
+// one complex basis, so it must orthogonalise against every earlier vector, and cannot share its shifts among threads.
 import { NumericalError } from "@ao/core";
 import type { SparseVector } from "../aquifer/wells.js";
 import { type Band, chooseBands, MAX_STEPS } from "./bands.js";
-import { type Costs, inParallel } from "./costs.js";
+import { type Costs, inParallel, shared } from "./costs.js";
 import { COMPLEX_BYTES, type Fields, formatShift, type Pencil } from "./pencil.js";
 import { batchesOf, type Limits, type Route } from "./route.js";
 import { roundUp } from "./structure.js";
@@ -10,6 +12,8 @@ import type { Demand, Survey } from "./survey.js";
 
 /** The sources of one task, which share each pass over the factor. */
 const GROUP_SOURCES = 4;
+/** Lanczos costs about this share of what the bound for the worst spectrum predicts. */
+const USUAL_SHARE = 0.75;
 /** The sizes of the kernel's `Task`, in fields, and of its `Step`, in bytes. */
 const TASK_FIELDS = 8;
 const STEP_BYTES = 64;
@@ -39,10 +43,13 @@ export class ShiftedRoute implements Route {
     const expansion = result === "fields" ? costs.expansion * Math.ceil(loadCount / groups / 2) : 0;
     const costOf = (bands: readonly Band[]): number => {
       const times = bands.map(
-        ({ steps, shiftSteps }) => steps * costs.step(loadCount / groups) + shiftSteps * expansion,
+        ({ steps, shiftSteps }) => USUAL_SHARE * (steps * costs.step(loadCount / groups) + shiftSteps * expansion),
       );
       const total = times.reduce((sum, time) => sum + time, 0);
-      const lanczos = Math.max(inParallel(bands.length * groups, total / bands.length), ...times);
+      const lanczos = shared(
+        groups * total,
+        Math.max((Math.ceil((bands.length * groups) / 2) * total) / bands.length, ...times),
+      );
       return inParallel(bands.length, costs.realFactor) + lanczos;
     };
     const bytesEach = result === "fields" ? COMPLEX_BYTES * pencil.size * loadCount : 1;

@@ -1,7 +1,7 @@
 // What a model is asked for, arranged for solving: shifts in order of size, and wells as columns.
 import { type Complex, InputError } from "@ao/core";
 import { checkFiniteVector, checkInteger, checkLength, describe } from "@ao/core/internal";
-import { invert } from "@ao/sparse/internal";
+import { invert, pick } from "@ao/sparse/internal";
 import type { DiscreteAquifer } from "../aquifer/discretize.js";
 import type { SparseVector } from "../aquifer/wells.js";
 import type { Responses, Source } from "./api.js";
@@ -37,8 +37,9 @@ export function columnOf(aquifer: DiscreteAquifer, source: Source): Column {
 
 /** The demand of some tables of complex weights, each (rows, shifts). */
 export function demandOf(tables: readonly { shifts: Int32Array; weights: Float64Array }[], shiftCount: number): Demand {
-  const squares = new Float64Array(shiftCount);
+  const [squares, isUsed] = [new Float64Array(shiftCount), new Uint8Array(shiftCount)];
   for (const { shifts, weights } of tables) {
+    for (let k = 0; k < shifts.length; k++) isUsed[shifts[k]] = 1;
     for (let first = 0; first < weights.length; first += 2 * shifts.length) {
       let largest = Number.MIN_VALUE;
       for (let k = 0; k < 2 * shifts.length; k++) largest = Math.max(largest, Math.abs(weights[first + k]));
@@ -49,8 +50,7 @@ export function demandOf(tables: readonly { shifts: Int32Array; weights: Float64
       }
     }
   }
-  const shifts = [...new Set(tables.flatMap((table) => [...table.shifts]))].sort((a, b) => a - b);
-  return { shifts, importance: squares.map(Math.sqrt) };
+  return { shifts: [...isUsed.keys()].filter((shift) => isUsed[shift]), importance: squares.map(Math.sqrt) };
 }
 
 function checkShift(shift: Complex, aquifer: DiscreteAquifer): void {
@@ -73,7 +73,8 @@ export function arrange(aquifer: DiscreteAquifer, { dataCount, shifts, blocks }:
   const ranks = invert(order);
 
   const keyOf = (source: Source) => (typeof source === "object" ? source.initialHead : source);
-  const distinct = new Map(blocks.map(({ source }) => [keyOf(source), source]));
+  const distinct = new Map<ReturnType<typeof keyOf>, Source>();
+  for (const { source } of blocks) distinct.set(keyOf(source), source);
   const sourceCount = distinct.size;
   for (const { receiver } of blocks) distinct.set(receiver, receiver);
   const columns = Array.from(distinct.values(), (source) => columnOf(aquifer, source));
@@ -85,10 +86,10 @@ export function arrange(aquifer: DiscreteAquifer, { dataCount, shifts, blocks }:
         `A block has an index out of range, expected ${shifts.length} shifts and ${dataCount} rows.`,
       );
     }
-    const pair = [keyOf(source), receiver].map((key) => places.get(key) as number);
+    const [from, to] = [places.get(keyOf(source)) as number, places.get(receiver) as number];
     // Two wells that both pump respond alike to each other, so one direction serves.
-    const [from, to] = typeof source === "number" ? pair.sort((a, b) => a - b) : pair;
-    return { source: from, receiver: to, shifts: used.map((shift) => ranks[shift]), rows, weights };
+    const isTurned = typeof source === "number" && to < from;
+    return { source: isTurned ? to : from, receiver: isTurned ? from : to, shifts: pick(ranks, used), rows, weights };
   });
   return {
     shifts: Array.from(order, (index) => shifts[index]),

@@ -1,6 +1,7 @@
 // A term is the response of one receiver to one source at one shift. Blocks that need the same term share it.
 import type { FloatArray } from "@ao/core";
-import { accumulate } from "@ao/sparse/internal";
+import { accumulate, ascending, pick } from "@ao/sparse/internal";
+import { placesOf } from "../aquifer/assembly.js";
 import type { ResponseBlock } from "./api.js";
 
 /** A block whose source and receiver are columns of some fields. */
@@ -18,7 +19,7 @@ export interface Terms {
   readonly sources: Int32Array;
   readonly receivers: Int32Array;
   /** The blocks, each with the term at each of its shifts. */
-  readonly blocks: readonly (ColumnBlock & { readonly terms: Int32Array })[];
+  readonly blocks: readonly (Pick<ColumnBlock, "rows" | "weights"> & { readonly terms: Int32Array })[];
 }
 
 export function listTerms(
@@ -27,23 +28,42 @@ export function listTerms(
   shiftCount: number,
   columns: number,
 ): Terms {
-  const keysOf = ({ source, receiver, shifts }: ColumnBlock): number[] =>
-    Array.from(shifts, (shift) => (shift * columns + source) * columns + receiver);
-  const keys = Float64Array.from(new Set(blocks.flatMap(keysOf))).sort();
-  const termOf = new Map(Array.from(keys, (key, term) => [key, term]));
-  const starts = new Int32Array(shiftCount + 1);
-  for (const key of keys) starts[Math.floor(key / columns ** 2) + 1]++;
+  const count = blocks.reduce((sum, { shifts }) => sum + shifts.length, 0);
+  const [shifts, sources, receivers, termOf] = [0, 1, 2, 3].map(() => new Int32Array(count));
+  let end = 0;
+  const listed = blocks.map(({ source, receiver, shifts: used, rows, weights }) => {
+    const first = end;
+    for (let k = 0; k < used.length; k++, end++) {
+      shifts[end] = used[k];
+      sources[end] = source;
+      receivers[end] = receiver;
+    }
+    return { rows, weights, terms: termOf.subarray(first, end) };
+  });
+  // A radix sort, after which the uses of one term are together.
+  let order = ascending(count);
+  for (const keys of [receivers, sources, shifts]) {
+    order = pick(order, placesOf(pick(keys, order), Math.max(columns, shiftCount)).places);
+  }
+  const [starts, firstUses] = [new Int32Array(shiftCount + 1), new Int32Array(count)];
+  let termCount = 0;
+  for (let k = 0, last = -1; k < count; last = order[k++]) {
+    const at = order[k];
+    if (k === 0 || shifts[at] !== shifts[last] || sources[at] !== sources[last] || receivers[at] !== receivers[last]) {
+      firstUses[termCount++] = at;
+      starts[shifts[at] + 1]++;
+    }
+    termOf[at] = termCount - 1;
+  }
   accumulate(starts);
+  const distinct = firstUses.subarray(0, termCount);
   return {
-    count: keys.length,
+    count: termCount,
     rowCount,
     starts,
-    sources: Int32Array.from(keys, (key) => Math.floor(key / columns) % columns),
-    receivers: Int32Array.from(keys, (key) => key % columns),
-    blocks: blocks.map((block) => ({
-      ...block,
-      terms: Int32Array.from(keysOf(block), (key) => termOf.get(key) as number),
-    })),
+    sources: pick(sources, distinct),
+    receivers: pick(receivers, distinct),
+    blocks: listed,
   };
 }
 

@@ -6,6 +6,7 @@ import { describe, expect, test, vi } from "vitest";
 import { discretize } from "../../src/aquifer/discretize.js";
 import { responseModel } from "../../src/responses/model.js";
 import { Pencil } from "../../src/responses/pencil.js";
+import { Lease } from "../../src/responses/workspaces.js";
 import { block, denseResponses, distance, normal, product, skewedMesh } from "./support.js";
 
 /** A few factors kept, two shifts to a batch, and no matrix behind the Jacobian's products. */
@@ -156,6 +157,15 @@ describe("on a mesh whose cells span six decades", () => {
     });
   });
 
+  test("where memory cannot be shared, one thread gives the same bits", () => {
+    const expected = run("shifted", 1);
+    const spies = [vi.spyOn(process, "getBuiltinModule").mockReturnValue(undefined), vi.spyOn(Pencil.prototype, "use")];
+    const [found, { kernels }] = [run("shifted", 3), spies[1].mock.contexts[0]];
+    for (const spy of spies) spy.mockRestore();
+    expect(kernels.threads).toBe(1);
+    expected.forEach((values, k) => expect(distance(found[k], values)).toBe(0));
+  });
+
   test("auto takes the shifted solver for a sweep, and the direct one for a frequency or by the negative axis", () => {
     const solverFor = (list) =>
       responseModel(aquifer, { dataCount: 1, shifts: list, blocks: [block(0, 1, [...list.keys()], [0])] }).solver;
@@ -187,6 +197,36 @@ test("a forward solve leaves the receivers alone, factors are reused, and memory
   const top = kernels.exports.mark();
   for (let k = 0; k < 10; k++) use(model.solve(along(m, k / 10, m)));
   expect(kernels.exports.mark()).toBe(top);
+});
+
+test("models that are used one after another share a memory, and those that take turns get one each", () => {
+  // Other tests leave memories behind, so this has a thread count of its own.
+  const leases = Array.from({ length: 24 }, () => new Lease(7));
+  const memories = new Set();
+  for (const lease of leases) lease.renew((kernels) => memories.add(kernels));
+  expect(memories.size).toBe(1);
+  const moveIn = vi.fn((kernels) => memories.add(kernels));
+  // One that lasts, among many that do not.
+  const lasting = new Lease(7);
+  for (let k = 0; k < 100; k++) (k % 10 === 0 ? lasting : new Lease(7)).renew(moveIn);
+  expect(memories.size).toBe(2);
+  const takeTurns = (some) => [1, 2, 3, 4].forEach(() => some.forEach((lease) => lease.renew(moveIn)));
+  takeTurns(leases.slice(0, 3));
+  moveIn.mockClear();
+  takeTurns(leases.slice(0, 3));
+  expect(moveIn).not.toHaveBeenCalled();
+  takeTurns(leases);
+  expect(memories.size).toBe(8);
+});
+
+test.each(["direct", "shifted"])("a %s solution outlives the use of its memory by other models", (solver) => {
+  const cases = Array.from({ length: 10 }, (_, k) => {
+    const { aquifer, responses, m } = problem([2 + k, 3]);
+    const { data, hessian } = responseModel(aquifer, responses, { solver }).solve(m);
+    const use = () => product(hessian(data, diagonal(data)), m);
+    return { use, expected: use() };
+  });
+  for (const { use, expected } of cases) expect(use()).toEqual(expected);
 });
 
 test.each(["direct", "shifted"])("the %s solver works above 2 GiB, where addresses are negative", (solver) => {

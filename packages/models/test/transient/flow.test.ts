@@ -66,6 +66,11 @@ test("a uniform aquifer of 101² nodes gives Theis's drawdowns at 10 s within 1%
   );
   const { data } = model.solve(Float64Array.of(Math.log(1e-4)));
   [1.5266, 0.70636, 0.14839].forEach((theis, i) => expect(Math.abs(data[i] / theis - 1)).toBeLessThan(0.01));
+  // At this size one real factorisation and its Lanczos steps cost less than even five complex factorisations.
+  const late = transientFlow({ mesh: square, wells: line, transmissivity: "uniform", storativity: 1e-5 }, [
+    { pumps: [{ well: 0, rate: Q }], readings: [{ well: 1, times: [480, 600, 1200] }] },
+  ]);
+  expect([late.shifts.length, late.solver]).toEqual([5, "shifted"]);
 });
 
 test("a leaky aquifer of quadratic elements follows Hantush and Jacob through pumping and recovery", () => {
