@@ -1,20 +1,17 @@
 // Fractional powers of 100 − Δ beside one factorisation per shift, reduced-basis queries beside the full solve, and how
 // the costs grow with the mesh. Everything runs on one thread.
 // Usage: npm run bench -- fractional [action | iterations | queries | growth]
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { NumericArray, Operator } from "@ao/core";
-import { encodeVariables } from "@ao/io";
+import type { Operator } from "@ao/core";
 import { affineProblem, ellipticPrior, fractionalOperator, type FractionalRule, solveFractional } from "@ao/priors";
 import { type FractionalOptions, trainingSet, trainReducedBasis } from "@ao/priors";
 import { analyze, type Cholesky, cholesky, combine, diagonalMatrix } from "@ao/sparse";
 import { gaussianProcess, relativeError } from "../examples/fractional-reduced-basis/problems.js";
 import { paperSolver } from "../examples/support/paper-solver.js";
+import { runSections } from "../examples/support/sections.js";
 import { runApart } from "./support/apart.js";
 import type { Task } from "./support/fractional-growth.js";
-import { runPeer } from "./support/python.js";
+import { spluPerShift } from "./support/shifted-splu.js";
 import { median, round, timeCalls } from "./support/timing.js";
 
 const threads = 1;
@@ -46,24 +43,9 @@ function factorEachShift({ matrices: { K, M }, load }: Full, { shifts, weights }
 }
 
 function scipyEachShift({ matrices: { K, M }, load }: Full, { shifts }: FractionalRule) {
-  const { values, rowStarts, columnIndices } = K.toCsr();
   const some = shifts.filter((_, j) => j % PEER_STRIDE === 0);
-  const arrays = { K: values, M: M.toCsr().values, starts: rowStarts, indices: columnIndices, load, shifts: some };
-  const variables = Object.entries<NumericArray>(arrays).map(
-    ([name, data]) => [name, { data, shape: [data.length] }] as const,
-  );
-  const folder = mkdtempSync(join(tmpdir(), "ao-bench-"));
-  try {
-    writeFileSync(join(folder, "shifted.npz"), encodeVariables(new Map(variables), { format: "npz" }));
-    const peer = runPeer<{ library: string; msPerShift: number }>(
-      "shifted_splu.py",
-      [join(folder, "shifted.npz")],
-      threads,
-    );
-    return { library: peer.library, ms: peer.msPerShift * shifts.length, timed: some.length };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  const { library, msPerShift } = spluPerShift(K, M, load, { data: some, shape: [some.length] });
+  return { library, ms: msPerShift * shifts.length, timed: some.length };
 }
 
 function action(points: number): void {
@@ -182,24 +164,14 @@ function growth(points: number): void {
   );
 }
 
-const PARTS = new Map([
-  ["action", () => [129, 257].forEach(action)],
-  ["iterations", iterations],
-  [
-    "queries",
-    () => {
-      console.log(
-        "\nThe Gaussian process from 10 samples with 100 vectors, beside solveFractional with its analysis reused.",
-      );
-      console.table([129, 257].map(queries));
-    },
-  ],
-  ["growth", () => growth(129)],
-]);
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...PARTS.keys()];
-const unknown = chosen.find((name) => !PARTS.has(name));
-if (unknown !== undefined) {
-  console.error(`The part is ${JSON.stringify(unknown)}, expected one of ${[...PARTS.keys()].join(", ")}.`);
-  process.exit(2);
-}
-for (const name of chosen) PARTS.get(name)?.();
+await runSections({
+  action: () => [129, 257].forEach(action),
+  iterations,
+  queries() {
+    console.log(
+      "\nThe Gaussian process from 10 samples with 100 vectors, beside solveFractional with its analysis reused.",
+    );
+    console.table([129, 257].map(queries));
+  },
+  growth: () => growth(129),
+});

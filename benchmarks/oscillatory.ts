@@ -1,21 +1,21 @@
-// The sweep of Saibaba, Bakhos and Kitanidis (2013), §6.1: 200 frequencies on one basis, beside a factorisation for each.
-// Usage: npm run bench -- oscillatory [iterations | speeds | jacobians] [--large]
+// The sweep of Saibaba, Bakhos and Kitanidis (2013), §6.1: 200 frequencies by its flexible FOM and by the models' banded
+// Lanczos method, beside a factorisation for each.
+// Usage: npm run bench -- oscillatory [iterations | speeds | threads | jacobians] [--large]
 import { type Complex, type Operator, toComplex } from "@ao/core";
-import { dirichlet, exp, field, functionSpace, massMatrix, stiffnessMatrix } from "@ao/fem";
+import { dirichlet, exp, field, functionSpace, gridMesh, massMatrix, stiffnessMatrix } from "@ao/fem";
 import { bicgstabWorkspace, shiftedFom, shiftedGmres } from "@ao/krylov";
-import { type AquiferOptions, oscillatoryFlow } from "@ao/models";
-import { availableThreads } from "@ao/simd";
+import { type AquiferOptions, oscillatoryFlow, type PeriodicTest } from "@ao/models";
 import { analyze, combine, type Ldl, ldl, multigrid, submatrix } from "@ao/sparse";
 import { squareAquifer, STORATIVITY, sweep } from "../examples/oscillatory-tomography/setup.js";
 import { atLeast, atMost, report } from "../examples/support/report.js";
 import { runSections } from "../examples/support/sections.js";
 import { spluPerShift } from "./support/shifted-splu.js";
+import { compareThreads } from "./support/threads.js";
 import { round, timeCalls } from "./support/timing.js";
 
 const [SIDE, LONGEST, SHORTEST, COUNT] = [500, 600, 3, 200];
 const TOLERANCE = 1e-10;
 const REPEATS = 5;
-const THREADS = [...new Set([1, availableThreads()])];
 /** SciPy is timed on one frequency in so many, since all cost the same. */
 const PEER_STRIDE = 20;
 const LARGE = "--large";
@@ -79,17 +79,17 @@ function iterations(): void {
 }
 
 /** The direct method at its best: one analysis and one memory for all the factors. */
-function factorEach(shifts: Complex[], threads: number): void {
+function factorEach(shifts: Complex[]): void {
   const analysis = analyze(K);
   const [b, x] = [new Float64Array(2 * K.rows).with(2 * (K.rows >> 1), 1), new Float64Array(2 * K.rows)];
   let factor: Ldl | undefined;
-  for (const shift of shifts) (factor = ldl(pencilAt(shift), { analysis, recycle: factor, threads })).solve(b, x);
+  for (const shift of shifts) (factor = ldl(pencilAt(shift), { analysis, recycle: factor, threads: 1 })).solve(b, x);
 }
 
 /** Every solution is formed in full, as the direct method's are. */
-function shareBasis(shifts: Complex[], threads: number): void {
+function shareBasis(shifts: Complex[]): void {
   const analysis = analyze(K);
-  const inverse = (tau: Complex): Operator => ldl(pencilAt(tau), { analysis, threads }).inverse;
+  const inverse = (tau: Complex): Operator => ldl(pencilAt(tau), { analysis, threads: 1 }).inverse;
   const options = { tolerance: TOLERANCE, taus, residuals: "bound" } as const;
   const { solutions, stats } = shiftedFom({ K, M, shifts, inverse }, load, options);
   if (stats.status !== "converged") throw new Error(`The sweep ended in ${stats.status}.`);
@@ -97,41 +97,42 @@ function shareBasis(shifts: Complex[], threads: number): void {
   shifts.forEach((_, j) => solutions.solution(j, x));
 }
 
-/** A new model and its first solve, or a further solve, which is what an inversion repeats. */
-function modelRun(options: AquiferOptions, isNew: boolean): (count: number) => () => Float64Array {
-  return (count) => {
-    const create = () => oscillatoryFlow(aquifer, sweep(count, LONGEST, SHORTEST), options);
-    const kept = isNew ? undefined : create();
-    return () => (kept ?? create()).solve(truth).data;
+/** A new model and its first solve. The mesh is a new object too, so nothing that was found about it is reused. */
+function withSetUp(count: number, solver: AquiferOptions["solver"]): () => Float64Array {
+  const tests = sweep(count, LONGEST, SHORTEST);
+  const bounds = [0, SIDE];
+  return () => {
+    const mesh = gridMesh([points - 1, points - 1], { bounds: [bounds, bounds] });
+    return oscillatoryFlow({ ...aquifer, mesh }, tests, { solver, threads: 1 }).solve(truth).data;
   };
 }
 
-/** The times of the shared basis for all frequencies and for 20, and that of a factorisation for each. */
-function compare(work: string, threads: number, ...[shared, direct]: ((count: number) => () => unknown)[]) {
-  return { work, threads, many: best(shared(COUNT)), few: best(shared(20)), each: best(direct(COUNT), 2) };
+/** A further solve, which is what an inversion repeats. */
+function solveAgain(tests: PeriodicTest[], options: AquiferOptions): () => Float64Array {
+  const model = oscillatoryFlow(aquifer, tests, options);
+  return () => model.solve(truth).data;
 }
 
 function speeds(): void {
   const some = shiftsOf(COUNT).filter((_, j) => j % PEER_STRIDE === 0);
   const data = Float64Array.from(some.flatMap(({ re, im }) => [re, im]));
   const peer = spluPerShift(K, M, load, { data, shape: [some.length], complex: true });
-  const rows = THREADS.flatMap((threads) => [
-    ...[true, false].map((isNew) => {
-      const runs = (["shifted", "direct"] as const).map((solver) => modelRun({ solver, threads }, isNew));
-      return compare(`oscillatoryFlow, ${isNew ? "with set-up" : "a solve"}`, threads, ...runs);
-    }),
-    compare(
-      "shiftedFom, whole fields",
-      threads,
-      ...[shareBasis, factorEach].map((solve) => (count: number) => () => solve(shiftsOf(count), threads)),
-    ),
-  ]);
-  console.log('"speed" is the time of a factorisation for each frequency, on the same threads, over ours.');
-  console.log(`${peer.library}'s splu takes ${round(COUNT * peer.msPerShift)} ms on one thread.`);
+  const works: Record<string, (count: number, solver: "shifted" | "direct") => () => unknown> = {
+    "Banded Lanczos, with set-up": withSetUp,
+    "Banded Lanczos, a solve": (count, solver) => solveAgain(sweep(count, LONGEST, SHORTEST), { solver, threads: 1 }),
+    "Flexible FOM, whole fields": (count, solver) => () =>
+      (solver === "direct" ? factorEach : shareBasis)(shiftsOf(count)),
+  };
+  const rows = Object.entries(works).map(([work, callFor]) => {
+    const [many, few] = [COUNT, 20].map((count) => best(callFor(count, "shifted")));
+    return { work, many, few, each: best(callFor(COUNT, "direct"), 2) };
+  });
+  console.log("Banded Lanczos is oscillatoryFlow, read at 16 wells. Flexible FOM is the paper's, by shiftedFom.");
+  console.log('"speed" is the time of a factorisation for each frequency over ours. All run on one thread.');
+  console.log(`${peer.library}'s splu takes ${round(COUNT * peer.msPerShift)} ms.`);
   console.table(
-    rows.map(({ work, threads, many, few, each }) => ({
+    rows.map(({ work, many, few, each }) => ({
       work,
-      threads,
       ms: round(many),
       "direct ms": round(each),
       speed: round(each / many),
@@ -139,35 +140,53 @@ function speeds(): void {
       "over 20 frequencies": round(many / few),
     })),
   );
-  const [shared, direct] = (["shifted", "direct"] as const).map((solver) => modelRun({ solver }, true)(COUNT)());
+  const [shared, direct] = (["shifted", "direct"] as const).map((solver) => withSetUp(COUNT, solver)());
   const error = Math.hypot(...shared.map((value, i) => value - direct[i])) / Math.hypot(...direct);
-  report("On one thread", [
-    ...rows
-      .filter(({ threads }) => threads === 1)
-      .flatMap(({ work, many, few, each }) => [
-        atLeast(`${work}: speed`, each / many, 10),
-        atMost(`${work}: time over that of 20`, many / few, 3),
-      ]),
+  report("The sweep", [
+    ...rows.flatMap(({ work, many, few, each }) => [
+      atLeast(`${work}: speed`, each / many, 10),
+      atMost(`${work}: time over that of 20`, many / few, 3),
+    ]),
     atMost("Distance from the direct method's data", error, 1e-8),
   ]);
+}
+
+function threads(): void {
+  const cases = [
+    [1, COUNT, "shifted"],
+    [1, 20, "direct"],
+    [16, 20, "shifted"],
+    [16, 6, "direct"],
+    [16, 1, "direct"],
+  ] as const;
+  console.log("A solve for many frequencies, and for many sources.");
+  console.table(
+    cases.map(([sources, frequencies, solver]) => {
+      const tests = sweep(frequencies, LONGEST, SHORTEST).flatMap((test) =>
+        Array.from({ length: sources }, (_, well) => ({ ...test, pumps: [{ ...test.pumps[0], well }] })),
+      );
+      return { sources, frequencies, solver, ...compareThreads((threads) => solveAgain(tests, { solver, threads })) };
+    }),
+  );
 }
 
 /** Figure 9 of the paper, where 17 wells are solved for. */
 function jacobians(): void {
   const { aquifer, truth } = squareAquifer(points, 100);
-  console.log("A solve and its Jacobian matrix for 16 wells, at periods from 150 to 30 s, in ms.");
+  console.log("A solve and its Jacobian matrix for 16 wells, at periods from 150 to 30 s, in ms on one thread.");
   console.table(
-    [1, 5, 20].map((count) => {
-      const times = (["direct", "shifted"] as const).flatMap((solver) =>
-        THREADS.map((threads) => {
-          const model = oscillatoryFlow(aquifer, sweep(count, 150, 30), { solver, threads });
-          return [`${solver}, ${threads}`, round(best(() => model.solve(truth).jacobianMatrix(), 2))] as const;
-        }),
-      );
-      const { solver } = oscillatoryFlow(aquifer, sweep(count, 150, 30));
-      return { frequencies: count, ...Object.fromEntries<number>(times), auto: solver };
+    [1, 5, 10, 20].map((count) => {
+      const times = (["direct", "shifted", "auto"] as const).map((solver) => {
+        const model = oscillatoryFlow(aquifer, sweep(count, 150, 30), { solver, threads: 1 });
+        return [solver, round(best(() => model.solve(truth).jacobianMatrix(), 3))] as const;
+      });
+      return {
+        frequencies: count,
+        "matrix, MB": round((32 * count * 8 * truth.length) / 1e6),
+        ...Object.fromEntries(times),
+      };
     }),
   );
 }
 
-await runSections({ iterations, speeds, jacobians }, [LARGE]);
+await runSections({ iterations, speeds, threads, jacobians }, [LARGE]);

@@ -1,8 +1,9 @@
 // Pumping tests by the Laplace transform beside Crank-Nicolson at equal accuracy, on the aquifer of Bakhos, Saibaba and
 // Kitanidis (2015). Accuracy is the largest error of a reading over the largest reading, and each method is tuned to
 // the cheapest setting that is measured to reach 1e-6.
-// Usage: npm run bench -- transient [forward | solvers | threads | inversion | plan]
+// Usage: npm run bench -- transient [forward | solvers | threads | inversion | plan] [--large]
 import { availableParallelism } from "node:os";
+import type { MapEstimate } from "@ao/inverse";
 import { hyperbolicContour, solveParabolic, talbotContour, transientFlow } from "@ao/models";
 import type { Aquifer, TransientModel, TransientOptions } from "@ao/models";
 import { runSections } from "../examples/support/sections.js";
@@ -17,10 +18,12 @@ import {
 import { randomAquifer, square, TIMES, withNoise } from "../examples/transient-tomography/setup.js";
 import { discretize } from "../packages/models/src/aquifer/discretize.js";
 import { crankNicolsonFlow } from "../packages/models/src/transient/crank-nicolson.js";
+import { compareThreads } from "./support/threads.js";
 import { median, round, timeCalls } from "./support/timing.js";
 
 const ACCURACY = 1e-6;
 const POINTS = 101;
+const LARGE = "--large";
 const CORES = availableParallelism();
 /** In s. The paper's readings are all but steady, which is the best case for long time steps. */
 const EARLY = [10, 30, 100];
@@ -53,7 +56,7 @@ function tuneCrankNicolson({ aquifer, truth, times, errorOf }: Case) {
   let best = { steps: Infinity, dampedSteps: 0 };
   for (const dampedSteps of [2, 3, 4, 1]) {
     const isEnough = (tens: number): boolean => errorOf(run(truth, { steps: 10 * tens, dampedSteps })) <= ACCURACY;
-    let [low, high] = [0, best.steps < Infinity ? best.steps / 10 : 1];
+    let [low, high] = [0, best.steps < Infinity ? Math.ceil((0.98 * best.steps) / 10) : 1];
     if (best.steps < Infinity && !isEnough(high)) continue;
     for (; best.steps === Infinity && !isEnough(high); high *= 2) low = high;
     while (high - low > Math.max(1, high / 50)) {
@@ -88,7 +91,7 @@ function forward(): void {
     const problem = caseOf(times);
     const { aquifer, truth, errorOf } = problem;
     const stepped = tuneCrankNicolson(problem);
-    const steppedMs = timeOf(() => stepped.run(1), 3);
+    const steppedMs = median(timeCalls(() => stepped.run(1), 3));
     const row = (factorizations: string, solves: number | "", call: () => Float64Array, ms = timeOf(call, 3)) => ({
       factorizations,
       solves,
@@ -139,10 +142,10 @@ function forward(): void {
       ),
       "Talbot, a direct solve per node": direct(talbot),
       "Talbot, flexible FOM": row("2 complex", flexibleFom(loosest).stats.iterations, () => flexibleFom(loosest).data),
-      "Talbot, shifted": shifted(talbot),
+      "Talbot, banded Lanczos": shifted(talbot),
       "Hyperbola, direct": direct(hyperbola),
       "Fitted shifts, direct": direct(fitted),
-      "Fitted shifts, shifted": shifted(fitted),
+      "Fitted shifts, banded Lanczos": shifted(fitted),
     });
   }
 }
@@ -157,7 +160,7 @@ function solvers(): void {
     "3 times, Talbot": [{ contour: talbotContour(20) }, TIMES],
     "4 decades, fitted": [{}, logSpaced(0.1, 1000, 5)],
   } satisfies Record<string, [TransientOptions, number[]]>;
-  const rows = [51, 101, 201].flatMap((points) => {
+  const rows = (process.argv.includes(LARGE) ? [201] : [51, 101]).flatMap((points) => {
     const [aquifer, truth] = [square(points), randomAquifer(points, 1)];
     return Object.entries(rules).map(([rule, [options, times]]) => {
       const [direct, shifted, auto] = (["direct", "shifted", "auto"] as const).map((solver) =>
@@ -176,25 +179,27 @@ function solvers(): void {
 
 function threads(): void {
   const [aquifer, truth] = [square(POINTS), randomAquifer(POINTS, 1)];
-  const rows = Object.entries({ "3 times": TIMES, "4 decades": logSpaced(0.1, 1000, 5) }).flatMap(
-    ([readings, times]) => {
-      const models = [1, CORES].map((count) => pumpingModel(aquifer, { threads: count }, times));
-      const tasks = {
-        forward: (model: TransientModel) => () => model.solve(truth),
-        "with J": (model: TransientModel) => withJacobian(model, truth),
-      };
-      return Object.entries(tasks).map(([task, callOf]) => {
-        const [one, all] = models.map((model) => timeOf(callOf(model)));
-        return {
-          readings,
-          task,
-          "1 thread, ms": round(one),
-          [`${CORES} threads, ms`]: round(all),
-          "speed-up": round(one / all),
-        };
-      });
-    },
-  );
+  const curve = logSpaced(0.1, 1000, 5);
+  const cases = [
+    [1, TIMES, "direct"],
+    [1, curve, "direct"],
+    [1, curve, "shifted"],
+    [16, curve, "direct"],
+    [16, curve, "shifted"],
+  ] as const;
+  const rows = cases.flatMap(([sources, times, solver]) => {
+    const readings = OBSERVED.map((well) => ({ well, times }));
+    const tests = Array.from({ length: sources }, (_, well) => ({ pumps: [{ well, rate: RATE }], readings }));
+    const modelOn = (threads: number) => transientFlow(aquifer, tests, { solver, threads });
+    const label = { sources, shifts: modelOn(1).shifts.length, solver };
+    const forward = compareThreads((threads) => {
+      const model = modelOn(threads);
+      return () => model.solve(truth);
+    });
+    const row = { ...label, task: "forward", ...forward };
+    if (sources > 1 || solver === "shifted") return [row];
+    return [row, { ...label, task: "with J", ...compareThreads((threads) => withJacobian(modelOn(threads), truth)) }];
+  });
   console.log(`Threads, on ${POINTS}² nodes`);
   console.table(rows);
 }
@@ -210,11 +215,12 @@ function inversion(): void {
       TOLERANCES.filter(({ tolerance }) => tolerance <= ACCURACY),
     );
     const data = withNoise(problem.exact, 100 + seed);
-    const run = () => invert(pumpingModel(square(POINTS), options), exponentialPrior(POINTS), data);
-    const { stats, solves } = run();
+    const estimates: MapEstimate[] = [];
+    const run = () => estimates.push(invert(pumpingModel(square(POINTS), options), exponentialPrior(POINTS), data));
+    const ms = Math.min(...timeCalls(run, 2));
+    const [{ stats, solves }] = estimates;
     if (stats.status !== "converged") throw new Error(`The inversion ended as ${stats.status}.`);
-    const ms = median(timeCalls(run, 3));
-    const steppedMs = Math.min(...[1, CORES].map((count) => timeOf(() => stepped.run(count))));
+    const steppedMs = Math.min(...[1, CORES].map((count) => Math.min(...timeCalls(() => stepped.run(count), 4))));
     return {
       seed,
       shifts: pumpingModel(problem.aquifer, options).shifts.length,
@@ -242,7 +248,7 @@ function plan(): void {
     return {
       rates: count,
       shifts: model.shifts.length,
-      "set-up, ms": round(timeOf(build, 3)),
+      "set-up, ms": round(timeOf(build, 1)),
       "solve, ms": round(timeOf(() => model.solve(m))),
     };
   });
@@ -250,4 +256,4 @@ function plan(): void {
   console.table(rows);
 }
 
-await runSections({ forward, solvers, threads, inversion, plan });
+await runSections({ forward, solvers, threads, inversion, plan }, [LARGE]);
