@@ -19,7 +19,7 @@ function invert(n: number, count: number) {
     const problem = problemOf(model, truth, seed);
     const estimate = mapEstimate(problem, { method: "newton", tolerance: 1e-6 });
     const { parameters: mean, stats } = estimate;
-    const posterior = estimate.laplace({ hessian: "exact", covarianceTolerance: 1e-4 });
+    const posterior = estimate.laplace({ hessian: "clipped", covarianceTolerance: 1e-4 });
     const variance = posterior.variance();
     const [left] = ratios(model, variance, problem.prior.variance());
     const squares = [mean.map((value, i) => (value - truth[i]) ** 2), truth.map((value) => value ** 2)];

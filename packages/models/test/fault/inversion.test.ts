@@ -48,13 +48,16 @@ test("each fault has a prior of its own, even where they meet", () => {
   expect(() => faultPrior(tangle, PRIOR)).toThrow(/made by faultFlow/);
 });
 
-test("at full rank the posterior covariance is the inverse of the dense Hessian", () => {
-  const { model, prior, estimate } = invert([8, 16]);
+test("at full rank the posterior covariance is the inverse of the dense Hessian, Gauss-Newton's or the exact", () => {
+  const { model, prior, data, estimate } = invert([8, 16]);
   const W = scale(0.008 ** -2, identity(sensors.length));
-  const misfit = model.solve(estimate.parameters).hessian(new Float64Array(sensors.length), W);
-  const dense = toDense(lu(toDense(sum(misfit, prior.precision))).inverse);
-  const posterior = estimate.laplace({ approximation: "low-rank", covarianceTolerance: 0 });
-  expect(relativeError(toDense(posterior.covariance).data, dense.data)).toBeLessThan(1e-8);
+  for (const hessian of ["gauss-newton", "exact"]) {
+    const w = estimate.fitted.map((value, i) => (hessian === "exact" ? (value - data[i]) / 0.008 ** 2 : 0));
+    const misfit = model.solve(estimate.parameters).hessian(w, W);
+    const dense = toDense(lu(toDense(sum(misfit, prior.precision))).inverse);
+    const posterior = estimate.laplace({ hessian, approximation: "low-rank", covarianceTolerance: 0 });
+    expect(relativeError(toDense(posterior.covariance).data, dense.data)).toBeLessThan(1e-8);
+  }
 });
 
 test("Newton and CG counts stay flat when the mesh is refined twice", () => {

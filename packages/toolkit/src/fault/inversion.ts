@@ -15,8 +15,8 @@ export const faultInversion: Method<FaultProblem, FaultResult> = (problem, { thr
   const data = Float64Array.from(problem.data, ({ pressure }) => pressure);
 
   return (run) => {
-    const { estimate, solves } = fitFaults({ model, prior, data, noise: problem.noise }, run);
-    const { parameters, fitted } = estimate;
+    const estimate = fitFaults({ model, prior, data, noise: problem.noise }, run);
+    const { parameters, fitted, solves } = estimate;
     const posterior = estimate.laplace({ covarianceTolerance: COVARIANCE_TOLERANCE });
 
     const after = { mean: parameters, variance: posterior.variance() };
