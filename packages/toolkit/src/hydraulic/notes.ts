@@ -12,6 +12,8 @@ const UNDETERMINED = 1;
 const MESH_ERROR = { ofData: 0.01, ofMisfit: 0.3 };
 /** A map that strays this many of the prior's deviations from its mean among the wells is at odds with the prior. */
 const STRAINED = 4;
+/** In m²/s. Only karst and the coarsest gravels pass it. */
+const MOST_TRANSMISSIVE = 1;
 
 export const rounded = (value: number): number => Number(value.toPrecision(2));
 
@@ -50,6 +52,11 @@ export function notesOn(site: Site, uniform: UniformFit, estimate: Estimate, fit
       );
     }
   });
+  if (estimate.aquifer.transmissivity > MOST_TRANSMISSIVE) {
+    notes.push(
+      `The transmissivity is above ${MOST_TRANSMISSIVE} m²/s, which few aquifers have; check the units, as a bare rate is in m³/s.`,
+    );
+  }
   if (estimate.aquifer.storativity > 1) {
     notes.push("The storativity is above 1, which no aquifer has; check the units, and the pumped well's radius.");
   }

@@ -54,6 +54,12 @@ test("a pumped well with no radius gets a stated one, and a well in the same pla
   ]);
 });
 
+test("a rate in L/s that is taken for m³/s is noted", () => {
+  const problem = formulaProblem(wellsAt([0, 0], [30, 0]));
+  problem.tests[0].rate *= 1000;
+  expect(run(problem).notes).toEqual([expect.stringMatching(/transmissivity is above 1 m²\/s/)]);
+});
+
 test("leakage that is not there is said to be undetermined", () => {
   const problem = formulaProblem(wellsAt([0, 0], [30, 0]));
   problem.tests[0].data[7].drawdown += 0.005;
