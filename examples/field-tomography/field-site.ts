@@ -13,11 +13,9 @@ export function invert(problem: TransientProblem): TransientResult {
   return result;
 }
 
-/** Over the readings of the pumped well, or of the others. */
-function rmse({ pump, data }: PumpingTest, predicted: Float64Array, isPumped: boolean): number {
-  const errors = data.flatMap(({ well, drawdown }, i) =>
-    (well === pump) === isPumped ? [drawdown - predicted[i]] : [],
-  );
+/** Over the readings of some wells. */
+function rmse({ data }: PumpingTest, predicted: Float64Array, isCounted: (well: string) => boolean): number {
+  const errors = data.flatMap(({ well, drawdown }, i) => (isCounted(well) ? [drawdown - predicted[i]] : []));
   return Math.sqrt(errors.reduce((sum, error) => sum + error ** 2, 0) / errors.length);
 }
 
@@ -36,13 +34,19 @@ function leaveOut(problem: TransientProblem, test: PumpingTest) {
   const { drawdown, uniform } = invert({ ...problem, tests }).predict(test);
   const unpumped = tests.map((one) => ({ ...one, data: one.data.filter(({ well }) => well !== one.pump) }));
   const rival = invert({ ...problem, field: "uniform", tests: unpumped }).predict(test).drawdown;
-  report(`The test at ${test.pump}, predicted from the other two: RMSE in m`, [
-    noted("Observation wells: the map", rmse(test, drawdown, false)),
-    noted("Observation wells: the uniform aquifer", rmse(test, uniform, false)),
-    noted("Observation wells: a uniform aquifer fitted to such wells alone", rmse(test, rival, false)),
-    noted("Pumped well: the map", rmse(test, drawdown, true)),
-    noted("Pumped well: the uniform aquifer", rmse(test, uniform, true)),
-  ]);
+  // By reciprocity, a well that another test pumps repeats one of that test's records, so the fit has as good as seen it.
+  const groups = {
+    "Wells that no test pumps": (well: string) => problem.tests.every(({ pump }) => pump !== well),
+    "Wells that the other tests pump": (well: string) => tests.some(({ pump }) => pump === well),
+    "The pumped well": (well: string) => well === test.pump,
+  };
+  const fits = { "the map": drawdown, "the uniform aquifer": uniform, "one fitted to observation wells": rival };
+  report(
+    `The test at ${test.pump}, predicted from the other two: RMSE in m`,
+    Object.entries(groups).flatMap(([group, isCounted]) =>
+      Object.entries(fits).map(([fit, predicted]) => noted(`${group}: ${fit}`, rmse(test, predicted, isCounted))),
+    ),
+  );
   const observers = (predicted: Float64Array) => curvesOf(test, predicted).filter(({ well }) => well !== test.pump);
   return [
     { title: `${test.pump} left out: the map`, curves: observers(drawdown) },
