@@ -13,12 +13,9 @@ export function printable(text: string): string {
 
 let isProgressShown = false;
 
-/** Whether standard error is a terminal that can erase a line. */
-export const isInteractive = (): boolean => process.stderr.isTTY && process.env.TERM !== "dumb";
-
 /** Shows a passing line, on a terminal only. */
 export function showProgress(text: string): void {
-  if (!isInteractive()) return;
+  if (!process.stderr.isTTY || process.env.TERM === "dumb") return;
   // A line that wraps cannot be erased.
   process.stderr.write(ERASE_LINE + printable(text).slice(0, (process.stderr.columns || 80) - 1));
   isProgressShown = true;

@@ -4,6 +4,7 @@ import { createInversion, loadProblem, models } from "@ao/toolkit";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { temporaryFolder } from "../../../tooling/test/helpers.js";
 import { startProgress } from "../src/invert/progress.js";
+import { clearProgress } from "../src/terminal.js";
 import { ao, at, bin, expectFailure, load, start } from "./support.js";
 
 const WELLS = [
@@ -108,22 +109,26 @@ test("a bad problem is one sentence, and leaves no folder", async () => {
   expect([status, JSON.parse(stdout).error.code, readdirSync(folder)]).toEqual([2, "input", ["problem.json"]]);
 });
 
-test("with no terminal, a long run logs its iterations and a short one does not", () => {
+test.each([
+  { isTTY: true, shown: ["0:00  Reading…", "0:00  Iteration 1", "0:01  Iteration 1"] },
+  { isTTY: false, shown: [] },
+])("progress and its clock show on a terminal only: $isTTY", ({ isTTY, shown }) => {
   const lines = [];
-  const write = vi.spyOn(process.stderr, "write").mockImplementation((line) => Boolean(lines.push(line)));
-  vi.stubEnv("TERM", "dumb");
+  const stderr = { isTTY, write: (line) => lines.push(line.replace("\r\x1b[K", "")) };
+  const spy = vi.spyOn(process, "stderr", "get").mockReturnValue(stderr);
+  vi.stubEnv("TERM", "xterm");
   vi.useFakeTimers();
   try {
     const progress = startProgress("Reading…");
-    for (const [k, seconds] of [1, 2, 1, 60].entries()) {
-      vi.advanceTimersByTime(1000 * seconds);
-      progress.record(`Iteration ${k + 1}`);
-    }
+    progress.show("Iteration 1");
+    vi.advanceTimersByTime(1500);
     progress.stop();
+    vi.advanceTimersByTime(5000);
+    clearProgress();
   } finally {
     vi.useRealTimers();
     vi.unstubAllEnvs();
-    write.mockRestore();
+    spy.mockRestore();
   }
-  expect(lines).toEqual(["ao: 0:03  Iteration 2\n", "ao: 1:04  Iteration 4\n"]);
+  expect(lines.filter(Boolean)).toEqual(shown);
 });

@@ -1,13 +1,9 @@
-import { isInteractive, showProgress, tell } from "../terminal.js";
+import { showProgress } from "../terminal.js";
 
 const TICK_MS = 1000;
-/** The least time between two lines in a log, and before the first. */
-const LOG_GAP_MS = 2000;
 
 export interface Progress {
   show(text: string): void;
-  /** As `show`, and where there is no terminal it also goes to the log of a long run. */
-  record(text: string): void;
   stop(): void;
 }
 
@@ -23,19 +19,11 @@ export function startProgress(first: string): Progress {
   let current = first;
   const draw = (): void => showProgress(`${clock(performance.now() - startedAt)}  ${current}`);
   const timer = setInterval(draw, TICK_MS).unref();
-  let loggedAt = startedAt;
-  function show(text: string): void {
-    current = text;
-    draw();
-  }
   draw();
   return {
-    show,
-    record(text) {
-      show(text);
-      if (isInteractive() || performance.now() - loggedAt < LOG_GAP_MS) return;
-      loggedAt = performance.now();
-      tell(`${clock(loggedAt - startedAt)}  ${text}`);
+    show(text) {
+      current = text;
+      draw();
     },
     stop: () => clearInterval(timer),
   };

@@ -51,7 +51,7 @@ async function follow(job: Job, checkpoint: Checkpointing, progress: Progress, u
     } else if (message.kind === "iteration") {
       const { stage, iterations, rmse } = message;
       checkpoint.save(iterations, message.checkpoint);
-      progress.record(`Iteration ${iterations} is saved: misfit ${rounded(rmse)}${unit && ` ${unit}`} (${stage})`);
+      progress.show(`Iteration ${iterations} is saved: misfit ${rounded(rmse)}${unit && ` ${unit}`} (${stage})`);
     } else if (message.kind === "drawing") progress.show("Drawing…");
     else if (message.kind === "done") {
       checkpoint.accept(message.iterations);
