@@ -54,11 +54,18 @@ function caseOf(times: number[], points = POINTS, seed = 1): Case {
 function tuneCrankNicolson({ aquifer, truth, times, errorOf }: Case) {
   const run = crankNicolsonFlow(aquifer, { pump: 0, rate: RATE, wells: OBSERVED, times });
   let best = { steps: Infinity, dampedSteps: 0 };
-  for (const dampedSteps of [2, 3, 4, 1]) {
-    const isEnough = (tens: number): boolean => errorOf(run(truth, { steps: 10 * tens, dampedSteps })) <= ACCURACY;
+  // The likely winner goes first, so that one run dismisses each of the others.
+  for (const dampedSteps of times === EARLY ? [1, 2, 3, 4] : [3, 2, 4, 1]) {
+    const errorAt = (tens: number): number => errorOf(run(truth, { steps: 10 * tens, dampedSteps }));
+    const isEnough = (tens: number): boolean => errorAt(tens) <= ACCURACY;
     let [low, high] = [0, best.steps < Infinity ? Math.ceil((0.98 * best.steps) / 10) : 1];
     if (best.steps < Infinity && !isEnough(high)) continue;
-    for (; best.steps === Infinity && !isEnough(high); high *= 2) low = high;
+    // Once the error falls as the square of the step, that says how far to go.
+    for (let error; best.steps === Infinity && (error = errorAt(high)) > ACCURACY;) {
+      [low, high] = [high, high < 32 ? 2 * high : Math.ceil(1.01 * high * Math.sqrt(error / ACCURACY))];
+    }
+    const near = Math.floor(0.96 * high);
+    if (near > low) [low, high] = isEnough(near) ? [low, near] : [near, high];
     while (high - low > Math.max(1, high / 50)) {
       const middle = (low + high) >> 1;
       if (isEnough(middle)) high = middle;
