@@ -15,7 +15,8 @@ import { round, timeCalls } from "./support/timing.js";
 
 const [SIDE, LONGEST, SHORTEST, COUNT] = [500, 600, 3, 200];
 const TOLERANCE = 1e-10;
-const REPEATS = 5;
+/** The set-up is JavaScript, which takes about ten calls to reach its full speed. So the first is shown too. */
+const REPEATS = 15;
 /** SciPy is timed on one frequency in so many, since all cost the same. */
 const PEER_STRIDE = 20;
 const LARGE = "--large";
@@ -124,15 +125,17 @@ function speeds(): void {
       (solver === "direct" ? factorEach : shareBasis)(shiftsOf(count)),
   };
   const rows = Object.entries(works).map(([work, callFor]) => {
-    const [many, few] = [COUNT, 20].map((count) => best(callFor(count, "shifted")));
-    return { work, many, few, each: best(callFor(COUNT, "direct"), 2) };
+    const times = timeCalls(callFor(COUNT, "shifted"), REPEATS);
+    const [first, many, few] = [times[0], Math.min(...times), best(callFor(20, "shifted"))];
+    return { work, first, many, few, each: best(callFor(COUNT, "direct"), 2) };
   });
   console.log("Banded Lanczos is oscillatoryFlow, read at 16 wells. Flexible FOM is the paper's, by shiftedFom.");
   console.log('"speed" is the time of a factorisation for each frequency over ours. All run on one thread.');
   console.log(`${peer.library}'s splu takes ${round(COUNT * peer.msPerShift)} ms.`);
   console.table(
-    rows.map(({ work, many, few, each }) => ({
+    rows.map(({ work, first, many, few, each }) => ({
       work,
+      "first ms": round(first),
       ms: round(many),
       "direct ms": round(each),
       speed: round(each / many),
