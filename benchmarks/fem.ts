@@ -29,7 +29,7 @@ import { encodeVariables } from "@ao/io";
 import type { SparseMatrix } from "@ao/sparse";
 import { runApart, watchMemory } from "./support/apart.js";
 import { runPeer } from "./support/python.js";
-import { round, timeCalls } from "./support/timing.js";
+import { fastest, round, timeCalls } from "./support/timing.js";
 
 const REPEATS = 3;
 const TARGET = 3;
@@ -38,8 +38,6 @@ if (!Number.isInteger(triangles) || triangles < 10_000) {
   console.error(`TRIANGLES is ${JSON.stringify(process.argv[2])}, expected a whole number of at least 10000.`);
   process.exit(2);
 }
-
-const best = (call: () => unknown): number => Math.min(...timeCalls(call, REPEATS));
 
 /** A square or a cube of about this many cells. */
 function box(dimension: 2 | 3, cells: number): Mesh {
@@ -55,8 +53,8 @@ function stiffness(mesh: Mesh, family: Family = "P1", k: Coefficient = 1): Bilin
 function measure(mesh: Mesh, formOn: (mesh: Mesh) => BilinearForm) {
   let form!: BilinearForm;
   let matrix!: SparseMatrix;
-  const ms = best(() => (form = formOn({ ...mesh })).assemble());
-  const againMs = best(() => (matrix = form.assemble()));
+  const ms = fastest(() => (form = formOn({ ...mesh })).assemble(), REPEATS);
+  const againMs = fastest(() => (matrix = form.assemble()), REPEATS);
   return { matrix, ms, againMs };
 }
 
@@ -137,7 +135,7 @@ function measureAlone(): void {
   let form!: BilinearForm;
   const [ms] = timeCalls(() => (form = stiffness(mesh)).assemble(), 1);
   const megabytes = peak();
-  const times = { ms: round(ms), "again ms": round(best(() => form.assemble())) };
+  const times = { ms: round(ms), "again ms": round(fastest(() => form.assemble(), REPEATS)) };
   console.log(JSON.stringify({ triangles: mesh.cells.shape[0], ...times, "peak MB": round(megabytes) }));
 }
 

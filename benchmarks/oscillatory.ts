@@ -11,7 +11,7 @@ import { atLeast, atMost, report } from "../examples/support/report.js";
 import { runSections } from "../examples/support/sections.js";
 import { spluPerShift } from "./support/shifted-splu.js";
 import { compareThreads } from "./support/threads.js";
-import { round, timeCalls } from "./support/timing.js";
+import { fastest, round, timeCalls } from "./support/timing.js";
 
 const [SIDE, LONGEST, SHORTEST, COUNT] = [500, 600, 3, 200];
 const TOLERANCE = 1e-10;
@@ -22,7 +22,6 @@ const PEER_STRIDE = 20;
 const LARGE = "--large";
 const points = process.argv.includes(LARGE) ? 301 : 101;
 
-const best = (call: () => unknown, count = REPEATS): number => Math.min(...timeCalls(call, count));
 const imaginary = (period: number): Complex => ({ re: 0, im: (2 * Math.PI) / period });
 const shiftsOf = (count: number): Complex[] => sweep(count, LONGEST, SHORTEST).map(({ period }) => imaginary(period));
 
@@ -126,8 +125,8 @@ function speeds(): void {
   };
   const rows = Object.entries(works).map(([work, callFor]) => {
     const times = timeCalls(callFor(COUNT, "shifted"), REPEATS);
-    const [first, many, few] = [times[0], Math.min(...times), best(callFor(20, "shifted"))];
-    return { work, first, many, few, each: best(callFor(COUNT, "direct"), 2) };
+    const [first, many, few] = [times[0], Math.min(...times), fastest(callFor(20, "shifted"), REPEATS)];
+    return { work, first, many, few, each: fastest(callFor(COUNT, "direct"), 2) };
   });
   console.log("Banded Lanczos is oscillatoryFlow, read at 16 wells. Flexible FOM is the paper's, by shiftedFom.");
   console.log('"speed" is the time of a factorisation for each frequency over ours. All run on one thread.');
@@ -181,7 +180,7 @@ function jacobians(): void {
     [1, 5, 10, 20].map((count) => {
       const times = (["direct", "shifted", "auto"] as const).map((solver) => {
         const model = oscillatoryFlow(aquifer, sweep(count, 150, 30), { solver, threads: 1 });
-        return [solver, round(best(() => model.solve(truth).jacobianMatrix(), 3))] as const;
+        return [solver, round(fastest(() => model.solve(truth).jacobianMatrix(), 3))] as const;
       });
       return {
         frequencies: count,

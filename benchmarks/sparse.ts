@@ -6,7 +6,7 @@ import { availableThreads } from "@ao/simd";
 import { analyze, cholesky, ldl, lu, multigrid, sparseMatrix } from "@ao/sparse";
 import { laplacian } from "./support/laplacian.js";
 import { runPeer } from "./support/python.js";
-import { round, timeCalls } from "./support/timing.js";
+import { fastest, round } from "./support/timing.js";
 
 const REPEATS = 3;
 const ITERATIONS = 100;
@@ -16,7 +16,6 @@ if (!Number.isInteger(side) || side < 65) {
   process.exit(2);
 }
 
-const best = (call: () => unknown, count = REPEATS): number => Math.min(...timeCalls(call, count));
 const noise = (length: number): Float64Array => createRandom(1).fillNormal(new Float64Array(length));
 
 type Direct = Record<"total" | "solve" | "entries", number>;
@@ -48,7 +47,7 @@ for (const [name, factorize] of Object.entries({ cholesky, ldl, lu })) {
       besideSplu(
         `analyze, ${name}, solve`,
         threads,
-        best(() => factorize(A, { threads }).solve(b)),
+        fastest(() => factorize(A, { threads }).solve(b), REPEATS),
         "total",
       ),
     );
@@ -60,7 +59,7 @@ direct.push(
   besideSplu(
     "cholesky, solve; analysis and memory reused",
     availableThreads(),
-    best(() => (factor = cholesky(A, { analysis, recycle: factor })).solve(b)),
+    fastest(() => (factor = cholesky(A, { analysis, recycle: factor })).solve(b), REPEATS),
     "total",
   ),
 );
@@ -68,7 +67,7 @@ direct.push(
   besideSplu(
     "one more solve",
     1,
-    best(() => factor.solve(b, out)),
+    fastest(() => factor.solve(b, out), REPEATS),
     "solve",
   ),
 );
@@ -93,10 +92,10 @@ const iterate = (): void => {
 console.table([
   besideScipy(
     "product",
-    best(() => A.apply(b, out), ITERATIONS),
+    fastest(() => A.apply(b, out), ITERATIONS),
     peer.product,
   ),
-  besideScipy("CG, per iteration", best(iterate) / ITERATIONS, peer.cg),
+  besideScipy("CG, per iteration", fastest(iterate, REPEATS) / ITERATIONS, peer.cg),
 ]);
 
 console.log("Multigrid-preconditioned CG, to a relative residual of 1e-8.");
@@ -122,7 +121,7 @@ console.table(
       const analysis = analyze(K, { ordering });
       const times = {
         "analyze ms": round(performance.now() - start),
-        "cholesky ms": round(best(() => cholesky(K, { analysis }), 1)),
+        "cholesky ms": round(fastest(() => cholesky(K, { analysis }), 1)),
       };
       return { grid, ordering, "entries of L": analysis.factorEntries, GFLOP: round(analysis.flops / 1e9), ...times };
     }),

@@ -7,6 +7,9 @@ export function timeCalls(call: (index: number) => unknown, count: number): numb
   });
 }
 
+/** Milliseconds taken by the fastest of `count` calls. */
+export const fastest = (call: () => unknown, count: number): number => Math.min(...timeCalls(call, count));
+
 /** The sample below which this fraction of them lies. */
 export function quantile(samples: readonly number[], fraction: number): number {
   const sorted = samples.toSorted((a, b) => a - b);

@@ -1,10 +1,11 @@
 // A reconstructor as the commands use it: each frame is timed, checked and counted.
 import { AoError, type FloatArray, InputError } from "@ao/core";
+import { rounded } from "@ao/core/internal";
 import { createTomography, type System, type tomography } from "@ao/toolkit";
 import { ConvergenceError } from "./failure.js";
 import { Histogram } from "./histogram.js";
 import { showProgress } from "./terminal.js";
-import { counted, rounded } from "./wording.js";
+import { counted } from "./wording.js";
 
 export interface SetUp {
   readonly reconstructor: tomography.Reconstructor;

@@ -7,7 +7,3 @@ export const NM_PER_METRE = 1e9;
 export function rmsNm({ valid }: Grid, wavefront: FloatArray): number {
   return NM_PER_METRE * Math.sqrt(valid.reduce((sum, index) => sum + wavefront[index] ** 2, 0) / valid.length);
 }
-
-export function difference(a: FloatArray, b: FloatArray): Float64Array {
-  return new Float64Array(a).map((value, index) => value - b[index]);
-}

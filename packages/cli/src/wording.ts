@@ -3,9 +3,6 @@
 /** A longer cell pushes its own row along, and not all the others. */
 const WIDEST_COLUMN = 48;
 
-/** Three significant digits, without trailing zeros. */
-export const rounded = (value: number): number => Number(value.toPrecision(3));
-
 /** "46,944". */
 export const grouped = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 

@@ -7,11 +7,14 @@ export function formatShape(shape: readonly (number | string)[]): string {
   return `(${shape.join(", ")})`;
 }
 
+/** So many significant digits, which print without trailing zeros. */
+export const rounded = (value: number, digits = 3): number => Number(value.toPrecision(digits));
+
 /** A byte count in the largest decimal unit that keeps it above one: "17.6 GB". */
 export function formatBytes(bytes: number): string {
   const units = ["bytes", "kB", "MB", "GB", "TB", "PB"];
   const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
-  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${units[power]}`;
+  return `${rounded(bytes / 1000 ** power)} ${units[power]}`;
 }
 
 /** What a value is, for the "received" half of an error message. */

@@ -11,6 +11,22 @@ export function norm(x: FloatArray): number {
   return Math.sqrt(dot(x, x));
 }
 
+export function rootMeanSquare(x: ArrayLike<number>): number {
+  return norm(Float64Array.from(x)) / Math.sqrt(x.length);
+}
+
+/** max |xᵢ|. */
+export function largestMagnitude(x: ArrayLike<number>): number {
+  let largest = 0;
+  for (let i = 0; i < x.length; i++) largest = Math.max(largest, Math.abs(x[i]));
+  return largest;
+}
+
+/** x − y, in a new array. */
+export function difference(x: FloatArray, y: ArrayLike<number>): Float64Array {
+  return new Float64Array(x).map((value, i) => value - y[i]);
+}
+
 /** y += factor · x. */
 export function addScaled(y: FloatArray, factor: number, x: FloatArray): void {
   for (let i = 0; i < y.length; i++) y[i] += factor * x[i];

@@ -1,4 +1,5 @@
 import type { FloatArray } from "@ao/core";
+import { difference, rounded } from "@ao/core/internal";
 import { createArrayWriter } from "@ao/io";
 import { frozenFlow, parseSystem, type System } from "@ao/optics";
 import { geometryOf } from "@ao/optics/internal";
@@ -6,8 +7,8 @@ import { type Sink, writeTogether } from "../files/output.js";
 import { drawComparison } from "../plot/wavefronts.js";
 import { type SetUp, setUp, startSequence, type Summary, timingRows } from "../sequence.js";
 import { printJson, printLines, showProgress, tell } from "../terminal.js";
-import { difference, rmsNm } from "../wavefront.js";
-import { commandLine, counted, listed, rounded, table } from "../wording.js";
+import { rmsNm } from "../wavefront.js";
+import { commandLine, counted, listed, table } from "../wording.js";
 import type { DemoOptions } from "./command.js";
 import { prepareFolder } from "./folder.js";
 import { SYSTEM_FILE } from "./system.js";

@@ -2,11 +2,11 @@
 import { realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { InputError } from "@ao/core";
+import { rounded } from "@ao/core/internal";
 import { checkOutput, type Output, writeTogether } from "../files/output.js";
 import type { GlobalOptions } from "../options.js";
 import { onSignal } from "../signals.js";
 import { tell } from "../terminal.js";
-import { rounded } from "../wording.js";
 import { Checkpointing } from "./checkpointing.js";
 import { openFolder, type RunFolder } from "./folder/open.js";
 import { SUMMARY } from "./folder/result.js";

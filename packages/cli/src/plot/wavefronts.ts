@@ -1,8 +1,9 @@
 // The figures of wavefronts over the pupil.
 import type { FloatArray, NdArray } from "@ao/core";
+import { difference, rounded } from "@ao/core/internal";
 import { ARCSEC, type Geometry, type Grid } from "@ao/optics/internal";
-import { difference, NM_PER_METRE, rmsNm } from "../wavefront.js";
-import { listed, rounded } from "../wording.js";
+import { NM_PER_METRE, rmsNm } from "../wavefront.js";
+import { listed } from "../wording.js";
 import { type Panel, renderFigure } from "./figure.js";
 import { colourBar, mapPanel, signedScale } from "./map.js";
 

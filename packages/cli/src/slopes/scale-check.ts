@@ -1,6 +1,6 @@
 // Slopes in the wrong unit give a wavefront that looks right and is not, so their size is compared with the system's.
+import { rounded } from "@ao/core/internal";
 import { ARCSEC, type Geometry } from "@ao/optics/internal";
-import { rounded } from "../wording.js";
 import type { FrameReader } from "./source.js";
 
 const SUSPECT_RATIO = 30;

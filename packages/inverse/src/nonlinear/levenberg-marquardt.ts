@@ -1,11 +1,11 @@
 // Moré, "The Levenberg-Marquardt algorithm: implementation and theory" (1978), with second-order corrections that
 // follow curved valleys.
 import { identity, toDense } from "@ao/core";
-import { dot, norm } from "@ao/core/internal";
+import { dot, largestMagnitude, norm } from "@ao/core/internal";
 import { mapRows, rowsOf, times } from "../operators.js";
 import type { FitOptions } from "./api.js";
 import { ifSolvable } from "./counted-model.js";
-import { cutFor, largestChange, MAX_CUTS } from "./line-search.js";
+import { cutFor, MAX_CUTS } from "./line-search.js";
 import type { Evaluation, Misfit } from "./misfit.js";
 import { NormalEquations } from "./normal-equations.js";
 import { leavePlateau } from "./plateau.js";
@@ -148,7 +148,7 @@ export class LevenbergMarquardt implements Stepper {
     const system = new NormalEquations(normal, scales);
     let radius = this.radius || Infinity;
     for (let cuts = 0; cuts < MAX_CUTS; cuts++) {
-      const damping = system.dampingFor(descent, (x) => system.lengthOf(x) <= radius && largestChange(x) <= maxStep);
+      const damping = system.dampingFor(descent, (x) => system.lengthOf(x) <= radius && largestMagnitude(x) <= maxStep);
       const step = system.solve(descent, damping);
       const moved = this.reached(step);
       const change = moved.map((value, j) => value - point.parameters[j]);
@@ -184,7 +184,7 @@ export class LevenbergMarquardt implements Stepper {
       const correction = system.solve(error, damping);
       const total = correction.map((entry, j) => entry + parameters[j] - point.parameters[j]);
       if (system.lengthOf(correction) > system.lengthOf(change)) break;
-      const excess = Math.max(largestChange(total) / this.settings.maxStep, 1);
+      const excess = Math.max(largestMagnitude(total) / this.settings.maxStep, 1);
       const corrected = ifSolvable(() => misfit.evaluate(this.reached(total.map((entry) => entry / excess))));
       if (!corrected || corrected.squaredMisfit >= squaredMisfit) break;
       best = corrected;

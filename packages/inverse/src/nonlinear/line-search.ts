@@ -1,3 +1,4 @@
+import { largestMagnitude } from "@ao/core/internal";
 import { ifSolvable } from "./counted-model.js";
 import { costOf, type Objective, type Point, type Step } from "./objective.js";
 
@@ -6,10 +7,6 @@ export const MAX_CUTS = 40;
 const [SHARPEST_CUT, MILDEST_CUT] = [0.1, 0.5];
 /** Armijo's constant. The usual 1e-4 would accept a leap onto a plateau where the model no longer responds. */
 const SUFFICIENT_DECREASE = 0.05;
-
-export function largestChange(change: Float64Array): number {
-  return change.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
-}
 
 /** A direction in which the objective for one λ falls. */
 export interface Line {
@@ -39,7 +36,7 @@ export function backtrack(
   const { origin, step, descent } = line;
   const rounding = objective.roundingOf(origin);
   if (!(descent > 0)) return undefined;
-  let length = Math.min(1, maxStep / largestChange(step.change));
+  let length = Math.min(1, maxStep / largestMagnitude(step.change));
   for (let cuts = 0; cuts < maxCuts; cuts++) {
     const point = ifSolvable(() => objective.moved(origin, step, length));
     const [gain, promised] = [gainAt(line, point), descent * length];

@@ -1,9 +1,9 @@
 // Kitanidis, "Quasi-linear geostatistical theory for inversing" (1995), as in Bakhos, Saibaba and Kitanidis (2015,
 // Alg. 2), within a trust region. A linearisation costs far more than a forward solve, so each is used for as many
 // steps as it is good for.
-import { addScaled } from "@ao/core/internal";
+import { addScaled, largestMagnitude } from "@ao/core/internal";
 import { ifSolvable } from "./counted-model.js";
-import { cutFor, gainAt, largestChange, MAX_CUTS } from "./line-search.js";
+import { cutFor, gainAt, MAX_CUTS } from "./line-search.js";
 import { MapStepper } from "./map-stepper.js";
 import { costOf, type Point } from "./objective.js";
 import { polish } from "./polish.js";
@@ -59,7 +59,7 @@ export class QuasiLinear extends MapStepper {
     const region = { radius: this.radius, ceiling, driftShare: 1 };
     for (let cuts = 0; cuts < MAX_CUTS; cuts++) {
       const proposal = propose(local, origin, weights.lambda, region);
-      const excess = largestChange(proposal.step.change) / maxStep;
+      const excess = largestMagnitude(proposal.step.change) / maxStep;
       let cut = GOOD / excess;
       if (excess <= 1) {
         const point = this.bent(proposal);
@@ -105,8 +105,8 @@ export class QuasiLinear extends MapStepper {
     addScaled(error, 1, basis.image(step.change));
     const correction = basis.solve(error, damped);
     const total = step.change.map((entry, i) => entry + correction.change[i]);
-    const isSmall = largestChange(correction.change) < largestChange(step.change);
-    if (!isSmall || largestChange(total) > this.settings.maxStep) return point;
+    const isSmall = largestMagnitude(correction.change) < largestMagnitude(step.change);
+    if (!isSmall || largestMagnitude(total) > this.settings.maxStep) return point;
     const corrected = ifSolvable(() => objective.moved(point, correction));
     return gainAt(proposal, corrected) > gain ? corrected : point;
   }
@@ -132,7 +132,8 @@ export class QuasiLinear extends MapStepper {
       const proposal = propose(local, origin, weights.lambda, { radius, ceiling, driftShare: 1 });
       const { step, descent, promised } = proposal;
       const isIdle = this.isNear(Math.sqrt(descent)) || promised <= objective.roundingOf(origin);
-      if (isIdle || (isSlight(proposal) && !isLinear(ratio)) || largestChange(step.change) > settings.maxStep) return;
+      if (isIdle || (isSlight(proposal) && !isLinear(ratio)) || largestMagnitude(step.change) > settings.maxStep)
+        return;
       const point = ifSolvable(() => objective.moved(origin, step));
       ratio = gainAt(proposal, point) / promised;
       if (!point || ratio <= 0) return;

@@ -1,5 +1,5 @@
 // One sparse factorisation for each m.
-import { addScaled, lazy } from "@ao/core/internal";
+import { addScaled, largestMagnitude, lazy } from "@ao/core/internal";
 import { type Analysis, combine, type Factorization, ldl, type SparseMatrix, sparseMatrix } from "@ao/sparse";
 import type { FlowState } from "./derivatives.js";
 import type { DarcySystem } from "./system.js";
@@ -18,8 +18,6 @@ export interface FactoredFlow {
   readonly state: Float64Array;
 }
 
-const largest = (x: Float64Array): number => x.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-
 export function factorFlow({ load, sensors }: DarcySystem, K: SparseMatrix, options: Factoring): FactoredFlow {
   const plain = ldl(K, { ...options, refine: false });
   const [state, error] = [plain.solve(load), new Float64Array(load.length)];
@@ -27,7 +25,7 @@ export function factorFlow({ load, sensors }: DarcySystem, K: SparseMatrix, opti
   addScaled(error, -1, load);
   plain.solve(error, error);
   const isAccurate = (start: number, end?: number) =>
-    largest(error.subarray(start, end)) <= PLAIN_ACCURACY * largest(state.subarray(start, end));
+    largestMagnitude(error.subarray(start, end)) <= PLAIN_ACCURACY * largestMagnitude(state.subarray(start, end));
   // Fluxes and pressures have different units.
   if (isAccurate(0, -sensors.columns) && isAccurate(-sensors.columns)) {
     addScaled(state, -1, error);

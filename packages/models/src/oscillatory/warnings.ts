@@ -1,4 +1,5 @@
 // Waves that are too short: for the mesh to carry, or to reach a well.
+import { rounded } from "@ao/core/internal";
 import { locatePoints, type Mesh } from "@ao/fem";
 import { cellMeasure } from "@ao/fem/internal";
 import type { Aquifer } from "../aquifer/api.js";
@@ -11,8 +12,6 @@ const FURTHEST = 5;
 /** With fewer nodes to a depth than this, linear elements lose over 3% in each depth. */
 const FEWEST_NODES = 2;
 const PATH_POINTS = 9;
-
-const brief = (value: number): number => Number(value.toPrecision(3));
 
 /** A pumped well and one that reads it. */
 export interface WavePath {
@@ -29,8 +28,8 @@ export function distanceWarnings(aquifer: UniformAquifer, paths: readonly WavePa
   const { period, distance, depth } = far.reduce((a, b) => (b.distance / b.depth > a.distance / a.depth ? b : a));
   return [
     `Almost no signal reaches ${far.length} of the ${paths.length} readings, which are over ${FURTHEST} penetration ` +
-      `depths from the pump: the worst is ${brief(distance)} m away at a period of ${brief(period)} s, whose depth is ` +
-      `${brief(depth)} m.`,
+      `depths from the pump: the worst is ${rounded(distance)} m away at a period of ${rounded(period)} s, whose depth is ` +
+      `${rounded(depth)} m.`,
   ];
 }
 
@@ -63,7 +62,7 @@ export function warningsOf(
   const { period, spacing, nodes } = coarse.reduce((a, b) => (b.nodes < a.nodes ? b : a));
   return [
     ...warnings,
-    `The mesh is too coarse for ${coarse.length} of the ${paths.length} readings: at a period of ${brief(period)} s ` +
-      `its nodes are ${brief(spacing)} m apart, and should be at most ${brief((nodes * spacing) / FEWEST_NODES)} m.`,
+    `The mesh is too coarse for ${coarse.length} of the ${paths.length} readings: at a period of ${rounded(period)} s ` +
+      `its nodes are ${rounded(spacing)} m apart, and should be at most ${rounded((nodes * spacing) / FEWEST_NODES)} m.`,
   ];
 }

@@ -2,7 +2,7 @@
 // least squares for each time, and the shifts then moved to where they help most, about half as many are needed.
 // Times are in units of the last, so they run from 1 / ratio to 1.
 import { type Complex, type NdArray, NumericalError } from "@ao/core";
-import { dot } from "@ao/core/internal";
+import { dot, largestMagnitude } from "@ao/core/internal";
 import { cholesky, matmul, qr, solveTriangular } from "@ao/linalg";
 import { type Kernel, STEP } from "./kernels.js";
 
@@ -88,12 +88,6 @@ export function project(basis: NdArray, targets: NdArray): { weights: NdArray; r
   };
 }
 
-const largest = (values: ArrayLike<number>): number => {
-  let most = 0;
-  for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
-  return most;
-};
-
 /** Each response at times that crowd towards the ends of the range, scaled to a largest value of 1. */
 function sampleTargets(
   lambdas: number[],
@@ -107,7 +101,7 @@ function sampleTargets(
     (_, j) => ratio ** -(Math.sin((Math.PI * j) / (2 * count - 2 || 1)) ** 2),
   );
   const parts = responses.map((response) => sampleResponses(lambdas, times.map(response)).data);
-  const sizes = parts.map((part) => largest(part) || 1);
+  const sizes = parts.map((part) => largestMagnitude(part) || 1);
   return tabulate(lambdas.length, count * parts.length, (i, j) => {
     const part = Math.floor(j / count);
     return parts[part][i * count + (j % count)] / sizes[part];
@@ -179,10 +173,10 @@ function normalEquations(shifts: Complex[], weights: NdArray, slopes: NdArray, r
  * The solution with the least damping, to a factor of 8, that has no entry above `radius`. The matrix is overwritten.
  */
 function boundedSolve(matrix: NdArray, b: Float64Array, radius: number): Float64Array {
-  for (let damping = 1e-12 * largest(matrix.data); ; damping *= 8) {
+  for (let damping = 1e-12 * largestMagnitude(matrix.data); ; damping *= 8) {
     for (let p = 0; p < b.length; p++) matrix.data[p * (b.length + 1)] += damping;
     const x = cholesky(matrix, ONE_THREAD).solve(b);
-    if (largest(x) <= radius) return x;
+    if (largestMagnitude(x) <= radius) return x;
   }
 }
 
@@ -195,7 +189,7 @@ function improve(start: Complex[], lambdas: number[], targets: NdArray, goal: nu
   };
   let best = evaluate(start);
   let radius = MAX_MOVE;
-  for (let step = 0; step < MAX_STEPS && largest(best.residual.data) > goal; step++) {
+  for (let step = 0; step < MAX_STEPS && largestMagnitude(best.residual.data) > goal; step++) {
     const slopes = best.remainder(sampleBasis(lambdas, best.shifts, true));
     const { matrix, descent } = normalEquations(best.shifts, best.weights, slopes, best.residual);
     const trial = evaluate(move(best.shifts, boundedSolve(matrix, descent, radius)));
@@ -218,7 +212,9 @@ function measure(shifts: Complex[], responses: Response[], ratio: number): numbe
   const columns = targets.shape[1];
   const everyThird = tabulate(fitted.length, columns, (i, j) => targets.data[3 * i * columns + j]);
   const { weights } = project(sampleBasis(fitted, shifts), everyThird);
-  return largest(matmul(sampleBasis(lambdas, shifts), weights, { alpha: -1, beta: 1, out: targets, threads: 1 }).data);
+  return largestMagnitude(
+    matmul(sampleBasis(lambdas, shifts), weights, { alpha: -1, beta: 1, out: targets, threads: 1 }).data,
+  );
 }
 
 /** The fewest shifts that we can find whose fit to every response is within the tolerance. */

@@ -1,3 +1,4 @@
+import { difference, rootMeanSquare } from "@ao/core/internal";
 import { type MapEstimate, mapEstimate, type NonlinearProblem } from "@ao/inverse";
 import type { Run } from "../inversion/method.js";
 
@@ -6,7 +7,7 @@ const OPTIONS = { stepTolerance: 0.01, maxStep: 3 };
 const MOST_STEPS = 3000;
 
 export const rmseOf = (data: ArrayLike<number>, fitted: Float64Array): number =>
-  Math.sqrt(fitted.reduce((sum, value, i) => sum + (value - data[i]) ** 2, 0) / data.length);
+  rootMeanSquare(difference(fitted, data));
 
 export function fitFaults(problem: NonlinearProblem, run: Run): MapEstimate {
   const start = { version: 0, iterations: 0, state: new Float64Array() as Float64Array };

@@ -1,4 +1,4 @@
-import { describe } from "@ao/core/internal";
+import { describe, rounded } from "@ao/core/internal";
 import { formatPoint } from "@ao/fem/internal";
 import type { FaultEstimate, FaultProblem, FaultResult } from "./api.js";
 import { closed, distanceTo, isWithin, lengthOf } from "./plane.js";
@@ -15,8 +15,6 @@ const NARROW = 0.01;
 /** The mesher joins points that are nearer than this share of the outline's extent. */
 const JOINED = 1e-9;
 
-const brief = (value: number): string => String(Number(value.toPrecision(2)));
-
 /** Even a very narrow gap lets much of the flow by. */
 function gapNotes({ outline, faults }: FaultProblem): string[] {
   if (!outline) return [];
@@ -30,7 +28,7 @@ function gapNotes({ outline, faults }: FaultProblem): string[] {
         const gap = distanceTo(barrier.line, x, y);
         const isNarrow = gap > JOINED * extentOf(outline) && gap < NARROW * lengthOf(line);
         if (!isNarrow || !isWithin(outline, x, y)) return [];
-        const where = `The fault ${describe(name)} ends at ${formatPoint([x, y])}, ${brief(gap)} m from ${barrier.title}`;
+        const where = `The fault ${describe(name)} ends at ${formatPoint([x, y])}, ${rounded(gap, 2)} m from ${barrier.title}`;
         return [`${where}; unless it has crossed that, the flow goes through the gap, so extend it if the two meet.`];
       }),
     ),
@@ -50,13 +48,13 @@ type Fit = Pick<FaultResult, "rmse" | "noise" | "eigenvalues">;
 
 function noiseNotes(problem: FaultProblem, { rmse, noise, eigenvalues }: Fit): string[] {
   if (problem.noise !== undefined) {
-    const misfit = `The misfit is ${brief(rmse / noise)} times the stated noise, so the bands are too narrow`;
+    const misfit = `The misfit is ${rounded(rmse / noise, 2)} times the stated noise, so the bands are too narrow`;
     return rmse > POOR_FIT * noise ? [`${misfit}: check the noise, the conductivity and the boundaries.`] : [];
   }
   const spare = eigenvalues.reduce((left, value) => left - value / (1 + value), problem.data.length);
   if (spare >= FEW_SPARE) return [];
   return [
-    `The fit leaves about ${brief(spare)} readings to show the noise, so it and the bands are rough; state it if you can.`,
+    `The fit leaves about ${rounded(spare, 2)} readings to show the noise, so it and the bands are rough; state it if you can.`,
   ];
 }
 

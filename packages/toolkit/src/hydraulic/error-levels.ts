@@ -1,11 +1,10 @@
 // The levels of the data's errors, by restricted maximum likelihood on the model linearised at the present map.
 // They only scale fixed blocks, so a step takes one inverse, where `estimateParameters` takes two products for each level.
 import { type NdArray, NumericalError, toDense } from "@ao/core";
-import { addScaled, dot } from "@ao/core/internal";
+import { addScaled, difference, dot } from "@ao/core/internal";
 import type { ModelSolution } from "@ao/inverse";
 import { cholesky, matmul } from "@ao/linalg";
 import type { Prior } from "@ao/priors";
-import { difference } from "./small-fit.js";
 import type { ErrorPart } from "./survey.js";
 
 /** In one round a level falls by at most this factor, since the linearised model explains more than the real one. */

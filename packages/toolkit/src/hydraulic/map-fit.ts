@@ -1,5 +1,6 @@
 // The most probable map, in rounds. Each estimates the levels of the data's errors, and fits the map to those.
 import { ResourceError } from "@ao/core";
+import { rootMeanSquare } from "@ao/core/internal";
 import { createMesh } from "@ao/fem";
 import { type MapEstimate, mapEstimate, type MapOptions, type Posterior } from "@ao/inverse";
 import type { AquiferModel } from "@ao/models";
@@ -10,7 +11,7 @@ import { errorCovariance, firstLevels, nextLevels } from "./error-levels.js";
 import { remembering } from "./remembering.js";
 import type { Site } from "./site.js";
 import { goOn, startingAt, stored } from "./solver-state.js";
-import { rmseOf, rootMeanSquare, type UniformAquifer } from "./survey.js";
+import { rmseOf, type UniformAquifer } from "./survey.js";
 import type { UniformFit } from "./uniform-fit.js";
 import { aquiferOn, type Ground } from "./unknowns.js";
 

@@ -1,8 +1,9 @@
 // What a user should know of a fitted aquifer.
+import { difference, rootMeanSquare, rounded } from "@ao/core/internal";
 import type { Estimate } from "./estimate.js";
-import { difference, weighted } from "./small-fit.js";
+import { weighted } from "./small-fit.js";
 import type { Site } from "./site.js";
-import { rmseOf, rootMeanSquare } from "./survey.js";
+import { rmseOf } from "./survey.js";
 import type { UniformFit } from "./uniform-fit.js";
 import { mapCell } from "./well-mesh.js";
 
@@ -15,8 +16,6 @@ const STRAINED = 4;
 /** In m²/s. Only karst and the coarsest gravels pass it. */
 const MOST_TRANSMISSIVE = 1;
 
-export const rounded = (value: number): number => Number(value.toPrecision(2));
-
 /** The uniform model beside the formula, which is exact. */
 function meshNotes({ survey, layout, problem }: Site, uniform: UniformFit): string[] {
   if (problem.mesh) return [];
@@ -24,7 +23,9 @@ function meshNotes({ survey, layout, problem }: Site, uniform: UniformFit): stri
   const error = size(difference(uniform.fitted, survey.analytic(uniform.aquifer, layout.distance)));
   const [share, misfit] = [error / size(survey.data), size(difference(survey.data, uniform.fitted))];
   if (share < MESH_ERROR.ofData || error < MESH_ERROR.ofMisfit * misfit) return [];
-  return [`The model differs from the formula for a uniform aquifer by ${rounded(100 * share)}%; try a higher refine.`];
+  return [
+    `The model differs from the formula for a uniform aquifer by ${rounded(100 * share, 2)}%; try a higher refine.`,
+  ];
 }
 
 export function notesOn(site: Site, uniform: UniformFit, estimate: Estimate, fitted: Float64Array): string[] {
@@ -34,7 +35,7 @@ export function notesOn(site: Site, uniform: UniformFit, estimate: Estimate, fit
   const cell = range === undefined || problem.mesh ? 0 : mapCell(site.layout, range) / 2 ** (problem.refine ?? 0);
   if (range !== undefined && cell > range / 2) {
     notes.push(
-      `Cells among the wells are up to ${rounded(cell)} m wide, which is coarse for a range of ${range} m, so the map shows means over them.`,
+      `Cells among the wells are up to ${rounded(cell, 2)} m wide, which is coarse for a range of ${range} m, so the map shows means over them.`,
     );
   }
   const isExact = estimate.noise === 0;
@@ -48,7 +49,7 @@ export function notesOn(site: Site, uniform: UniformFit, estimate: Estimate, fit
     const furthest = estimate.logarithms[k].reduce((most, value) => Math.max(most, Math.abs(value - mean)), 0);
     if (prior && furthest > STRAINED * prior.sigma) {
       notes.push(
-        `The map of ${name} strays ${rounded(furthest / prior.sigma)} times sigma from its mean, so sigma is too small or the map is standing in for something that the model lacks.`,
+        `The map of ${name} strays ${rounded(furthest / prior.sigma, 2)} times sigma from its mean, so sigma is too small or the map is standing in for something that the model lacks.`,
       );
     }
   });
@@ -62,12 +63,12 @@ export function notesOn(site: Site, uniform: UniformFit, estimate: Estimate, fit
   }
   if (estimate.reach < site.reachFor(estimate.aquifer).least) {
     notes.push(
-      `The drawdown reaches the mesh's boundary, ${rounded(estimate.reach)} m away, so the storativity is not reliable; steady records need leakage, or a mesh with the real boundaries.`,
+      `The drawdown reaches the mesh's boundary, ${rounded(estimate.reach, 2)} m away, so the storativity is not reliable; steady records need leakage, or a mesh with the real boundaries.`,
     );
   }
   const [rmse, uniformRmse] = [rmseOf(survey, fitted), rmseOf(survey, uniform.fitted)];
   if (problem.noise !== undefined && rmse > 2 * problem.noise) {
-    notes.push(`The misfit is ${rounded(rmse / problem.noise)} times the stated noise.`);
+    notes.push(`The misfit is ${rounded(rmse / problem.noise, 2)} times the stated noise.`);
   }
   if (rmse > 1.01 * uniformRmse) {
     notes.push(

@@ -1,10 +1,10 @@
 // Records reduced to a few values each, and the errors of those values.
+import { difference, rootMeanSquare } from "@ao/core/internal";
 import type { TransientProblem } from "../problem/api.js";
 import { type Bin, binsOf, changesOf, clockOf, meanOver, sinceChange } from "./binning.js";
 
 import { byRecord, drawdownsOf, flowOf, formulaFor, joined, timeScalesOf, type WellRecord } from "./records.js";
-import { difference } from "./small-fit.js";
-import { type ErrorPart, rootMeanSquare, type Survey } from "./survey.js";
+import type { ErrorPart, Survey } from "./survey.js";
 
 /** The values that all records share, and the least and the most that one gets. */
 const FOR_MAP = { all: 400, least: 5, most: 30 };

@@ -1,10 +1,10 @@
 // A start for the uniform fit, with no guess. Drawdown is 1/T times a function of the diffusivity T/S and of the leakage's
 // time scale S/L, so a grid over those two, with T by linear least squares, covers every uniform aquifer.
 import { fromDense, NumericalError } from "@ao/core";
-import { dot } from "@ao/core/internal";
+import { difference, dot } from "@ao/core/internal";
 import type { Model } from "@ao/inverse";
 import type { Layout } from "./layout.js";
-import { difference, fitLogarithms, type Weighted, weighted } from "./small-fit.js";
+import { fitLogarithms, type Weighted, weighted } from "./small-fit.js";
 import type { Survey, UniformAquifer } from "./survey.js";
 import type { Unknowns } from "./unknowns.js";
 

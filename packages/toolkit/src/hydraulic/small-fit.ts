@@ -1,6 +1,6 @@
 // Least squares for the few logarithms of a uniform aquifer.
+import { rootMeanSquare } from "@ao/core/internal";
 import { fitModel, type FitOptions, type Model, type ModelFit } from "@ao/inverse";
-import { rootMeanSquare } from "./survey.js";
 import type { Unknowns } from "./unknowns.js";
 
 /** Converged within this many standard errors. No step changes a logarithm by more than `maxStep`. */
@@ -15,8 +15,6 @@ export interface Weighted {
 
 export const weighted = (values: Float64Array, weights?: Float64Array): Float64Array =>
   weights ? values.map((value, i) => value * weights[i]) : values;
-
-export const difference = (a: Float64Array, b: Float64Array): Float64Array => a.map((value, i) => value - b[i]);
 
 /** The result's `noiseScale` is the standard deviation of a weighted residual on which its covariance rests. */
 export function fitLogarithms(

@@ -1,5 +1,5 @@
 // What the inversion of an aquifer needs to know of its tests, whether their rates are stepped or periodic.
-import { norm } from "@ao/core/internal";
+import { difference, rootMeanSquare } from "@ao/core/internal";
 import type { Aquifer, AquiferModel, AquiferOptions } from "@ao/models";
 
 /** The indices of a pumped well and of a well that observes it, which may be itself. */
@@ -60,10 +60,6 @@ export interface Survey extends Observations, Coverage {
   rmse?(fitted: Float64Array): number;
 }
 
-export function rootMeanSquare(values: Float64Array): number {
-  return norm(values) / Math.sqrt(values.length);
-}
-
 export function rmseOf(observations: Pick<Survey, "data" | "rmse">, fitted: Float64Array): number {
-  return observations.rmse?.(fitted) ?? rootMeanSquare(observations.data.map((datum, i) => datum - fitted[i]));
+  return observations.rmse?.(fitted) ?? rootMeanSquare(difference(observations.data, fitted));
 }

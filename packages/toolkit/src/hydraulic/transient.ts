@@ -1,16 +1,14 @@
 // The inversion of pumping tests at steady or stepped rates.
 import { InputError } from "@ao/core";
-import { checkOptions, dot } from "@ao/core/internal";
+import { checkOptions, difference, dot, rootMeanSquare, rounded } from "@ao/core/internal";
 import type { DrawdownCurve, TransientResult } from "../inversion/api.js";
 import type { Method } from "../inversion/method.js";
 import type { TransientProblem } from "../problem/api.js";
 import { hydraulicInversion } from "./invert.js";
-import { rounded } from "./notes.js";
 import { checkPlannedTest } from "./planned-test.js";
 import { byRecord, coverageOf, drawdownsOf, flowOf, formulaFor, joined, recordsOf } from "./records.js";
 import { reducerOf, sketchOf } from "./reduced-records.js";
-import { difference } from "./small-fit.js";
-import { rootMeanSquare, type Survey } from "./survey.js";
+import type { Survey } from "./survey.js";
 
 /** The correlation of successive residuals above which they are not passed off as independent. */
 const SERIAL = 0.5;
@@ -64,12 +62,12 @@ export const transientInversion: Method<TransientProblem, TransientResult> = (pr
     }
     if (map && result.status === "converged" && map.levels[1] > SLOW * map.levels[0]) {
       notes.push(
-        `Besides the noise, the records have errors of about ${rounded(map.levels[1])} m that last from one reading to the next, which the map allows for.`,
+        `Besides the noise, the records have errors of about ${rounded(map.levels[1], 2)} m that last from one reading to the next, which the map allows for.`,
       );
     }
     if (!map && result.status === "converged" && serial > SERIAL && result.rmse > EXACT * rootMeanSquare(data)) {
       notes.push(
-        `Successive residuals have a correlation of ${rounded(serial)}, so the standard errors, which take them as independent, are too small.`,
+        `Successive residuals have a correlation of ${rounded(serial, 2)}, so the standard errors, which take them as independent, are too small.`,
       );
     }
 

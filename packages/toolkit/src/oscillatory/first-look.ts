@@ -1,12 +1,12 @@
 // What the formula for a uniform aquifer says before any mesh is made: how to weigh the readings, and whether their
 // signs make sense.
 import { InputError } from "@ao/core";
-import { dot } from "@ao/core/internal";
+import { difference, dot, rootMeanSquare } from "@ao/core/internal";
 import { conjugate, scaled } from "@ao/krylov/internal";
 import { type Layout, layOut, middleOf } from "../hydraulic/layout.js";
 import { polish, scan, STEPS } from "../hydraulic/search.js";
-import { difference, weighted } from "../hydraulic/small-fit.js";
-import { rootMeanSquare, type Survey } from "../hydraulic/survey.js";
+import { weighted } from "../hydraulic/small-fit.js";
+import type { Survey } from "../hydraulic/survey.js";
 import { Unknowns } from "../hydraulic/unknowns.js";
 import type { OscillatoryProblem } from "./api.js";
 import { LEVELS, pairOf } from "./reduction.js";

@@ -1,10 +1,9 @@
 // The inversion of oscillatory tests.
 import type { Complex } from "@ao/core";
-import { checkOptions } from "@ao/core/internal";
+import { checkOptions, rootMeanSquare, rounded } from "@ao/core/internal";
 import type { Aquifer } from "@ao/models";
 import { hydraulicInversion } from "../hydraulic/invert.js";
-import { rounded } from "../hydraulic/notes.js";
-import { rootMeanSquare, type Survey } from "../hydraulic/survey.js";
+import type { Survey } from "../hydraulic/survey.js";
 import type { Method } from "../inversion/method.js";
 import type { OscillatoryProblem, OscillatoryResult } from "./api.js";
 import { firstLook } from "./first-look.js";
@@ -22,7 +21,7 @@ function notesOnErrors(readings: readonly Reading[], rmse: number): string[] {
   );
   if (!(stated > 0 && rmse > UNDERSTATED * stated)) return [];
   return [
-    `The misfit is ${rounded(rmse / stated)} times the errors that the covariances state, so they hardly weigh the readings.`,
+    `The misfit is ${rounded(rmse / stated, 2)} times the errors that the covariances state, so they hardly weigh the readings.`,
   ];
 }
 

@@ -1,7 +1,7 @@
 // The readings that a map is fitted to, and their errors.
+import { difference, rootMeanSquare } from "@ao/core/internal";
 import { modulus, conjugate, plus, scaled, times } from "@ao/krylov/internal";
-import { difference } from "../hydraulic/small-fit.js";
-import { type ErrorPart, rootMeanSquare, type Survey } from "../hydraulic/survey.js";
+import type { ErrorPart, Survey } from "../hydraulic/survey.js";
 import { dataOf, flowOf, phasorAt, type Reading } from "./readings.js";
 
 /** The bounds on an error's level, as shares of the data. No mesh is more exact than the lower. */

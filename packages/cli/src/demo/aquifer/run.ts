@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { rounded } from "@ao/core/internal";
 import { decodeArray } from "@ao/io";
 import { writeTogether } from "../../files/output.js";
 import { convergedOutcome, jsonOf, linesOf } from "../../invert/run.js";
@@ -7,7 +8,7 @@ import { fieldPanels } from "../../plot/field.js";
 import { renderFigure } from "../../plot/figure.js";
 import { extent } from "../../plot/map.js";
 import { printJson, printLines, showProgress } from "../../terminal.js";
-import { commandLine, rounded } from "../../wording.js";
+import { commandLine } from "../../wording.js";
 import type { DemoOptions } from "../command.js";
 import { prepareFolder } from "../folder.js";
 import { PROBLEM, simulateSite, SITE_FILES, STORATIVITY, trueField, WELLS } from "./site.js";

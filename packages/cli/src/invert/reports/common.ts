@@ -18,9 +18,6 @@ export function quantity(value: number): string {
   return size >= 999.5 ? String(Number(value.toPrecision(3))) : value.toPrecision(3);
 }
 
-export const rootMeanSquare = (values: readonly number[]): number =>
-  Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length);
-
 /** A picture may travel without its summary, so it says itself if the run did not converge. */
 export function picture({ status }: CommonResult, figure: Figure): Promise<Uint8Array> {
   const title = status === "converged" ? figure.title : `NOT CONVERGED: ${figure.title}`;

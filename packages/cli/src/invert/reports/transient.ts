@@ -1,9 +1,10 @@
+import { rootMeanSquare } from "@ao/core/internal";
 import type { DrawdownCurve, TransientProblem, TransientResult } from "@ao/toolkit";
 import { encodeTable } from "../../files/csv.js";
 import { drawdownRows } from "../../plot/fits.js";
 import { counted } from "../../wording.js";
 import type { Reporter } from "./api.js";
-import { picture, quantity, rootMeanSquare } from "./common.js";
+import { picture, quantity } from "./common.js";
 import { AQUIFER_FILES, aquiferName, aquiferReport } from "./hydraulic.js";
 
 const [TABLE, PICTURE] = ["fitted_curves.csv", "fitted_curves.png"];

@@ -1,5 +1,5 @@
 // What no aquifer would do, and a mistake in the records would: each well's record is judged against the rates.
-import { describe } from "@ao/core/internal";
+import { describe, rounded } from "@ao/core/internal";
 import type { RateStep } from "../api.js";
 import type { ReadingSet } from "./api.js";
 
@@ -38,7 +38,6 @@ const MOST_JUMPS = 3;
 /** A shorter record does not show its noise. */
 const FEWEST_FOR_SCATTER = 5;
 
-const rounded = (value: number): number => Number(value.toPrecision(4));
 const largest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const median = (values: readonly number[]): number => Float64Array.from(values).sort()[(values.length - 1) >> 1];
 
@@ -72,12 +71,12 @@ function checkDatum({ set, well, points }: WellRecord, start: number, { drift, n
   const offset = resting.length > 0 ? Math.abs(median(resting.map(({ drawdown }) => drawdown))) : 0;
   const fix = "subtract the level at rest";
   if (offset > Math.max(drift + STANDARD_ERRORS * noise, range / 2)) {
-    const found = `the well ${describe(well)} reads ${rounded(offset)} m from zero before pumping starts`;
+    const found = `the well ${describe(well)} reads ${rounded(offset, 4)} m from zero before pumping starts`;
     throw set.error(points[0].index, `${found}, expected a drawdown of 0; if these are levels or depths, ${fix}`);
   }
   const nearest = -largest(values.map((value) => -Math.abs(value)));
   if (set.mayBeLevel && points.length > 2 && nearest > Math.max(drift, LEVEL_RATIO * range)) {
-    const found = `the head of the well ${describe(well)} stays ${rounded(nearest)} m or more from zero, as a level would`;
+    const found = `the head of the well ${describe(well)} stays ${rounded(nearest, 4)} m or more from zero, as a level would`;
     throw set.error(points[0].index, `${found}; ${fix}, or say positive: up if these are changes`);
   }
 }
@@ -96,7 +95,7 @@ function checkSign({ set, well, points }: WellRecord, steps: readonly RateStep[]
   const worst = largest(values);
   if (!(mean > Math.max(drift, doubt)) || worst < largest(values.map((value) => -value))) return;
   const [moves, cause] = sign > 0 ? ["rises", "pumped out"] : ["falls", "injected"];
-  const found = `the water in the well ${describe(well)} ${moves} by ${rounded(worst)} m while it is ${cause}`;
+  const found = `the water in the well ${describe(well)} ${moves} by ${rounded(worst, 4)} m while it is ${cause}`;
   const fix = `say positive: ${set.isUpward ? "down" : "up"} if the values grow as the water ${set.isUpward ? "falls" : "rises"}`;
   const other = set.mayBeLevel
     ? "subtract the level at rest if they are levels"
@@ -120,7 +119,7 @@ function checkClock({ set, well, points, written }: WellRecord, { drift, noise }
     const [a, b] = [points[i - 1], points[i]];
     if (Math.abs(a.drawdown - b.drawdown) <= allowed) continue;
     if (a.time < b.time && !(hasRuns && runOf(a.index) !== runOf(b.index) && ++jumps === MOST_JUMPS)) continue;
-    const [first, second] = [a, b].map(({ time, drawdown }) => `${rounded(drawdown)} m at ${rounded(time)} s`);
+    const [first, second] = [a, b].map(({ time, drawdown }) => `${rounded(drawdown, 4)} m at ${rounded(time, 4)} s`);
     const expected = "expected one test, on a clock that runs on through recovery";
     throw set.error(Math.max(a.index, b.index), `the well ${describe(well)} reads ${first} and ${second}, ${expected}`);
   }
