@@ -27,6 +27,12 @@ export function difference(x: FloatArray, y: ArrayLike<number>): Float64Array {
   return new Float64Array(x).map((value, i) => value - y[i]);
 }
 
+export function concatenated(parts: readonly ArrayLike<number>[]): Float64Array {
+  const whole = new Float64Array(parts.reduce((sum, { length }) => sum + length, 0));
+  parts.reduce((start: number, part) => (whole.set(part, start), start + part.length), 0);
+  return whole;
+}
+
 /** y += factor · x. */
 export function addScaled(y: FloatArray, factor: number, x: FloatArray): void {
   for (let i = 0; i < y.length; i++) y[i] += factor * x[i];

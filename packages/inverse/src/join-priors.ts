@@ -1,5 +1,5 @@
 import { identity, InputError, type Operator, type OperatorWithAdjoint, scale } from "@ao/core";
-import { checkChoice, checkVector, describe, lazy, streamOf } from "@ao/core/internal";
+import { checkChoice, checkVector, concatenated, describe, lazy, streamOf } from "@ao/core/internal";
 import type { Prior } from "@ao/priors";
 import { deferred } from "@ao/priors/internal";
 import type { LinearProblem } from "./api.js";
@@ -52,12 +52,6 @@ function readBlock(block: PriorBlock, index: number): Part {
   return { prior: block.prior, drift: readDrift(block.drift, block.prior.size) };
 }
 
-function joined(vectors: readonly ArrayLike<number>[]): Float64Array {
-  const out = new Float64Array(vectors.reduce((sum, vector) => sum + vector.length, 0));
-  vectors.reduce((at: number, vector) => (out.set(vector, at), at + vector.length), 0);
-  return out;
-}
-
 /** The operator with these along its diagonal. Nothing is asked of them until it is used, since that may set them up. */
 function blockDiagonal(blocks: readonly Operator[], rows: number): OperatorWithAdjoint {
   return deferred(() => {
@@ -89,7 +83,7 @@ export function joinPriors(blocks: readonly PriorBlock[]): Required<PriorWithDri
   }
   const parts = Array.from(blocks as readonly PriorBlock[], readBlock);
   const priors = parts.map((part) => part.prior);
-  const mean = joined(priors.map((prior, j) => readVector(`The mean of blocks[${j}]`, prior.mean, prior.size)));
+  const mean = concatenated(priors.map((prior, j) => readVector(`The mean of blocks[${j}]`, prior.mean, prior.size)));
   const size = mean.length;
   const join = (operators: (Operator | undefined)[]): OperatorWithAdjoint | undefined =>
     operators.includes(undefined) ? undefined : blockDiagonal(operators as Operator[], size);
@@ -103,7 +97,7 @@ export function joinPriors(blocks: readonly PriorBlock[]): Required<PriorWithDri
     ...(precision && { precision }),
     ...(root && { root }),
     ...(mass && { mass }),
-    variance: () => joined(priors.map((part) => part.variance())),
+    variance: () => concatenated(priors.map((part) => part.variance())),
     sample(seed, out = new Float64Array(size)) {
       const random = streamOf(seed);
       checkVector("out", out, size);
@@ -113,6 +107,6 @@ export function joinPriors(blocks: readonly PriorBlock[]): Required<PriorWithDri
     },
   };
   const padded = (field: Float64Array, j: number): Float64Array =>
-    joined(priors.map((other, k) => (k === j ? field : new Float64Array(other.size))));
+    concatenated(priors.map((other, k) => (k === j ? field : new Float64Array(other.size))));
   return { prior, drift: parts.flatMap(({ drift }, j) => drift.map((field) => padded(field, j))) };
 }

@@ -1,8 +1,9 @@
 import { InputError, type Triplets } from "@ao/core";
-import { checkChoice, checkPositive, describe } from "@ao/core/internal";
+import { checkPositive, describe } from "@ao/core/internal";
 import { bilinearForm, type FunctionSpace } from "@ao/fem";
 import { boundaryFacets, facetsIn, LOCAL_FACETS, numberingOf } from "@ao/fem/internal";
 import { ascending } from "@ao/sparse/internal";
+import { checkEntry } from "../lists.js";
 import type { Aquifer } from "./api.js";
 import { nodeCorners } from "./cell-matrices.js";
 
@@ -14,10 +15,7 @@ function checkNames(name: string, names: readonly string[]): void {
 /** The water table's part of M: ∫ S_y u v over its facets (Bakhos, Saibaba and Kitanidis 2015, (4)). */
 export function waterTableMass({ waterTable }: Aquifer, space: FunctionSpace): Triplets | undefined {
   if (waterTable === undefined) return undefined;
-  if (typeof waterTable !== "object" || waterTable === null || Array.isArray(waterTable)) {
-    throw new InputError(`waterTable is ${describe(waterTable)}, expected { facets, specificYield }.`);
-  }
-  for (const key in waterTable) checkChoice("A key of waterTable", key, ["facets", "specificYield"]);
+  checkEntry("waterTable", waterTable, ["facets", "specificYield"]);
   const { facets, specificYield } = waterTable;
   checkNames("waterTable.facets", facets);
   if (facets.length === 0) throw new InputError("waterTable.facets is empty, expected at least one name.");

@@ -1,4 +1,5 @@
 import { InputError } from "@ao/core";
+import { concatenated } from "@ao/core/internal";
 import { functionSpace } from "@ao/fem";
 import { valuesAt } from "@ao/priors/internal";
 import type { Fault, FaultFlow } from "./api.js";
@@ -26,5 +27,5 @@ export function faultParameters(faults: readonly Fault[], value: Value): Float64
     const pointOf = (node: number) => data.slice(node * (data.length / size), (node + 1) * (data.length / size));
     return valuesAt(`The value on ${JSON.stringify(name)}`, values[k], { count: size, pointOf }, "finite");
   });
-  return Float64Array.from(parts.flatMap((part) => [...part]));
+  return concatenated(parts);
 }

@@ -1,19 +1,14 @@
 // Oscillatory flow to a well in an infinite uniform aquifer.
-import { type Complex, InputError } from "@ao/core";
-import { checkOptions, checkPositive, describe } from "@ao/core/internal";
+import type { Complex } from "@ao/core";
+import { checkOptions, checkPositive } from "@ao/core/internal";
 import { scaled, times } from "@ao/krylov/internal";
 import type { UniformAquifer } from "../transient/api.js";
+import { readComplex } from "../transient/rates.js";
 import type { PeriodAdvice } from "./api.js";
 import { besselK0 } from "./bessel.js";
 
 /** The wells are best between this many penetration depths apart and its inverse. */
 const DEPTHS = 3;
-
-export function readRate(name: string, rate: number | Complex): Complex {
-  const { re, im } = typeof rate === "number" ? { re: rate, im: 0 } : (rate ?? {});
-  if (Number.isFinite(re) && Number.isFinite(im)) return { re, im };
-  throw new InputError(`${name} is ${describe(rate)}, expected a finite number or { re, im }.`);
-}
 
 function checkUniform(aquifer: UniformAquifer): void {
   checkOptions(aquifer, ["transmissivity", "storativity", "leakance"]);
@@ -42,7 +37,7 @@ export function oscillatoryDrawdown(
   const k = wavenumber(aquifer, period);
   checkPositive("distance", distance);
   const wave = besselK0(scaled(k, distance));
-  return scaled(times(readRate("rate", rate), wave), 1 / (2 * Math.PI * aquifer.transmissivity));
+  return scaled(times(readComplex("rate", rate), wave), 1 / (2 * Math.PI * aquifer.transmissivity));
 }
 
 /** The distance in which a plane wave of this period falls by a factor e, in m: √(2 T / (ω S)) without leakage. */

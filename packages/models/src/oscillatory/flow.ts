@@ -7,7 +7,7 @@ import { discretize } from "../aquifer/discretize.js";
 import { checkEntry, checkIndex, readEach } from "../lists.js";
 import type { ResponseBlock, ResponseSolution } from "../responses/api.js";
 import { responseModel } from "../responses/model.js";
-import { readRate } from "./analytic.js";
+import { readComplex } from "../transient/rates.js";
 import type { OscillatoryModel, OscillatorySolution, PeriodicTest } from "./api.js";
 import { rateFactor, withUnknownRates } from "./unknown-rates.js";
 import { warningsOf } from "./warnings.js";
@@ -25,7 +25,10 @@ function readTest(test: PeriodicTest, name: string, wellCount: number): Test {
   checkBoolean(`${name}.unknownRate`, unknownRate);
   const pumps = readEach(`${name}.pumps`, test.pumps, (pump, at) => {
     checkEntry(at, pump, ["well", "rate"]);
-    return { well: checkIndex(`${at}.well`, pump.well, wellCount, "wells"), rate: readRate(`${at}.rate`, pump.rate) };
+    return {
+      well: checkIndex(`${at}.well`, pump.well, wellCount, "wells"),
+      rate: readComplex(`${at}.rate`, pump.rate),
+    };
   });
   const wells = readEach(`${name}.wells`, test.wells, (well, at) => checkIndex(at, well, wellCount, "wells"));
   return { period, pumps, wells, unknownRate };

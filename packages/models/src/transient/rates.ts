@@ -54,7 +54,7 @@ export function readSteps(name: string, rate: number | readonly RateStep[]): Ons
   return changes.filter(({ size }) => size !== 0);
 }
 
-function readComplex(name: string, value: number | Complex): Complex {
+export function readComplex(name: string, value: number | Complex): Complex {
   const z = typeof value === "number" ? { re: value, im: 0 } : value;
   if (isComplex(z)) return { re: z.re, im: z.im };
   throw new InputError(`${name} is ${describe(value)}, expected a finite number or { re, im }.`);

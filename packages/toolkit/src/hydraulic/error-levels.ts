@@ -7,6 +7,8 @@ import { cholesky, matmul } from "@ao/linalg";
 import type { Prior } from "@ao/priors";
 import type { ErrorPart } from "./survey.js";
 
+/** The bounds on a level, as shares of the data's root mean square. No mesh is more exact than the lower. */
+export const LEVELS = { least: 2e-4, most: 100 };
 /** In one round a level falls by at most this factor, since the linearised model explains more than the real one. */
 const FALL = 10;
 /** Rises of the log-likelihood: one that is not worth a further step, and one that is not worth a further round. */

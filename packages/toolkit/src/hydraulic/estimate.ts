@@ -1,6 +1,6 @@
 // A fitted aquifer, uniform or mapped, in one form.
 import { createRandom, fromDense } from "@ao/core";
-import { dot } from "@ao/core/internal";
+import { concatenated, dot } from "@ao/core/internal";
 import { symmetricEigen } from "@ao/linalg";
 import type { SolveCounts } from "../inversion/api.js";
 import { meanAmong } from "./among-wells.js";
@@ -72,7 +72,7 @@ export function mapOf({ unknowns, layout }: Site, fit: MapFit): Estimate {
     row.set(count === 1 ? [1] : among, start);
     return row;
   });
-  const data = Float64Array.from(rows.flatMap((row) => [...row]));
+  const data = concatenated(rows);
   const { variance } = posterior.predict(fromDense({ data, shape: [rows.length, posterior.size] }));
   return {
     ground,

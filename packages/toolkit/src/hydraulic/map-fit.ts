@@ -1,6 +1,6 @@
 // The most probable map, in rounds. Each estimates the levels of the data's errors, and fits the map to those.
 import { ResourceError } from "@ao/core";
-import { rootMeanSquare } from "@ao/core/internal";
+import { difference, rootMeanSquare } from "@ao/core/internal";
 import { createMesh } from "@ao/fem";
 import { type MapEstimate, mapEstimate, type MapOptions, type Posterior } from "@ao/inverse";
 import type { AquiferModel } from "@ao/models";
@@ -91,7 +91,7 @@ export function fitMap(
     rmse: observations.rmse?.bind(observations) ?? (isWhole ? survey.rmse?.bind(survey) : undefined),
   };
 
-  const misfit = rootMeanSquare(survey.data.map((datum, i) => datum - uniform.fitted[i]));
+  const misfit = rootMeanSquare(difference(survey.data, uniform.fitted));
   // `steps` is 0 between rounds. The counts are those of the rounds before.
   const first = { ...startingAt(prior.mean), levels: firstLevels(errors, misfit), rounds: 0, isLast: 0, ...solves };
   type State = typeof first;

@@ -1,4 +1,5 @@
 // Pumping tests as records: one well's readings in one test, in order of time.
+import { concatenated } from "@ao/core/internal";
 import { type AquiferOptions, type Aquifer, transientFlow, type TransientModel, wellDrawdown } from "@ao/models";
 import type { PlannedTest } from "../inversion/api.js";
 import type { ProblemWell } from "../problem/api.js";
@@ -36,12 +37,6 @@ export function recordsOf(
       times: Float64Array.from(rows, (row) => data[row].time),
     }));
   });
-}
-
-export function joined(parts: readonly Float64Array[]): Float64Array {
-  const whole = new Float64Array(parts.reduce((sum, { length }) => sum + length, 0));
-  parts.reduce((start, part) => (whole.set(part, start), start + part.length), 0);
-  return whole;
 }
 
 /** Each record's part of a model's data. */
@@ -85,5 +80,7 @@ export function drawdownsOf(records: readonly WellRecord[], aquifer: Aquifer, op
 /** By Theis's formula, or Hantush and Jacob's. */
 export function formulaFor(records: readonly WellRecord[]): Survey["analytic"] {
   return (aquifer, distance) =>
-    joined(records.map(({ pump, well, rate, times }) => wellDrawdown(aquifer, rate, distance(pump, well), times)));
+    concatenated(
+      records.map(({ pump, well, rate, times }) => wellDrawdown(aquifer, rate, distance(pump, well), times)),
+    );
 }

@@ -1,9 +1,10 @@
 // Records reduced to a few values each, and the errors of those values.
-import { difference, rootMeanSquare } from "@ao/core/internal";
+import { LEVELS } from "./error-levels.js";
+import { concatenated, difference, rootMeanSquare } from "@ao/core/internal";
 import type { TransientProblem } from "../problem/api.js";
 import { type Bin, binsOf, changesOf, clockOf, meanOver, sinceChange } from "./binning.js";
 
-import { byRecord, drawdownsOf, flowOf, formulaFor, joined, timeScalesOf, type WellRecord } from "./records.js";
+import { byRecord, drawdownsOf, flowOf, formulaFor, timeScalesOf, type WellRecord } from "./records.js";
 import type { ErrorPart, Survey } from "./survey.js";
 
 /** The values that all records share, and the least and the most that one gets. */
@@ -11,8 +12,6 @@ const FOR_MAP = { all: 400, least: 5, most: 30 };
 const FOR_SEARCH = { all: 150, least: 3, most: 40 };
 /** A record's slow errors have the correlation 1/e across this much of ln t. */
 const CORRELATION = 1;
-/** The bounds on a level, as shares of the drawdowns' root mean square. No mesh is more exact than the lower. */
-const LEVELS = { least: 2e-4, most: 100 };
 
 /** A well within this distance of the pumped one, in m, shares its losses and its storage. */
 const NEAR_PUMP = 0.5;
@@ -38,7 +37,7 @@ function binned(records: readonly WellRecord[], { all, least, most }: typeof FOR
 /** Of a value for each reading. */
 function meansOf(records: readonly WellRecord[], reduced: readonly BinnedRecord[], values: Float64Array): Float64Array {
   const parts = byRecord(records, values);
-  return joined(reduced.map(({ bins }, k) => Float64Array.from(bins, (bin) => meanOver(parts[k], bin))));
+  return concatenated(reduced.map(({ bins }, k) => Float64Array.from(bins, (bin) => meanOver(parts[k], bin))));
 }
 
 const countsOf = (reduced: readonly BinnedRecord[]): Float64Array =>

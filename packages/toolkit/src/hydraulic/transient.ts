@@ -1,12 +1,12 @@
 // The inversion of pumping tests at steady or stepped rates.
 import { InputError } from "@ao/core";
-import { checkOptions, difference, dot, rootMeanSquare, rounded } from "@ao/core/internal";
+import { checkOptions, concatenated, difference, dot, rootMeanSquare, rounded } from "@ao/core/internal";
 import type { DrawdownCurve, TransientResult } from "../inversion/api.js";
 import type { Method } from "../inversion/method.js";
 import type { TransientProblem } from "../problem/api.js";
 import { hydraulicInversion } from "./invert.js";
 import { checkPlannedTest } from "./planned-test.js";
-import { byRecord, coverageOf, drawdownsOf, flowOf, formulaFor, joined, recordsOf } from "./records.js";
+import { byRecord, coverageOf, drawdownsOf, flowOf, formulaFor, recordsOf } from "./records.js";
 import { reducerOf, sketchOf } from "./reduced-records.js";
 import type { Survey } from "./survey.js";
 
@@ -27,7 +27,7 @@ export const transientInversion: Method<TransientProblem, TransientResult> = (pr
   const { wells, tests } = problem;
   const records = recordsOf(wells, tests);
   const observed = records.map(({ test, rows }) => Float64Array.from(rows, (row) => tests[test].data[row].drawdown));
-  const [data, coverage] = [joined(observed), coverageOf(records)];
+  const [data, coverage] = [concatenated(observed), coverageOf(records)];
   if (coverage.timeScales[1] === 0) {
     throw new InputError("No reading is later than the start of pumping, expected some that are.");
   }

@@ -3,14 +3,15 @@
 import { InputError } from "@ao/core";
 import { difference, dot, rootMeanSquare } from "@ao/core/internal";
 import { conjugate, scaled } from "@ao/krylov/internal";
+import { LEVELS } from "../hydraulic/error-levels.js";
 import { type Layout, layOut, middleOf } from "../hydraulic/layout.js";
 import { polish, scan, STEPS } from "../hydraulic/search.js";
 import { weighted } from "../hydraulic/small-fit.js";
 import type { Survey } from "../hydraulic/survey.js";
 import { Unknowns } from "../hydraulic/unknowns.js";
 import type { OscillatoryProblem } from "./api.js";
-import { LEVELS, pairOf } from "./reduction.js";
 import { coverageOf, dataOf, formulaFor, type Reading } from "./readings.js";
+import { pairOf } from "./reduction.js";
 
 /** The most readings that a search looks at. */
 const SAMPLE = 300;

@@ -8,10 +8,10 @@ import { type Files, NamedFile } from "../problem/files.js";
 import { keyError, type KeyPath, problemFormat } from "../problem/format.js";
 import { hydraulicKeys, readHydraulic } from "../problem/hydraulic.js";
 import { choice, commonKeys, either, file, list, name, number, quantity, section, units } from "../problem/keys.js";
-import { dataKey, readData } from "../problem/records/read.js";
+import { checkBareTime, dataKey, readData } from "../problem/records/read.js";
 import { MOST_RATE } from "../problem/transient.js";
 import { type Dimension, toSI, type Unit } from "../problem/units.js";
-import { wellFinder } from "../problem/wells.js";
+import { readWell, wellFinder } from "../problem/wells.js";
 import type { OscillatoryProblem, OscillatoryTest, PhasorReading } from "./api.js";
 import {
   asComplex,
@@ -22,7 +22,6 @@ import {
   phasorOf,
   type PhasorSettings,
   readingOf,
-  readWell,
 } from "./notation.js";
 import { type TestDefaults, testsOfTable } from "./table.js";
 
@@ -110,12 +109,8 @@ function readReading(keys: z.output<typeof reading>, path: KeyPath, settings: Ph
 /** Each well's phasor and its covariance, from its raw record. */
 function readRecords(keys: TestKeys, period: number, path: KeyPath, files: Files, settings: PhasorSettings) {
   const sets = readData(keys.records as z.output<typeof dataKey>, [...path, "records"], files, settings);
-  const recorded = sets.find(({ timeUnit }) => timeUnit && timeUnit.factor !== 1)?.timeUnit;
   for (const key of ["period", "from", "stop"] as const) {
-    const { value, unit } = keys[key] ?? {};
-    if (!recorded || !value || unit || settings.units.time) continue;
-    const ways = `write "${value} s" or "${value} ${recorded.text}"`;
-    throw keyError([...path, key], `is ${value} with no unit, while the records are in ${recorded.text}; ${ways}`);
+    checkBareTime(keys[key], [...path, key], settings.units, sets);
   }
   const [from = -Infinity, stop = Infinity] = [keys.from, keys.stop].map(
     (time) => time && toSI(time, settings.units.time),

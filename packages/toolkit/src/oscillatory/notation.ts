@@ -1,10 +1,7 @@
 // The ways in which people write a phasor, and its sign.
 import type { Complex } from "@ao/core";
-import { describe } from "@ao/core/internal";
 import { conjugate, scaled } from "@ao/krylov/internal";
-import { keyError, type KeyPath } from "../problem/format.js";
 import type { RecordSettings } from "../problem/records/api.js";
-import type { WellFinder } from "../problem/wells.js";
 import type { OscillatoryTest, PhasorReading } from "./api.js";
 
 /** What the problem file says of the numbers in a test. */
@@ -56,13 +53,6 @@ export function readingOf(
     drawdown: isUpward ? scaled(drawdown, -1) : drawdown,
     ...(covariance && { covariance: [covariance[0], sign * covariance[1], covariance[2]] }),
   };
-}
-
-/** The well that a key names, as the problem spells it. */
-export function readWell(text: string, path: KeyPath, wells: WellFinder): string {
-  const well = wells.find(text);
-  if (well !== undefined) return well;
-  throw keyError(path, `is ${describe(text)}, expected ${wells.expected(text)}`);
 }
 
 /** Whether three numbers are a covariance, allowing for the rounding of a correlation of one. */

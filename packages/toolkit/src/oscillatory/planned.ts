@@ -2,9 +2,8 @@ import { checkKeys } from "@ao/optics/internal";
 import * as z from "zod";
 import type { ProblemWell } from "../problem/api.js";
 import { either, list, name, number, positive } from "../problem/keys.js";
-import { wellFinder } from "../problem/wells.js";
+import { readWell, wellFinder } from "../problem/wells.js";
 import type { PlannedOscillation } from "./api.js";
-import { readWell } from "./notation.js";
 
 const [RATE, PART] = ["a number or { re, im }", number("a number")];
 

@@ -1,11 +1,10 @@
 // The readings that a map is fitted to, and their errors.
 import { difference, rootMeanSquare } from "@ao/core/internal";
 import { modulus, conjugate, plus, scaled, times } from "@ao/krylov/internal";
+import { LEVELS } from "../hydraulic/error-levels.js";
 import type { ErrorPart, Survey } from "../hydraulic/survey.js";
 import { dataOf, flowOf, phasorAt, type Reading } from "./readings.js";
 
-/** The bounds on an error's level, as shares of the data. No mesh is more exact than the lower. */
-export const LEVELS = { least: 2e-4, most: 100 };
 /** The most phasors to fit, unless the bands would have to be too wide. */
 const MOST = 400;
 /** Of a band of ln period. The least holds only repeats, and across more than the most a map's effect would change. */

@@ -8,9 +8,9 @@ import { hydraulicKeys, readHydraulic } from "./hydraulic.js";
 import { choice, commonKeys, either, list, name, quantity, section, units, type Units } from "./keys.js";
 import type { ReadingSet, RecordSettings } from "./records/api.js";
 import { checkRecords } from "./records/checks.js";
-import { dataKey, readData } from "./records/read.js";
+import { checkBareTime, dataKey, readData } from "./records/read.js";
 import { type Quantity, toSI } from "./units.js";
-import { wellFinder } from "./wells.js";
+import { readWell, wellFinder } from "./wells.js";
 
 const RATE = 'a number, in m3/s or with its unit as in "788 m3/d", or a list of steps { from, rate }';
 
@@ -34,13 +34,9 @@ type TestKeys = z.output<typeof test>;
 
 /** The rates in SI units, with the stop as a last step. */
 function stepsOf({ rate, stop }: TestKeys, path: KeyPath, units: Units, sets: readonly ReadingSet[]): RateStep[] {
-  const recorded = sets.find(({ timeUnit }) => timeUnit && timeUnit.factor !== 1)?.timeUnit;
   const steps: RateStep[] = [];
   const add = (time: Quantity, key: KeyPath, rate: number): void => {
-    if (recorded && time.value > 0 && !time.unit && !units.time) {
-      const ways = `write "${time.value} s" or "${time.value} ${recorded.text}"`;
-      throw keyError(key, `is ${time.value} with no unit, while the records are in ${recorded.text}; ${ways}`);
-    }
+    checkBareTime(time, key, units, sets);
     const [from, last] = [toSI(time, units.time), steps.at(-1)?.from ?? -1];
     if (from <= last) throw keyError(key, `is ${from} s, expected a time after the step before it, at ${last} s`);
     steps.push({ from, rate });
@@ -59,9 +55,7 @@ function stepsOf({ rate, stop }: TestKeys, path: KeyPath, units: Units, sets: re
 
 function readTest(keys: TestKeys, path: KeyPath, files: Files, shared: RecordSettings, noise?: number): PumpingTest {
   const { wells } = shared;
-  const pump = wells.find(keys.pump);
-  if (pump === undefined)
-    throw keyError([...path, "pump"], `is ${describe(keys.pump)}, expected ${wells.expected(keys.pump)}`);
+  const pump = readWell(keys.pump, [...path, "pump"], wells);
   const units = { ...shared.units, ...keys.units };
   const sets = readData(keys.data, [...path, "data"], files, {
     wells,

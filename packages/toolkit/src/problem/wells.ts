@@ -5,7 +5,7 @@ import type * as z from "zod";
 import type { ProblemWell } from "./api.js";
 import { type Column, columnInSI, columnUnit, findColumn, requireColumn } from "./columns.js";
 import { type Files, NamedFile } from "./files.js";
-import { keyError } from "./format.js";
+import { keyError, type KeyPath } from "./format.js";
 import { either, file, list, name, quantity, section } from "./keys.js";
 import { toSI, type Unit } from "./units.js";
 
@@ -61,6 +61,13 @@ export function wellFinder(wells: readonly Pick<ProblemWell, "name">[]): WellFin
       return `one of the wells; the nearest is ${describe(nearest)}`;
     },
   };
+}
+
+/** The well that a key names, as the problem spells it. */
+export function readWell(text: string, path: KeyPath, wells: WellFinder): string {
+  const well = wells.find(text);
+  if (well !== undefined) return well;
+  throw keyError(path, `is ${describe(text)}, expected ${wells.expected(text)}`);
 }
 
 /** The column of wells' names. A heading such as "name" or "id" serves only if none says "well". */

@@ -3,8 +3,10 @@ import { describe } from "@ao/core/internal";
 import { formatPath, KeyError } from "@ao/optics/internal";
 import * as z from "zod";
 import { type Files, NamedFile } from "../files.js";
+import { keyError } from "../format.js";
 import type { KeyPath } from "../format.js";
-import { either, file } from "../keys.js";
+import { either, file, type Units } from "../keys.js";
+import type { Quantity } from "../units.js";
 import type { ReadingSet, RecordSettings } from "./api.js";
 import { markPlain, PlainReadings, reading, readingsOfList } from "./list.js";
 import { readingsOfTable } from "./table.js";
@@ -62,4 +64,17 @@ export function readData(
       settings,
     ),
   ];
+}
+
+/** Refuses a time with no unit beside records that are not in seconds, since it might be meant to share theirs. */
+export function checkBareTime(
+  time: Quantity | undefined,
+  path: KeyPath,
+  units: Units,
+  sets: readonly ReadingSet[],
+): void {
+  const recorded = sets.find(({ timeUnit }) => timeUnit && timeUnit.factor !== 1)?.timeUnit;
+  if (!recorded || !time?.value || time.unit || units.time) return;
+  const ways = `write "${time.value} s" or "${time.value} ${recorded.text}"`;
+  throw keyError(path, `is ${time.value} with no unit, while the records are in ${recorded.text}; ${ways}`);
 }
