@@ -1,13 +1,13 @@
 // A system as the numerical code wants it: SI units, along the line of sight, with every default filled in.
 import { type VonKarman, vonKarman } from "@ao/priors";
-import { maskOf } from "./masks.js";
+import { illumination, type Pupil, pupilOf } from "./illumination.js";
+import { halfLit, maskOf } from "./masks.js";
+import { fromPupil, isAligned, type Placement, placementOf } from "./placement.js";
 import { cornerMask, validIndices } from "./pupil.js";
 import { MODES } from "./schema.js";
 import type { Mode, Pair, Sensor, System } from "./system.js";
+import { ARCSEC, DEGREE, toRadians } from "./units.js";
 import { validateSystem } from "./validate.js";
-
-export const ARCSEC = Math.PI / 180 / 3600;
-const DEGREE = Math.PI / 180;
 
 export interface LayerGeometry {
   /** Its distance along the line of sight. */
@@ -25,8 +25,8 @@ export interface Grid {
   readonly valid: Int32Array;
 }
 
-/** A sensor; its grid is that of the subapertures' centres. */
-export interface SensorGeometry extends Grid {
+/** A sensor; its grid is that of the subapertures' centres, along its own axes, as are its slopes and `launch`. */
+export interface SensorGeometry extends Grid, Placement {
   readonly direction: Pair;
   /** The star's distance; infinite for a natural one. */
   readonly range: number;
@@ -35,6 +35,7 @@ export interface SensorGeometry extends Grid {
   /** A spot at r is stretched by `perMetre` · (r − launch) times its width. */
   readonly elongation: { readonly launch: Pair; readonly perMetre: number };
   readonly removedModes: readonly Mode[];
+  readonly isLowOrder: boolean;
   /** Where its slopes start in a packed frame. */
   readonly packedStart: number;
   /** Where they start in a frame of whole grids. */
@@ -43,6 +44,7 @@ export interface SensorGeometry extends Grid {
 
 export interface Geometry {
   readonly diameter: number;
+  readonly pupil: Pupil;
   readonly outerScale: number;
   readonly turbulence: VonKarman;
   /** Those that hold any turbulence, from the ground up. */
@@ -53,6 +55,8 @@ export interface Geometry {
   /** The length of a frame of whole grids. */
   readonly gridSlopeCount: number;
   readonly targets: readonly Pair[];
+  /** How many seconds after the slopes the targets' wavefronts are wanted. */
+  readonly horizon: number;
   /** The corners of the finest sensors' subapertures. */
   readonly corners: Grid;
   /** The modes that no sensor measures, besides piston. */
@@ -60,7 +64,8 @@ export interface Geometry {
 }
 
 /** The coordinate of a grid's row or column, in metres from the pupil's centre. */
-export const coordinate = (grid: Grid, index: number): number => (index - (grid.size - 1) / 2) * grid.pitch;
+export const coordinate = (grid: Omit<Grid, "valid">, index: number): number =>
+  (index - (grid.size - 1) / 2) * grid.pitch;
 
 /** The position of a grid's k-th valid point. */
 export function positionOf(grid: Grid, k: number): Pair {
@@ -69,6 +74,11 @@ export function positionOf(grid: Grid, k: number): Pair {
 
 /** 1 − h/H: how much a star's beam has narrowed at a layer. */
 export const coneFactor = (sensor: SensorGeometry, layer: LayerGeometry): number => 1 - layer.range / sensor.range;
+
+/** Where the centre of a target's beam meets a layer, as the layer lay when the slopes were taken. */
+export function targetShift({ horizon }: Geometry, layer: LayerGeometry, direction: Pair): Pair {
+  return direction.map((angle, axis) => layer.range * angle - layer.wind[axis] * horizon);
+}
 
 /**
  * The noise covariance [xx, xy, yy] of a sensor's k-th valid subaperture, in units of the variance across its spot.
@@ -82,18 +92,21 @@ export function noiseShape(sensor: SensorGeometry, k: number): [xx: number, xy: 
   return [1 + x * x, x * y, 1 + y * y];
 }
 
-const toRadians = ([x, y]: Pair = [0, 0]): Pair => [x * ARCSEC, y * ARCSEC];
-
-function elongationOf({ elongation, altitude = Infinity }: Sensor, cosZenith: number): SensorGeometry["elongation"] {
+function elongationOf(sensor: Sensor, cosZenith: number): SensorGeometry["elongation"] {
+  const { elongation, altitude = Infinity } = sensor;
   if (!elongation) return { launch: [0, 0], perMetre: 0 };
   const radiansPerMetre = (elongation.thickness * cosZenith) / altitude ** 2;
-  return { launch: elongation.launch, perMetre: radiansPerMetre / (elongation.spotArcsec * ARCSEC) };
+  return {
+    launch: fromPupil(placementOf(sensor), elongation.launch),
+    perMetre: radiansPerMetre / (elongation.spotArcsec * ARCSEC),
+  };
 }
 
-function cornersOf(sensors: readonly SensorGeometry[]): Grid {
+function cornersOf(sensors: readonly SensorGeometry[], pupil: Pupil): Grid {
   const finest = sensors.reduce((best, sensor) => (sensor.size > best.size ? sensor : best));
-  const union = new Uint8Array(finest.size ** 2);
-  for (const sensor of sensors) if (sensor.size === finest.size) sensor.valid.forEach((index) => (union[index] = 1));
+  const aligned = sensors.filter((sensor) => sensor.size === finest.size && isAligned(sensor));
+  const union = aligned.length > 0 ? new Uint8Array(finest.size ** 2) : halfLit(illumination(pupil, finest.size));
+  for (const sensor of aligned) sensor.valid.forEach((index) => (union[index] = 1));
   const corners = cornerMask({ data: union, shape: [finest.size, finest.size] });
   return { size: finest.size + 1, pitch: finest.pitch, valid: validIndices(corners.data) };
 }
@@ -102,37 +115,57 @@ function cornersOf(sensors: readonly SensorGeometry[]): Grid {
 const isBlindTo = (sensor: SensorGeometry, mode: Mode): boolean =>
   sensor.removedModes.includes(mode) || (mode === "focus" && sensor.size === 1);
 
+/** The fields of a geometry that follow from its sensors, taken in this order. */
+function frameOf(given: readonly Omit<SensorGeometry, "packedStart" | "gridStart">[]) {
+  let slopeCount = 0;
+  let gridSlopeCount = 0;
+  const sensors = given.map((sensor): SensorGeometry => {
+    const starts = { packedStart: slopeCount, gridStart: gridSlopeCount };
+    slopeCount += 2 * sensor.valid.length;
+    gridSlopeCount += 2 * sensor.size ** 2;
+    return { ...sensor, ...starts };
+  });
+  const unseenModes = MODES.filter((mode) => sensors.every((sensor) => isBlindTo(sensor, mode)));
+  return { sensors, slopeCount, gridSlopeCount, unseenModes };
+}
+
+/** The same system with only these sensors. Its corners stay. */
+export const withSensors = (geometry: Geometry, sensors: readonly SensorGeometry[]): Geometry => ({
+  ...geometry,
+  ...frameOf(sensors),
+});
+
 /** Checks a system and works out its geometry. */
 export function geometryOf(given: System): Geometry {
   const system = validateSystem(given);
-  const { diameter, obscuration, zenithDeg = 0 } = system.telescope;
-  const { r0, outerScale, layers } = system.atmosphere;
+  const { diameter, zenithDeg = 0 } = system.telescope;
+  const { r0, outerScale, layers = [] } = system.atmosphere;
   const cosZenith = Math.cos(zenithDeg * DEGREE);
   const totalFraction = layers.reduce((sum, { fraction }) => sum + fraction, 0);
 
-  let slopeCount = 0;
-  let gridSlopeCount = 0;
-  const sensors = system.sensors.map((sensor, index): SensorGeometry => {
-    const valid = validIndices(maskOf(sensor, index, obscuration));
+  const pupil = pupilOf(system.telescope);
+  const hasFineSensor = system.sensors.some(({ subapertures }) => subapertures > 2);
+  const sensors = system.sensors.map((sensor, index) => {
+    const valid = validIndices(maskOf(sensor, index, pupil));
     const { subapertures, altitude = Infinity, removeModes = altitude === Infinity ? [] : MODES } = sensor;
-    const starts = { packedStart: slopeCount, gridStart: gridSlopeCount };
-    slopeCount += 2 * valid.length;
-    gridSlopeCount += 2 * subapertures ** 2;
     return {
       size: subapertures,
       pitch: diameter / subapertures,
       valid,
       direction: toRadians(sensor.directionArcsec),
       range: altitude / cosZenith,
-      noise: sensor.noiseArcsec * ARCSEC,
+      noise: (sensor.noiseArcsec ?? 0.05) * ARCSEC,
       elongation: elongationOf(sensor, cosZenith),
       removedModes: MODES.filter((mode) => removeModes.includes(mode)),
-      ...starts,
+      isLowOrder: sensor.lowOrder ?? (altitude === Infinity && subapertures <= 2 && hasFineSensor),
+      ...placementOf(sensor),
     };
   });
+  const frame = frameOf(sensors);
 
   return {
     diameter,
+    pupil,
     outerScale,
     turbulence: vonKarman({ r0: r0 * cosZenith ** (3 / 5), outerScale }),
     layers: layers
@@ -143,13 +176,17 @@ export function geometryOf(given: System): Geometry {
         return { range: altitude / cosZenith, fraction: fraction / totalFraction, wind };
       })
       .sort((a, b) => a.range - b.range),
-    sensors,
-    slopeCount,
-    gridSlopeCount,
+    ...frame,
     targets: system.targets?.map(({ directionArcsec }) => toRadians(directionArcsec)) ?? [[0, 0]],
-    corners: cornersOf(sensors),
-    unseenModes: MODES.filter((mode) => sensors.every((sensor) => isBlindTo(sensor, mode))),
+    horizon: 0,
+    corners: cornersOf(frame.sensors, pupil),
   };
+}
+
+/** The geometry of the sky that the system takes as true. */
+export function truthOf(given: System): Geometry {
+  const { truth, ...system } = validateSystem(given);
+  return geometryOf({ ...system, atmosphere: { ...system.atmosphere, ...truth?.atmosphere } });
 }
 
 /** For each slope of a packed frame, its place in a frame of whole grids. */

@@ -1,6 +1,11 @@
 // Shared by the @ao packages. Not public: any release may change it.
+export * from "./correction.js";
 export * from "./document/index.js";
 export * from "./geometry.js";
+export * from "./illumination.js";
+export type { Influence, MirrorGeometry } from "./mirror/geometry.js";
 export * from "./modes.js";
+export * from "./placement.js";
 export { METHODS } from "./schema.js";
-export { validateSettings } from "./validate.js";
+export * from "./units.js";
+export { validateLoop, validateSettings } from "./validate.js";

@@ -3,6 +3,7 @@ import { checkOptions, describe } from "@ao/core/internal";
 import { decodeArray } from "@ao/io";
 import { decodeText } from "@ao/io/internal";
 import { fileReader, parseYaml, within } from "./document/index.js";
+import { pupilOf } from "./illumination.js";
 import { maskOf, readMask } from "./masks.js";
 import type { Sensor, System } from "./system.js";
 import { validateSystem } from "./validate.js";
@@ -22,7 +23,7 @@ function withMasks(system: System, files: ReadonlyMap<string, Uint8Array>): Syst
     const path = pathOf(sensor);
     const resolved =
       path === undefined ? sensor : { ...sensor, mask: decodeMask(path, index, sensor.subapertures, files) };
-    maskOf(resolved, index, system.telescope.obscuration);
+    maskOf(resolved, index, pupilOf(system.telescope));
     return resolved;
   });
   return { ...system, sensors };

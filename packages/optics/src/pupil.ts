@@ -13,7 +13,7 @@ function quadrantArea(x: number, y: number, radius: number): number {
 }
 
 /** The area of a centred disc within the unit square whose least corner is (x, y). */
-function litArea(x: number, y: number, radius: number): number {
+export function litArea(x: number, y: number, radius: number): number {
   const strip = (top: number): number => quadrantArea(x + 1, top, radius) - quadrantArea(x, top, radius);
   return strip(y + 1) - strip(y);
 }

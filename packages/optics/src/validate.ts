@@ -1,13 +1,13 @@
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import { checkKeys } from "./document/index.js";
-import { settingsSchema, SYNONYMS, systemSchema } from "./schema.js";
-import type { ReconstructorSettings, System } from "./system.js";
+import { loopSchema, settingsSchema, SYNONYMS, systemSchema } from "./schema.js";
+import type { LoopSettings, ReconstructorSettings, System } from "./system.js";
 
 /** Published profiles are rounded, so their fractions may miss 1 by this much. */
 const FRACTION_SLACK = 0.02;
 
-function checkConsistency({ atmosphere: { layers }, sensors }: System): void {
+function checkConsistency({ atmosphere: { layers = [] }, sensors }: System): void {
   const total = layers.reduce((sum, { fraction }) => sum + fraction, 0);
   if (Math.abs(total - 1) > FRACTION_SLACK + 1e-12) {
     throw new InputError(`the fractions of atmosphere.layers add up to ${Number(total.toPrecision(4))}, expected 1.`);
@@ -29,6 +29,11 @@ export function validateSystem(value: unknown): System {
   const system = checkKeys(systemSchema, value, "the system", SYNONYMS);
   checkConsistency(system);
   return system;
+}
+
+/** A checked copy of a loop's settings. */
+export function validateLoop(value: unknown): LoopSettings {
+  return checkKeys(loopSchema, value, "the options object");
 }
 
 /** A checked copy of a reconstructor's settings. */

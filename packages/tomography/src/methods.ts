@@ -26,6 +26,7 @@ function completionTolerance(geometry: Geometry): number {
 export const METHODS: Record<Method, MethodTraits> = {
   completion: { create: completionEngine, tolerance: completionTolerance, noiseFloor: 0.01 },
   toeplitz: { create: toeplitzEngine, tolerance: () => 1e-3, noiseFloor: 0.003 },
+  sparse: { create: denseEngine, tolerance: () => 0, noiseFloor: 0.003 },
   dense: { create: denseEngine, tolerance: () => 0, noiseFloor: 0.003 },
 };
 

@@ -54,7 +54,7 @@ export interface Reconstructor {
   reset(): void;
 }
 
-const OPTIONS = [
+export const RECONSTRUCTOR_OPTIONS = [
   "method",
   "iterations",
   "tolerance",
@@ -62,9 +62,10 @@ const OPTIONS = [
   "oversampling",
   "gradient",
   "solver",
+  "prior",
   "threads",
 ] as const;
-const DEFAULTS = { maxIterations: 2000, oversampling: 2, gradient: "area", solver: "minres" } as const;
+const DEFAULTS = { maxIterations: 2000, oversampling: 2, gradient: "area", solver: "minres", prior: "exact" } as const;
 
 /** With fewer slopes than this for each thread, handing work over costs more than it saves. */
 const SLOPES_PER_THREAD = 2000;
@@ -89,11 +90,15 @@ function checkSlopes(slopes: FloatArray, { slopeCount, gridSlopeCount }: Geometr
 
 /** Sets up the minimum-variance estimate of each target's wavefront from a system's slopes. */
 export function createTomography(system: System, options: ReconstructorOptions = {}): Reconstructor {
-  checkOptions(options, OPTIONS);
-  const given = geometryOf(system);
-  const { threads = defaultThreads(given), ...overrides } = options;
+  checkOptions(options, RECONSTRUCTOR_OPTIONS);
+  const { threads, ...overrides } = options;
+  return reconstructorFor(geometryOf(system), { ...mergeSettings(system, overrides), threads });
+}
+
+/** The same for a geometry, whose sensors, targets, corners and horizon may have been changed, and checked settings. */
+export function reconstructorFor(given: Geometry, options: ReconstructorOptions): Reconstructor {
+  const { threads = defaultThreads(given), method: asked, iterations = 0, ...settings } = options;
   checkInteger("threads", threads, 1);
-  const { method: asked, iterations = 0, ...settings } = mergeSettings(system, overrides);
   const method = chooseMethod(given, asked);
   const { noiseFloor } = METHODS[method];
   const { geometry, notes } = withNoiseFloor(given, noiseFloor);

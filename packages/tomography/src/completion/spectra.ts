@@ -2,7 +2,7 @@
 // Each is a sum of outer products over layers and aliases, so Σ_ss is positive by construction.
 import { sinc } from "@ao/core/internal";
 import type { GradientModel } from "@ao/optics";
-import { coneFactor, type Geometry } from "@ao/optics/internal";
+import { coneFactor, type Geometry, targetShift } from "@ao/optics/internal";
 import { SIDE_AVERAGES, type SideAverage } from "../covariance/gradient-models.js";
 import { planeCount, type Screen } from "../screens.js";
 import { ComplexMatrix } from "./complex-matrix.js";
@@ -84,15 +84,21 @@ export class Spectra {
   #wave(cycles: number, axis: number): Wave {
     const { sensors, layers } = this.#geometry;
     const frequency = cycles / sensors[0].pitch;
-    // A star's whitening is shared between its two axes' phasors.
-    const sources = [
-      ...sensors.map(({ direction, noise }) => ({ angle: direction[axis], size: noise ** -0.5 })),
-      ...this.#screens.map(({ reference }) => ({ angle: reference[axis], size: 1 })),
-    ];
-    const beams = new ComplexMatrix(layers.length, sources.length);
-    layers.forEach(({ range }, l) => {
-      const turnsPerRadian = (frequency * range) / this.#cones[l];
-      sources.forEach(({ angle, size }, i) => setPhasor(beams, l * sources.length + i, turnsPerRadian * angle, size));
+    const beams = new ComplexMatrix(layers.length, sensors.length + this.#screens.length);
+    layers.forEach((layer, l) => {
+      const turnsPerMetre = frequency / this.#cones[l];
+      const first = l * beams.columns;
+      // A star's whitening is shared between its two axes' phasors.
+      sensors.forEach(({ direction, noise }, i) =>
+        setPhasor(beams, first + i, turnsPerMetre * layer.range * direction[axis], noise ** -0.5),
+      );
+      this.#screens.forEach(({ reference }, i) =>
+        setPhasor(
+          beams,
+          first + sensors.length + i,
+          turnsPerMetre * targetShift(this.#geometry, layer, reference)[axis],
+        ),
+      );
     });
     const planes = new ComplexMatrix(1, this.planes.rows);
     for (const { firstPlane, oversampling } of this.#screens) {

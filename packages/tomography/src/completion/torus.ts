@@ -1,4 +1,4 @@
-import { coneFactor, type Geometry } from "@ao/optics/internal";
+import { coneFactor, type Geometry, targetShift } from "@ao/optics/internal";
 import { type Extent, torusSize } from "@ao/toeplitz/internal";
 
 /**
@@ -14,7 +14,10 @@ export function chooseTorus(geometry: Geometry): Extent {
       const cone = coneFactor(sensors[0], layer);
       const beams = [
         ...sensors.map(({ direction }) => ({ centre: layer.range * direction[axis], radius: (cone * diameter) / 2 })),
-        ...targets.map((direction) => ({ centre: layer.range * direction[axis], radius: diameter / 2 })),
+        ...targets.map((direction) => ({
+          centre: targetShift(geometry, layer, direction)[axis],
+          radius: diameter / 2,
+        })),
       ];
       const footprint =
         Math.max(...beams.map(({ centre, radius }) => centre + radius)) -

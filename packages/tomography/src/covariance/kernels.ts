@@ -1,7 +1,7 @@
 // The covariances of alike sensors as two-level block Toeplitz operators on whole grids (Ono et al. 2018, §3).
 import type { OperatorWithAdjoint } from "@ao/core";
 import type { GradientModel } from "@ao/optics";
-import { coneFactor, type Geometry } from "@ao/optics/internal";
+import { coneFactor, type Geometry, targetShift } from "@ao/optics/internal";
 import { blockToeplitz, type ToeplitzOptions } from "@ao/toeplitz";
 import { planeCount, type Screen } from "../screens.js";
 import { phaseSlope, slopeLags } from "./layered.js";
@@ -66,13 +66,13 @@ export function planeSlopeOperator(
   for (const { layers, reference, oversampling, firstPlane } of screens) {
     for (const layer of layers) {
       const step = coneFactor(sensors[0], layer) * pitch;
+      const shift = targetShift(geometry, layer, reference);
       sensors.forEach((sensor, index) => {
         const covariance = phaseSlope(geometry, model, sensor, layer);
         for (let plane = 0; plane < oversampling ** 2; plane++) {
           // Corner i lies half a pitch before the centre of subaperture i.
           const [x, y] = [plane % oversampling, Math.floor(plane / oversampling)].map(
-            (residue, axis) =>
-              (spans[axis].first - size + 0.5 + residue / oversampling) * step + layer.range * reference[axis],
+            (residue, axis) => (spans[axis].first - size + 0.5 + residue / oversampling) * step + shift[axis],
           );
           const start = ((firstPlane + plane) * sensors.length + index) * 2 * rows * columns;
           for (let lag = 0; lag < rows * columns; lag++) {

@@ -1,7 +1,14 @@
 // The covariances as dense matrices over the valid points, with slopes in packed order.
 import type { NdArray } from "@ao/core";
 import type { GradientModel, Pair } from "@ao/optics";
-import { type Geometry, type Grid, noiseShape, positionOf, type SensorGeometry } from "@ao/optics/internal";
+import {
+  type Geometry,
+  type Grid,
+  noiseShape,
+  positionOf,
+  type SensorGeometry,
+  targetShift,
+} from "@ao/optics/internal";
 import { areAlike, phaseSlope, slopeLags, slopeSlope } from "./layered.js";
 
 const positionsOf = (grid: Grid): Pair[] => Array.from(grid.valid, (_, k) => positionOf(grid, k));
@@ -71,8 +78,8 @@ export function phaseSlopeMatrix(geometry: Geometry, model: GradientModel): NdAr
     for (const layer of layers) {
       const covariance = phaseSlope(geometry, model, sensor, layer);
       for (let row = 0; row < targets.length * corners.length; row++) {
-        const target = targets[Math.floor(row / corners.length)];
-        const [x, y] = corners[row % corners.length].map((at, axis) => at + layer.range * target[axis]);
+        const shift = targetShift(geometry, layer, targets[Math.floor(row / corners.length)]);
+        const [x, y] = corners[row % corners.length].map((at, axis) => at + shift[axis]);
         for (let k = 0, at = row * slopeCount + sensor.packedStart; k < centres.length; k++, at++) {
           entry[0] = entry[1] = 0;
           covariance(x, y, centres[k][0], centres[k][1], entry);
