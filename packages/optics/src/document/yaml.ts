@@ -3,7 +3,7 @@ import { type Document, isMap, isNode, isScalar, isSeq, parseAllDocuments, visit
 import type { KeyPath } from "./errors.js";
 
 /** Mends what old editors and pasting from a page leave: lone CRs, no-break spaces between tokens, and true minuses. */
-function tidy(text: string): string {
+export function tidy(text: string): string {
   return text
     .replace(/\r\n?/g, "\n")
     .replace(/(?<=^|[\s:,[{-])\u00a0/g, " ")
