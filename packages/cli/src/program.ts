@@ -4,6 +4,7 @@ import { addConvert } from "./convert/command.js";
 import { addDemo } from "./demo/command.js";
 import { ConvergenceError, failureOf } from "./failure.js";
 import { addInfo } from "./info/command.js";
+import { addInit } from "./init/command.js";
 import { addInvert } from "./invert/command.js";
 import type { GlobalOptions } from "./options.js";
 import { addReconstruct } from "./reconstruct/command.js";
@@ -33,6 +34,7 @@ function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: () => {} })
     .exitOverride();
+  addInit(program);
   addReconstruct(program);
   addInvert(program);
   addDemo(program);

@@ -1,7 +1,8 @@
 // A system as the numerical code wants it: SI units, along the line of sight, with every default filled in.
 import { type VonKarman, vonKarman } from "@ao/priors";
+import { detectorNoise, dimming } from "./detector.js";
 import { illumination, type Pupil, pupilOf } from "./illumination.js";
-import { halfLit, maskOf } from "./masks.js";
+import { halfLit, maskOf, type Numbering, numberingOf } from "./masks.js";
 import { fromPupil, isAligned, type Placement, placementOf } from "./placement.js";
 import { cornerMask, validIndices } from "./pupil.js";
 import { MODES } from "./schema.js";
@@ -32,6 +33,10 @@ export interface SensorGeometry extends Grid, Placement {
   readonly range: number;
   /** The noise's standard deviation across a spot. */
   readonly noise: number;
+  /** What partial light multiplies each valid subaperture's noise variance by, where that is known. */
+  readonly dimming?: Float64Array;
+  /** The order in which its map numbers the subapertures, if it has a map of indices. */
+  readonly numbering?: Numbering;
   /** A spot at r is stretched by `perMetre` · (r − launch) times its width. */
   readonly elongation: { readonly launch: Pair; readonly perMetre: number };
   readonly removedModes: readonly Mode[];
@@ -89,7 +94,8 @@ export function noiseShape(sensor: SensorGeometry, k: number): [xx: number, xy: 
   const position = positionOf(sensor, k);
   const x = perMetre * (position[0] - launch[0]);
   const y = perMetre * (position[1] - launch[1]);
-  return [1 + x * x, x * y, 1 + y * y];
+  const scale = sensor.dimming?.[k] ?? 1;
+  return [scale * (1 + x * x), scale * x * y, scale * (1 + y * y)];
 }
 
 function elongationOf(sensor: Sensor, cosZenith: number): SensorGeometry["elongation"] {
@@ -99,6 +105,24 @@ function elongationOf(sensor: Sensor, cosZenith: number): SensorGeometry["elonga
   return {
     launch: fromPupil(placementOf(sensor), elongation.launch),
     perMetre: radiansPerMetre / (elongation.spotArcsec * ARCSEC),
+  };
+}
+
+/** `r0` is that which blurs its spots. */
+function noiseOf(
+  sensor: Sensor,
+  pupil: Pupil,
+  r0: number,
+  valid: Int32Array,
+): Pick<SensorGeometry, "noise" | "dimming"> {
+  const { subapertures, noiseArcsec = 0, detector, elongation } = sensor;
+  if (!detector) return { noise: noiseArcsec * ARCSEC };
+  const spotArcsec = detector.spotArcsec ?? elongation?.spotArcsec;
+  const parts = detectorNoise({ ...detector, spotArcsec }, { side: pupil.diameter / subapertures, r0 });
+  const lit = illumination(pupil, subapertures, placementOf(sensor));
+  return {
+    noise: Math.sqrt(parts.photon + parts.read),
+    dimming: Float64Array.from(valid, (index) => dimming(parts, lit[index])),
   };
 }
 
@@ -141,6 +165,7 @@ export function geometryOf(given: System): Geometry {
   const { diameter, zenithDeg = 0 } = system.telescope;
   const { r0, outerScale, layers = [] } = system.atmosphere;
   const cosZenith = Math.cos(zenithDeg * DEGREE);
+  const slantR0 = r0 * cosZenith ** (3 / 5);
   const totalFraction = layers.reduce((sum, { fraction }) => sum + fraction, 0);
 
   const pupil = pupilOf(system.telescope);
@@ -148,16 +173,18 @@ export function geometryOf(given: System): Geometry {
   const sensors = system.sensors.map((sensor, index) => {
     const valid = validIndices(maskOf(sensor, index, pupil));
     const { subapertures, altitude = Infinity, removeModes = altitude === Infinity ? [] : MODES } = sensor;
+    const isLowOrder = sensor.lowOrder ?? (altitude === Infinity && subapertures <= 2 && hasFineSensor);
     return {
       size: subapertures,
       pitch: diameter / subapertures,
       valid,
       direction: toRadians(sensor.directionArcsec),
       range: altitude / cosZenith,
-      noise: (sensor.noiseArcsec ?? 0.05) * ARCSEC,
+      ...noiseOf(sensor, pupil, isLowOrder ? Infinity : slantR0, valid),
+      numbering: numberingOf(sensor),
       elongation: elongationOf(sensor, cosZenith),
       removedModes: MODES.filter((mode) => removeModes.includes(mode)),
-      isLowOrder: sensor.lowOrder ?? (altitude === Infinity && subapertures <= 2 && hasFineSensor),
+      isLowOrder,
       ...placementOf(sensor),
     };
   });
@@ -167,7 +194,7 @@ export function geometryOf(given: System): Geometry {
     diameter,
     pupil,
     outerScale,
-    turbulence: vonKarman({ r0: r0 * cosZenith ** (3 / 5), outerScale }),
+    turbulence: vonKarman({ r0: slantR0, outerScale }),
     layers: layers
       .filter(({ fraction }) => fraction > 0)
       .map(({ altitude, fraction, windSpeed = 0, windDirectionDeg = 0 }): LayerGeometry => {
@@ -186,7 +213,9 @@ export function geometryOf(given: System): Geometry {
 /** The geometry of the sky that the system takes as true. */
 export function truthOf(given: System): Geometry {
   const { truth, ...system } = validateSystem(given);
-  return geometryOf({ ...system, atmosphere: { ...system.atmosphere, ...truth?.atmosphere } });
+  const model = system.atmosphere;
+  const { r0 = model.r0, outerScale = model.outerScale, layers = model.layers } = truth?.atmosphere ?? {};
+  return geometryOf({ ...system, atmosphere: { r0, outerScale, layers } });
 }
 
 /** For each slope of a packed frame, its place in a frame of whole grids. */

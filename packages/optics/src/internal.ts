@@ -9,5 +9,7 @@ export { pathsIn } from "./load.js";
 export * from "./modes.js";
 export * from "./placement.js";
 export { METHODS } from "./schema.js";
+export { presetText } from "./presets/index.js";
+export { profileNames } from "./profile/published.js";
 export * from "./units.js";
 export { validateLoop, validateSettings } from "./validate.js";

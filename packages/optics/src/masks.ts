@@ -5,6 +5,29 @@ import { placementOf } from "./placement.js";
 import { flatten } from "./samples.js";
 import type { Mask, Sensor } from "./system.js";
 
+/** How a map of indices counts its subapertures. */
+export type Numbering = "rows" | "columns" | "other";
+
+/** The AOT standard's form of a map: −1 where there is no subaperture, and elsewhere 0, 1, 2, ... once each. */
+export function isIndexMap(values: ArrayLike<unknown>): boolean {
+  const indices = Array.from(values).filter((value) => value !== -1);
+  const distinct = new Set(indices);
+  return indices.length > 2 && indices.every((_, index) => distinct.has(index));
+}
+
+export function numberingOf({ mask }: Sensor): Numbering | undefined {
+  if (mask === undefined) return undefined;
+  const { values, shape } = flatten("mask", mask, "0 and 1");
+  if (!isIndexMap(values)) return undefined;
+  const [size] = shape;
+  const rises = (at: (k: number) => number): boolean =>
+    Array.from(values, (_, k) => values[at(k)])
+      .filter((value) => value !== -1)
+      .every((value, index) => value === index);
+  if (rises((k) => k)) return "rows";
+  return rises((k) => (k % size) * size + Math.floor(k / size)) ? "columns" : "other";
+}
+
 /** The n x n mask within `given`, checked. */
 export function readMask(name: string, given: Mask, n: number, noun = "subapertures"): Uint8Array {
   const { values, shape } = flatten(name, given, "0 and 1");
@@ -13,8 +36,9 @@ export function readMask(name: string, given: Mask, n: number, noun = "subapertu
   const misfit = `${name} has shape ${formatShape(shape)}, expected ${formatShape([n, n])} for ${n} ${noun}.`;
   if (shape.length !== 2 || shape[1] !== size || border < 0 || !Number.isInteger(border)) throw new InputError(misfit);
   const mask = new Uint8Array(n * n);
+  const hasIndices = isIndexMap(values);
   for (let index = 0; index < values.length; index++) {
-    const value = values[index];
+    const value = hasIndices ? values[index] !== -1 : values[index];
     if (value === 0 || value === false) continue;
     const [row, column] = [Math.floor(index / size), index % size];
     if (value !== 1 && value !== true) {

@@ -7,7 +7,7 @@ export type Pair = readonly number[];
 /** A low-order mode that a sensor may be blind to. Tip is along x, tilt along y, and focus is x² + y². */
 export type Mode = "tip" | "tilt" | "focus";
 
-/** Which subapertures are in use, as an n x n array `[y, x]` of 0 and 1. A border of zeros around it is ignored. */
+/** Which subapertures are in use, as an n x n array `[y, x]`: of 0 and 1, or of indices with −1 for none. An empty border is ignored. */
 export type Mask = NdArray<NumericArray> | readonly (readonly (number | boolean)[])[];
 
 /** Samples `[y, x]` on a square grid, as an array or as rows. In a file it may be a path, relative to that file. */
@@ -65,7 +65,7 @@ export interface Elongation {
 export interface Detector {
   /** Photons detected in a fully lit subaperture in one frame. */
   photons: number;
-  /** A round spot's full width at half maximum; by default that of `elongation`, or else the seeing's or diffraction's. */
+  /** A round spot's full width at half maximum; by default that of `elongation`, or else what the light's path gives. */
   spotArcsec?: number;
   /** The light's wavelength in metres, for the default spot; 589e-9 by default. */
   wavelength?: number;

@@ -4,7 +4,7 @@ import { InputError } from "@ao/core";
 import { describeFileError } from "@ao/core/internal";
 import type { ByteSource } from "@ao/io";
 import { decodeText } from "@ao/io/internal";
-import { parse } from "yaml";
+import { pathsIn } from "@ao/optics/internal";
 
 const unreadable = (path: string, reason: string): InputError => new InputError(`${path} cannot be read: ${reason}.`);
 
@@ -32,11 +32,11 @@ export function openSource(path: string): ByteSource {
   return { size: stats.size, read };
 }
 
-/** The mask files that a valid system file names. */
+/** The files that a valid system file names. */
 export function maskFilesOf(path: string): string[] {
   // A pipe gives its text only once.
   if (!statSync(path).isFile()) return [];
-  const text = decodeText(readFileSync(path), path);
-  const { sensors } = parse(text, { merge: true, logLevel: "silent" }) as { sensors: { mask?: unknown }[] };
-  return sensors.flatMap(({ mask }) => (typeof mask === "string" ? [resolve(dirname(path), mask)] : []));
+  return pathsIn(decodeText(readFileSync(path), path)).map((named) =>
+    resolve(dirname(path), named.replaceAll("\\", "/")),
+  );
 }

@@ -1,0 +1,51 @@
+/** How many of the Keck mirror's 349 actuators each row has, from its edge to its middle. */
+const ROW_LENGTHS = [7, 11, 13, 15, 17, 19, 19, 21, 21, 21, 21];
+const SIZE = 21;
+
+const actuatorRows = (): string[] =>
+  Array.from({ length: SIZE }, (_, row) => {
+    const length = ROW_LENGTHS[Math.min(row, SIZE - 1 - row)];
+    const cells = Array.from({ length: SIZE }, (_, column) => (Math.abs(2 * column + 1 - SIZE) < length ? 1 : 0));
+    return `      - [${cells.join(", ")}]`;
+  });
+
+export const KAPA = `# KAPA, laser tomography on Keck I, after the figures in pyTomoAO's model of it. The noise, the tip-tilt star
+# and the loop are examples.
+# Lengths are in metres, and a key in any other unit says so. Directions and positions are [x, y].
+
+version: 1
+
+telescope:
+  diameter: 10
+  obscuration: 0.2 # as a fraction of the diameter; it leaves Keck's 304 subapertures
+  zenithDeg: 30
+
+atmosphere:
+  r0: 0.186 # at 500 nm, at zenith
+  outerScale: 30
+  profile: mauna-kea
+
+sensors: # in the order of their slopes
+  # Four sodium lasers on a ring of radius 7.6 arcsec.
+  - &laser { subapertures: 20, directionArcsec: [7.6, 0], altitude: 90000, noiseArcsec: 0.05, removeModes: [tip, tilt] }
+  - { <<: *laser, directionArcsec: [0, 7.6] }
+  - { <<: *laser, directionArcsec: [-7.6, 0] }
+  - { <<: *laser, directionArcsec: [0, -7.6] }
+  # A natural star for tip and tilt.
+  - { subapertures: 1, directionArcsec: [0, 0], noiseArcsec: 0.003 }
+
+targets:
+  - { directionArcsec: [0, 0], wavelength: 2.2e-6 }
+
+mirrors:
+  - actuators: 21
+    pitch: 0.5
+    coupling: 0.15
+    mask: # the 349 actuators; the first row has the least y
+${actuatorRows().join("\n")}
+
+loop:
+  frameRate: 1000
+  delay: 2 # frames
+  gain: 0.5
+`;
