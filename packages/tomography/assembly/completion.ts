@@ -18,7 +18,7 @@ import { fitModes } from "./sensor";
 import { clearTile, restoreField, Tile, transformField } from "./tile";
 
 /** What `solve` returns; src/completion/kernels.ts has the same list. */
-enum Outcome {
+export enum Outcome {
   Converged,
   OutOfIterations,
   Breakdown,
@@ -96,7 +96,7 @@ function readTask(job: Completion, index: i32, thread: i32): void {
   else readSlopes<f64>(job.tile(index), job.frame, job.isPacked);
 }
 
-function startTask(job: Completion, index: i32, thread: i32): void {
+export function startTask(job: Completion, index: i32, thread: i32): void {
   const tile = job.tile(index);
   start(tile, job.zeros, job.fields.of(thread));
   transformField(tile, tile.r, job.torus, job.spectrum, thread);
@@ -127,13 +127,13 @@ function advanceTask(job: Completion, index: i32, thread: i32): void {
 }
 
 // Sums go tile by tile in a fixed order, so that threads do not change them.
-function sumOfFirsts(job: Completion): f64 {
+export function sumOfFirsts(job: Completion): f64 {
   let sum: f64 = 0;
   for (let index = 0; index < job.tileCount; index++) sum += job.tile(index).first;
   return sum;
 }
 
-function sumOfSeconds(job: Completion): f64 {
+export function sumOfSeconds(job: Completion): f64 {
   let sum: f64 = 0;
   for (let index = 0; index < job.tileCount; index++) sum += job.tile(index).second;
   return sum;
@@ -145,9 +145,8 @@ function sumOfThirds(job: Completion): f64 {
   return sum;
 }
 
-/** Reads the frame, and fits each sensor's modes to s and to s − u. Returns false if a slope is too large. */
-function read(job: Completion): bool {
-  parallelFor<Completion>(readTask, job, job.tileCount);
+/** Fits each sensor's modes to s and to s − u, once its tiles are read. Returns false if a slope is too large. */
+export function fitSensors(job: Completion): bool {
   let dropped = 0;
   for (let index = 0; index < job.tileCount; index++) {
     const tile = job.tile(index);
@@ -197,7 +196,7 @@ function takeStep(job: Completion, alpha: f64, beta: f64, isLast: bool): void {
 }
 
 /** Iterates from the residual that `startTask` left, and leaves the completed data's strips transformed. */
-function iterate(job: Completion, signal: f64, limit: i32, enough: f64): Outcome {
+export function iterate(job: Completion, signal: f64, limit: i32, enough: f64, tolerance: f64): Outcome {
   let residual = sqrt(sumOfFirsts(job) / signal);
   let iterations = 0;
   let isStuck = false;
@@ -216,7 +215,7 @@ function iterate(job: Completion, signal: f64, limit: i32, enough: f64): Outcome
   if (iterations < limit) takeStep(job, 0, 0, true);
   store<f64>(job.report, <f64>iterations);
   store<f64>(job.report, residual, 8);
-  if (residual <= job.tolerance) return Outcome.Converged;
+  if (residual <= tolerance) return Outcome.Converged;
   return isStuck || !(residual > NEGLIGIBLE) ? Outcome.Breakdown : Outcome.OutOfIterations;
 }
 
@@ -233,7 +232,8 @@ export function solve(
   job.isSingle = isSingle;
   job.isPacked = isPacked;
   job.step.isFirst = true;
-  if (!read(job)) return Outcome.SlopeTooLarge;
+  parallelFor<Completion>(readTask, job, job.tileCount);
+  if (!fitSensors(job)) return Outcome.SlopeTooLarge;
   parallelFor<Completion>(startTask, job, job.tileCount);
   const signal = sumOfSeconds(job);
   if (signal === 0) {
@@ -246,7 +246,7 @@ export function solve(
     reset(job);
     parallelFor<Completion>(startTask, job, job.tileCount);
   }
-  const outcome = iterate(job, signal, limit, isFixed ? NEGLIGIBLE : max(job.tolerance, NEGLIGIBLE));
+  const outcome = iterate(job, signal, limit, isFixed ? NEGLIGIBLE : max(job.tolerance, NEGLIGIBLE), job.tolerance);
   project(job.projection);
   return outcome;
 }

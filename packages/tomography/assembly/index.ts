@@ -5,8 +5,10 @@ export * from "../../simd/assembly/exports";
 export { createSpectrum } from "../../toeplitz/assembly/torus";
 export { createCompletion, reset, solve } from "./completion";
 export { addView, createProjection } from "./projection";
+export { phaseOf } from "./projection-adjoint";
 export { createSensor } from "./sensor";
 export { createTile } from "./tile";
+export { transpose } from "./transpose";
 
 export function createTorus(rows: usize, columns: usize): torus.Torus {
   return torus.createTorus<f32>(rows, columns);

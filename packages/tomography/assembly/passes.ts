@@ -9,7 +9,7 @@ import { add, addScaled, dot, mul, splat, sub, total } from "./vectors";
  * Rounding makes r stray from the residual of u, and no iteration can see that. Shrinking the state a little after each
  * frame bounds the stray, however long the run.
  */
-const MEMORY: f64 = 0.9999;
+export const MEMORY: f64 = 0.9999;
 
 /** The scalars of one step. */
 @unmanaged

@@ -16,7 +16,7 @@ import { add, addScaled, mul } from "./vectors";
 import { writeWavefront } from "./wavefront";
 
 /** For one output point: four byte offsets, then their four weights. */
-const TAPS: usize = 32;
+export const TAPS: usize = 32;
 
 /** One target's view of one screen, which has `oversampling`² planes from `plane` and as many lines from `line`. */
 @unmanaged

@@ -64,7 +64,7 @@ function dropSlopes<S>(tile: Tile, xFrame: usize, yFrame: usize, sources: usize)
 }
 
 /** Sums ZᵀW s into `slopeSums` and ZᵀW (s − u) into `sums`. */
-function sumModes(tile: Tile): void {
+export function sumModes(tile: Tile): void {
   let slopeX = splat(0);
   let slopeY = slopeX;
   let slopeMoment = slopeX;

@@ -120,6 +120,13 @@ export function denseEngine(geometry: Geometry, { gradient, threads }: Settings)
       transposedR.applyAdjoint(slopes, phase);
       scatter(out);
     },
+    transpose(given, out) {
+      const count = corners.valid.length;
+      for (let to = 0, from = 0; to < phase.length; to += count, from += corners.size ** 2) {
+        for (let k = 0; k < count; k++) phase[to + k] = given[from + corners.valid[k]];
+      }
+      transposedR.apply(phase, out);
+    },
     reset() {},
   };
 }

@@ -1,4 +1,4 @@
-import type { FloatArray, IterationStats, IterationStatus } from "@ao/core";
+import { type FloatArray, type IterationStats, type IterationStatus, NumericalError } from "@ao/core";
 import type { ReconstructorSettings } from "@ao/optics";
 
 /** The settings with their defaults filled in. */
@@ -18,12 +18,21 @@ export interface Engine {
   readonly threads: number;
   /** Solves a frame in this many iterations, or to the tolerance if that is 0. */
   solve(slopes: FloatArray, out: FloatArray, iterations: number, report: Report): void;
+  /** slopes = Rᵀ phase, packed, for the converged map R. It may forget the warm start, and throws unless it converges. */
+  transpose(phase: FloatArray, slopes: FloatArray): void;
   /** Forgets the warm start. */
   reset(): void;
 }
 
 /** The stats of a frame that needed no iteration. */
 export const EXACT: IterationStats = { status: "converged", iterations: 0, residual: 0 };
+
+/** A transposed solve has no stats to return, so its failure is an error. */
+export function checkRow({ status, iterations, residual }: IterationStats): void {
+  if (status === "converged") return;
+  const outcome = `${status} after ${iterations} iterations, at a residual of ${residual.toPrecision(2)}`;
+  throw new NumericalError(`A row of the reconstructor ended with ${outcome}, expected it to converge.`);
+}
 
 export function copyStats(stats: IterationStats, report: Report): void {
   report.status = stats.status;

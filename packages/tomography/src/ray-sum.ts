@@ -1,4 +1,4 @@
-import type { FloatArray, Operator } from "@ao/core";
+import type { FloatArray, OperatorWithAdjoint } from "@ao/core";
 import type { Geometry } from "@ao/optics/internal";
 import { type Span, spanOf } from "./covariance/kernels.js";
 import { planeCount, type Screen, type Taps } from "./screens.js";
@@ -13,7 +13,7 @@ function offsetsOf({ firsts }: Taps, span: Span, oversampling: number, step: num
 }
 
 /** From the planes that `planeSlopeOperator` gives, to every corner of every target (Ono et al. 2018, Eq. 32). */
-export function raySum({ corners: { size }, targets }: Geometry, screens: readonly Screen[]): Operator {
+export function raySum({ corners: { size }, targets }: Geometry, screens: readonly Screen[]): OperatorWithAdjoint {
   const [across, down] = [spanOf(screens, "x"), spanOf(screens, "y")];
   const area = across.count * down.count;
   const views = screens.flatMap(({ views, oversampling, firstPlane }) =>
@@ -38,6 +38,17 @@ export function raySum({ corners: { size }, targets }: Geometry, screens: readon
           const row = to + (i >> 2) * size;
           for (let j = 0; j < 4 * size; j++)
             out[row + (j >> 2)] += yWeights[i] * xWeights[j] * planes[source + xOffsets[j]];
+        }
+      }
+    },
+    applyAdjoint(phase: FloatArray, planes: FloatArray) {
+      planes.fill(0);
+      for (const { from, to, xOffsets, yOffsets, xWeights, yWeights } of views) {
+        for (let i = 0; i < 4 * size; i++) {
+          const source = from + yOffsets[i];
+          const row = to + (i >> 2) * size;
+          for (let j = 0; j < 4 * size; j++)
+            planes[source + xOffsets[j]] += yWeights[i] * xWeights[j] * phase[row + (j >> 2)];
         }
       }
     },

@@ -54,6 +54,15 @@ export interface Reconstructor {
   reset(): void;
 }
 
+/** A reconstructor as the rest of the package has it. */
+export interface Estimator extends Reconstructor {
+  /**
+   * slopes = Rᵀ phase, where R takes packed slopes to the converged output; invalid corners are not read. It forgets the
+   * earlier frames, and throws a `NumericalError` unless it converges.
+   */
+  transpose(phase: FloatArray, slopes: FloatArray): void;
+}
+
 export const RECONSTRUCTOR_OPTIONS = [
   "method",
   "iterations",
@@ -92,11 +101,16 @@ function checkSlopes(slopes: FloatArray, { slopeCount, gridSlopeCount }: Geometr
 export function createTomography(system: System, options: ReconstructorOptions = {}): Reconstructor {
   checkOptions(options, RECONSTRUCTOR_OPTIONS);
   const { threads, ...overrides } = options;
-  return reconstructorFor(geometryOf(system), { ...mergeSettings(system, overrides), threads });
+  const estimator: Reconstructor & Partial<Estimator> = reconstructorFor(geometryOf(system), {
+    ...mergeSettings(system, overrides),
+    threads,
+  });
+  delete estimator.transpose;
+  return estimator;
 }
 
 /** The same for a geometry, whose sensors, targets, corners and horizon may have been changed, and checked settings. */
-export function reconstructorFor(given: Geometry, options: ReconstructorOptions): Reconstructor {
+export function reconstructorFor(given: Geometry, options: ReconstructorOptions): Estimator {
   const { threads = defaultThreads(given), method: asked, iterations = 0, ...settings } = options;
   checkInteger("threads", threads, 1);
   const method = chooseMethod(given, asked);
@@ -146,6 +160,15 @@ export function reconstructorFor(given: Geometry, options: ReconstructorOptions)
       // A frame without signal leaves nothing to start from.
       isWarm ||= report.iterations > 0;
       return report;
+    },
+    transpose(phase, slopes) {
+      checkLength("phase", phase, outputLength);
+      checkLength("slopes", slopes, geometry.slopeCount);
+      try {
+        engine.transpose(phase, slopes);
+      } finally {
+        reset();
+      }
     },
     reset,
   };

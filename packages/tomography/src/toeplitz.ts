@@ -5,7 +5,7 @@ import { type Geometry, wavefrontWriter } from "@ao/optics/internal";
 import { planeSlopeOperator, slopeSlopeOperator, spanOf } from "./covariance/kernels.js";
 import { slopeDeviation } from "./covariance/layered.js";
 import { forEachNoiseBlock } from "./covariance/matrices.js";
-import { copyStats, type Engine, type Settings } from "./engine.js";
+import { checkRow, copyStats, type Engine, type Settings } from "./engine.js";
 import { checkFits } from "./memory.js";
 import { raySum } from "./ray-sum.js";
 import { planeCount, planScreens, type Screen } from "./screens.js";
@@ -13,7 +13,16 @@ import { SlopeFilter } from "./slopes.js";
 
 const WORKSPACES = { minres: minresWorkspace, cg: cgWorkspace, bicgstab: bicgstabWorkspace };
 
-const square = (size: number, apply: Operator["apply"]): Operator => ({ rows: size, columns: size, apply });
+/** A row's residual meets the whole turbulence, not just the estimate's error, so it must be this much smaller. */
+const ROW_TOLERANCE = 0.01;
+
+/** A symmetric operator. */
+const square = (size: number, apply: Operator["apply"]): Operator => ({
+  rows: size,
+  columns: size,
+  apply,
+  applyAdjoint: apply,
+});
 
 function noiseCovariance(geometry: Geometry): Operator {
   const size = geometry.slopeCount;
@@ -47,8 +56,8 @@ function gridOperators(indices: Int32Array, gridSize: number): [unpack: Operator
     for (let i = 0; i < indices.length; i++) out[i] = x[indices[i]];
   };
   return [
-    { rows: gridSize, columns: indices.length, apply: unpack },
-    { rows: indices.length, columns: gridSize, apply: pack },
+    { rows: gridSize, columns: indices.length, apply: unpack, applyAdjoint: pack },
+    { rows: indices.length, columns: gridSize, apply: pack, applyAdjoint: unpack },
   ];
 }
 
@@ -104,6 +113,13 @@ export function toeplitzEngine(geometry: Geometry, settings: Settings): Engine {
       report.dropped = filter.dropped;
       toPhase.apply(solver.x, phase);
       writeWavefront(phase, out);
+    },
+    transpose(given, slopes) {
+      filter.read(b.fill(0));
+      writeWavefront(given, phase);
+      toPhase.applyAdjoint(phase, b);
+      checkRow(solver.solve(A, b, { tolerance: ROW_TOLERANCE * tolerance, maxIterations }));
+      M.apply(solver.x, slopes);
     },
     reset: () => void solver.x.fill(0),
   };

@@ -1,7 +1,8 @@
 // Data completion: on a torus the estimate is one convolution, so only the slopes outside the pupil need iteration.
 // This file sets it up; assembly/completion.ts runs a frame.
-import { type Geometry, phaseModes } from "@ao/optics/internal";
-import { copyStats, type Engine, EXACT, type Settings } from "../engine.js";
+import { largestMagnitude } from "@ao/core/internal";
+import { type Geometry, phaseModes, wavefrontWriter } from "@ao/optics/internal";
+import { checkRow, copyStats, type Engine, EXACT, type Settings } from "../engine.js";
 import { checkFits } from "../memory.js";
 import { planeCount, planScreens, type Screen } from "../screens.js";
 import { slopeTooLarge } from "../slopes.js";
@@ -13,6 +14,11 @@ import { chooseTorus } from "./torus.js";
 
 /** Per point of the torus and per channel: five vectors, the spectrum, and the slopes with their weights. */
 const FLOATS_OF_STATE = 12;
+
+/** A row's residual meets the whole turbulence, not just the estimate's error, so it must be this much smaller. */
+const ROW_TOLERANCE = 0.1;
+/** Metres of path are scaled to this, at which the kernels' float32 squares neither underflow nor overflow. */
+const ROW_SCALE = 1e7;
 
 function addViews({ exports, upload }: CompletionKernels, projection: number, screens: readonly Screen[]): void {
   for (const { views, firstPlane, oversampling } of screens) {
@@ -97,6 +103,9 @@ export function completionEngine(geometry: Geometry, settings: Settings): Engine
   const doubles = view(Float64Array, frame, gridSlopeCount);
   const output = view(Float32Array, wavefronts, outputLength);
   const stats = view(Float64Array, results, 3);
+  const padded = view(Float32Array, exports.phaseOf(projection), targets.length * corners.size * rowStride);
+  const removeModes = wavefrontWriter(geometry);
+  const weights = new Float64Array(outputLength);
 
   return {
     threads: kernels.threads,
@@ -118,6 +127,20 @@ export function completionEngine(geometry: Geometry, settings: Settings): Engine
       report.iterations = stats[0] | 0;
       report.residual = stats[1];
       out.set(output);
+    },
+    transpose(phase, slopes) {
+      removeModes(phase, weights);
+      const scale = largestMagnitude(weights) / ROW_SCALE;
+      if (scale === 0) return void slopes.fill(0);
+      padded.fill(0);
+      for (let from = 0, to = 0; from < outputLength; from += corners.size, to += rowStride) {
+        for (let i = 0; i < corners.size; i++) padded[to + i] = weights[from + i] / scale;
+      }
+      const status = OUTCOMES[exports.transpose(job, frame, maxIterations, ROW_TOLERANCE * tolerance)];
+      if (status === "max-iterations" || status === "breakdown") {
+        checkRow({ status, iterations: stats[0], residual: stats[1] });
+      }
+      for (let i = 0; i < slopeCount; i++) slopes[i] = scale * doubles[i];
     },
     reset: () => exports.reset(job),
   };

@@ -38,6 +38,8 @@ interface Exports {
   addView(projection: number, target: number, plane: number, oversampling: number, ...taps: number[]): void;
   createCompletion(projection: number, symbol: number, tiles: number, tolerance: number, report: number): number;
   solve(job: number, frame: number, isSingle: boolean, isPacked: boolean, limit: number, isFixed: boolean): number;
+  phaseOf(projection: number): number;
+  transpose(job: number, frame: number, limit: number, tolerance: number): number;
   reset(job: number): void;
 }
 
