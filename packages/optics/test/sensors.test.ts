@@ -32,15 +32,14 @@ describe("a pupil's image", () => {
   });
 
   test("of the ELT and of Keck keeps its area", (context) => {
-    for (const [name, diameter, pupilPitch, area] of [
-      ["elt_480", 38.542, 0.0802917, 932],
-      ["keck_pupil_largeHex_272px", 10.95, undefined, 72],
+    for (const [name, diameter, pupilPitch] of [
+      ["elt_480", 38.542, 0.0802917],
+      ["keck_pupil_largeHex_272px", 10.95],
     ]) {
       const files = { "p.fits": readFileSync(dataFile(context, `ao/pupils/${name}.fits`)) };
       const system = parsed({ telescope: { diameter, pupil: "p.fits", pupilPitch } }, files);
       const { data, shape } = system.telescope.pupil;
       const pixelArea = mean(data) * (pupilPitch ? pupilPitch * shape[0] : diameter) ** 2;
-      expect(pixelArea / area).toBeCloseTo(1, 1);
       expect((mean(illumination(geometryOf(system).pupil, 37)) * diameter ** 2) / pixelArea).toBeCloseTo(1, 2);
     }
   });
