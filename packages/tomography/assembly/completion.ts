@@ -18,7 +18,7 @@ import { fitModes } from "./sensor";
 import { clearTile, restoreField, Tile, transformField } from "./tile";
 
 /** What `solve` returns; src/completion/kernels.ts has the same list. */
-export enum Outcome {
+enum Outcome {
   Converged,
   OutOfIterations,
   Breakdown,
@@ -127,13 +127,13 @@ function advanceTask(job: Completion, index: i32, thread: i32): void {
 }
 
 // Sums go tile by tile in a fixed order, so that threads do not change them.
-export function sumOfFirsts(job: Completion): f64 {
+function sumOfFirsts(job: Completion): f64 {
   let sum: f64 = 0;
   for (let index = 0; index < job.tileCount; index++) sum += job.tile(index).first;
   return sum;
 }
 
-export function sumOfSeconds(job: Completion): f64 {
+function sumOfSeconds(job: Completion): f64 {
   let sum: f64 = 0;
   for (let index = 0; index < job.tileCount; index++) sum += job.tile(index).second;
   return sum;
@@ -167,7 +167,7 @@ export function fitSensors(job: Completion): bool {
 }
 
 /** Applies H to the residual, and fits each sensor's modes to z. Returns z·(H⁻¹ − I + B) z; r·z is in the `first`s. */
-function smooth(job: Completion): f64 {
+export function smooth(job: Completion): f64 {
   parallelFor<Completion>(smoothTask, job, <i32>job.torus.groups);
   parallelFor<Completion>(measureTask, job, job.tileCount);
   let curvature: f64 = 0;
@@ -180,7 +180,7 @@ function smooth(job: Completion): f64 {
   return curvature;
 }
 
-function takeStep(job: Completion, alpha: f64, beta: f64, isLast: bool): void {
+export function takeStep(job: Completion, alpha: f64, beta: f64, isLast: bool): void {
   const step = job.step;
   step.owed = step.isFirst ? 0 : step.alpha;
   step.alpha = alpha;
@@ -196,7 +196,7 @@ function takeStep(job: Completion, alpha: f64, beta: f64, isLast: bool): void {
 }
 
 /** Iterates from the residual that `startTask` left, and leaves the completed data's strips transformed. */
-export function iterate(job: Completion, signal: f64, limit: i32, enough: f64, tolerance: f64): Outcome {
+function iterate(job: Completion, signal: f64, limit: i32, enough: f64): Outcome {
   let residual = sqrt(sumOfFirsts(job) / signal);
   let iterations = 0;
   let isStuck = false;
@@ -215,7 +215,7 @@ export function iterate(job: Completion, signal: f64, limit: i32, enough: f64, t
   if (iterations < limit) takeStep(job, 0, 0, true);
   store<f64>(job.report, <f64>iterations);
   store<f64>(job.report, residual, 8);
-  if (residual <= tolerance) return Outcome.Converged;
+  if (residual <= job.tolerance) return Outcome.Converged;
   return isStuck || !(residual > NEGLIGIBLE) ? Outcome.Breakdown : Outcome.OutOfIterations;
 }
 
@@ -246,7 +246,7 @@ export function solve(
     reset(job);
     parallelFor<Completion>(startTask, job, job.tileCount);
   }
-  const outcome = iterate(job, signal, limit, isFixed ? NEGLIGIBLE : max(job.tolerance, NEGLIGIBLE), job.tolerance);
+  const outcome = iterate(job, signal, limit, isFixed ? NEGLIGIBLE : max(job.tolerance, NEGLIGIBLE));
   project(job.projection);
   return outcome;
 }

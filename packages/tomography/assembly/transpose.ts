@@ -2,7 +2,7 @@
 // that takes w to B (w + A⁻¹ (w − B w)): a frame whose slopes are −w, started from the residual w, gives it as −B (s − u).
 import { VECTOR } from "../../fft/assembly/lanes";
 import { parallelFor } from "../../simd/assembly";
-import { Completion, fitSensors, iterate, Outcome, reset, startTask, sumOfFirsts, sumOfSeconds } from "./completion";
+import { Completion, fitSensors, reset, smooth, startTask, takeStep } from "./completion";
 import { MEMORY } from "./passes";
 import { projectAdjoint } from "./projection-adjoint";
 import { sumModes } from "./read-slopes";
@@ -48,16 +48,21 @@ function writeTask(job: Completion, index: i32, thread: i32): void {
   }
 }
 
-/** Takes the projection's phase, which must not be flat, to packed float64s at `frame`. It forgets the earlier frames. */
-export function transpose(job: Completion, frame: usize, limit: i32, tolerance: f64): Outcome {
+/**
+ * Takes the projection's phase to packed float64s at `frame`, in `count` steps whose α and β are at `steps`.
+ * It forgets the earlier frames.
+ */
+export function transpose(job: Completion, frame: usize, steps: usize, count: i32): void {
   job.frame = frame;
   job.step.isFirst = true;
   projectAdjoint(job.projection);
   parallelFor<Completion>(seedTask, job, job.tileCount);
   fitSensors(job);
   parallelFor<Completion>(startTask, job, job.tileCount);
-  const outcome = iterate(job, max(sumOfFirsts(job), sumOfSeconds(job)), limit, tolerance, tolerance);
+  for (; count > 0; count--, steps += 2 * sizeof<f64>()) {
+    smooth(job);
+    takeStep(job, load<f64>(steps), load<f64>(steps, sizeof<f64>()), count === 1);
+  }
   parallelFor<Completion>(writeTask, job, job.tileCount);
   reset(job);
-  return outcome;
 }

@@ -2,11 +2,12 @@
 // This file sets it up; assembly/completion.ts runs a frame.
 import { largestMagnitude } from "@ao/core/internal";
 import { type Geometry, phaseModes, wavefrontWriter } from "@ao/optics/internal";
-import { checkRow, copyStats, type Engine, EXACT, type Settings } from "../engine.js";
+import { copyStats, type Engine, EXACT, type Settings } from "../engine.js";
 import { checkFits } from "../memory.js";
 import { planeCount, planScreens, type Screen } from "../screens.js";
 import { slopeTooLarge } from "../slopes.js";
 import { type CompletionKernels, LANES, loadKernels, OUTCOMES } from "./kernels.js";
+import { rowSchedule } from "./schedule.js";
 import { Spectra } from "./spectra.js";
 import { fillSymbols } from "./symbols.js";
 import { createTiles } from "./tiles.js";
@@ -15,8 +16,6 @@ import { chooseTorus } from "./torus.js";
 /** Per point of the torus and per channel: five vectors, the spectrum, and the slopes with their weights. */
 const FLOATS_OF_STATE = 12;
 
-/** A row's residual meets the whole turbulence, not just the estimate's error, so it must be this much smaller. */
-const ROW_TOLERANCE = 0.1;
 /** Metres of path are scaled to this, at which the kernels' float32 squares neither underflow nor overflow. */
 const ROW_SCALE = 1e7;
 
@@ -90,6 +89,8 @@ export function completionEngine(geometry: Geometry, settings: Settings): Engine
     tolerance,
     results,
   );
+  const schedule = rowSchedule(geometry, tolerance);
+  const steps = kernels.upload(Float64Array, schedule);
 
   // Nothing is allocated from here on, so views stay valid.
   const spectra = new Spectra(geometry, settings.gradient, screens);
@@ -136,10 +137,7 @@ export function completionEngine(geometry: Geometry, settings: Settings): Engine
       for (let from = 0, to = 0; from < outputLength; from += corners.size, to += rowStride) {
         for (let i = 0; i < corners.size; i++) padded[to + i] = weights[from + i] / scale;
       }
-      const status = OUTCOMES[exports.transpose(job, frame, maxIterations, ROW_TOLERANCE * tolerance)];
-      if (status === "max-iterations" || status === "breakdown") {
-        checkRow({ status, iterations: stats[0], residual: stats[1] });
-      }
+      exports.transpose(job, frame, steps, schedule.length / 2);
       for (let i = 0; i < slopeCount; i++) slopes[i] = scale * doubles[i];
     },
     reset: () => exports.reset(job),

@@ -39,7 +39,7 @@ interface Exports {
   createCompletion(projection: number, symbol: number, tiles: number, tolerance: number, report: number): number;
   solve(job: number, frame: number, isSingle: boolean, isPacked: boolean, limit: number, isFixed: boolean): number;
   phaseOf(projection: number): number;
-  transpose(job: number, frame: number, limit: number, tolerance: number): number;
+  transpose(job: number, frame: number, steps: number, count: number): void;
   reset(job: number): void;
 }
 
