@@ -3,6 +3,14 @@ export { loadSystem, type ParseOptions, parseSystem } from "./load.js";
 export { type Preset, presetSystem } from "./presets/index.js";
 export { subapertureMask } from "./pupil.js";
 export type {
+  PointSpreadFunction,
+  Simulation,
+  SimulationFrame,
+  SimulationOptions,
+  TargetExposure,
+} from "./simulation/api.js";
+export { createSimulation } from "./simulation/simulation.js";
+export type {
   Atmosphere,
   Detector,
   Elongation,

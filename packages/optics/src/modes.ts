@@ -5,9 +5,9 @@ import { type Geometry, type Grid, positionOf, type SensorGeometry } from "./geo
 import type { Mode, Pair } from "./system.js";
 
 /** A mode of which less than this is left by the earlier ones is one of them, as on a single row of points. */
-const DEPENDENT = 1e-8;
+export const DEPENDENT = 1e-8;
 
-const PHASE: Record<Mode, (position: Pair) => number> = {
+export const PHASE: Record<Mode, (position: Pair) => number> = {
   tip: ([x]) => x,
   tilt: ([, y]) => y,
   focus: ([x, y]) => x * x + y * y,
