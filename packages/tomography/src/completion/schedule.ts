@@ -25,7 +25,8 @@ export function rowSchedule(geometry: Geometry, tolerance: number): number[] {
   const bound = largestWeight(geometry);
   const count = Math.ceil(STEPS * Math.sqrt(bound / Math.max(tolerance, LEAST_TOLERANCE)));
   const alpha = (k: number): number => (4 * k * (2 * k + 1)) / ((k + 1) * (2 * k + 3));
-  const accelerated = Array.from({ length: count }, (_, k) => [alpha(k + 1) / bound, (k / (k + 1)) ** 2]);
+  const beta = (k: number): number => ((k - 1) ** 2 * (2 * k - 3)) / (k * k * (2 * k + 1));
+  const accelerated = Array.from({ length: count }, (_, k) => [alpha(k + 1) / bound, beta(k + 1)]);
   // A plain step clears what is left of the smooth slopes inside the pupil, which are by far the largest.
   return [...accelerated.flat(), 1 / bound, 0];
 }
