@@ -4,7 +4,7 @@ export * from "./document/index.js";
 export * from "./geometry.js";
 export * from "./illumination.js";
 export { parsePyTomoAo, type PyTomoAoParameters } from "./import/pytomoao/parameters.js";
-export type { Influence, MirrorGeometry } from "./mirror/geometry.js";
+export * from "./mirror/index.js";
 export { pathsIn } from "./load.js";
 export * from "./modes.js";
 export * from "./placement.js";
