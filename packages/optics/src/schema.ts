@@ -146,6 +146,8 @@ export const settingsSchema = section("reconstructor", {
   gradient: choice(["area", "hudgin", "fried"]).optional(),
   solver: choice(["minres", "cg", "bicgstab"]).optional(),
   prior: choice(["exact", "laplacian"]).optional(),
+  interpolation: choice(["cubic", "bilinear"]).optional(),
+  preconditioner: choice(["fourier", "none"]).optional(),
 });
 
 export const systemSchema: z.ZodType<System> = section("the top level", {

@@ -4,6 +4,8 @@ import * as torus from "../../toeplitz/assembly/torus";
 export * from "../../simd/assembly/exports";
 export { createSpectrum } from "../../toeplitz/assembly/torus";
 export { createCompletion, reset, solve } from "./completion";
+export { addLatticeRow, createLatticeBlock, fillLatticeBlock } from "./lattice-block";
+export * from "./layered";
 export { addView, createProjection } from "./projection";
 export { phaseOf } from "./projection-adjoint";
 export { createSensor } from "./sensor";
@@ -13,3 +15,5 @@ export { transpose } from "./transpose";
 export function createTorus(rows: usize, columns: usize): torus.Torus {
   return torus.createTorus<f32>(rows, columns);
 }
+export { factorSkyline, solveDoubleTiles, solveSingleTiles } from "./skyline";
+export { weighWithoutModes } from "./weigh";

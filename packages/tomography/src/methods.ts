@@ -1,10 +1,12 @@
 import { InputError } from "@ao/core";
 import type { Method } from "@ao/optics";
 import type { Geometry } from "@ao/optics/internal";
+import { whyNotAlike } from "./alike.js";
 import { completionEngine } from "./completion/engine.js";
-import { areAlike, slopeDeviation } from "./covariance/layered.js";
+import { slopeDeviation } from "./covariance/layered.js";
 import { checkDenseFits, denseEngine } from "./dense.js";
 import type { Engine, Settings } from "./engine.js";
+import { sparseEngine } from "./layered/engine.js";
 import { toeplitzEngine } from "./toeplitz.js";
 
 export interface MethodTraits {
@@ -26,18 +28,17 @@ function completionTolerance(geometry: Geometry): number {
 export const METHODS: Record<Method, MethodTraits> = {
   completion: { create: completionEngine, tolerance: completionTolerance, noiseFloor: 0.01 },
   toeplitz: { create: toeplitzEngine, tolerance: () => 1e-3, noiseFloor: 0.003 },
-  sparse: { create: denseEngine, tolerance: () => 0, noiseFloor: 0.003 },
+  sparse: { create: sparseEngine, tolerance: () => 1e-3, noiseFloor: 0.003 },
   dense: { create: denseEngine, tolerance: () => 0, noiseFloor: 0.003 },
 };
 
 /** The method that was asked for if it suits the system, or else the fastest that does. */
 export function chooseMethod(geometry: Geometry, asked?: Method): Method {
-  const odd = geometry.sensors.findIndex((sensor) => !areAlike(sensor, geometry.sensors[0]));
-  const method = asked ?? (odd < 0 ? "completion" : "dense");
-  const difference = `sensors[${odd}] differs from sensors[0] in size or altitude`;
+  const difference = whyNotAlike(geometry);
+  const method = asked ?? (difference ? "dense" : "completion");
   if (method === "dense") {
-    checkDenseFits(geometry, odd < 0 ? "; use the completion method" : `; no other method suits, as ${difference}`);
-  } else if (odd >= 0) {
+    checkDenseFits(geometry, `; use the ${difference ? "sparse" : "completion"} method`);
+  } else if (difference && method !== "sparse") {
     throw new InputError(`The ${method} method needs alike sensors, but ${difference}; use the dense method.`);
   }
   return method;

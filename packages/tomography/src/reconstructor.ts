@@ -72,9 +72,19 @@ export const RECONSTRUCTOR_OPTIONS = [
   "gradient",
   "solver",
   "prior",
+  "interpolation",
+  "preconditioner",
   "threads",
 ] as const;
-const DEFAULTS = { maxIterations: 2000, oversampling: 2, gradient: "area", solver: "minres", prior: "exact" } as const;
+const DEFAULTS = {
+  maxIterations: 2000,
+  oversampling: 2,
+  gradient: "area",
+  solver: "minres",
+  prior: "exact",
+  interpolation: "cubic",
+  preconditioner: "fourier",
+} as const;
 
 /** With fewer slopes than this for each thread, handing work over costs more than it saves. */
 const SLOPES_PER_THREAD = 2000;
@@ -90,7 +100,7 @@ export function mergeSettings(system: System, options: ReconstructorSettings): R
   return Object.fromEntries(given.filter(([, value]) => value !== undefined));
 }
 
-function checkSlopes(slopes: FloatArray, { slopeCount, gridSlopeCount }: Geometry): void {
+export function checkSlopes(slopes: FloatArray, { slopeCount, gridSlopeCount }: Geometry): void {
   checkFloatArray("slopes", slopes);
   if (slopes.length === slopeCount || slopes.length === gridSlopeCount) return;
   const expected = `${slopeCount} (packed) or ${gridSlopeCount} (whole grids)`;

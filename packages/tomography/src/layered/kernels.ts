@@ -1,0 +1,66 @@
+import { instantiate, type Kernels } from "@ao/simd/internal";
+import { binary } from "../kernels.generated.js";
+
+/** Bytes in a float64. */
+export const DOUBLE = 8;
+
+type Product = (job: number, from: number, to: number) => void;
+
+/** What assembly/layered/index.ts exports. Objects and arrays are pointers. */
+interface Exports {
+  createPropagation(
+    layers: number,
+    beams: number,
+    taps: number,
+    patches: number,
+    crossings: number,
+    longestRowBytes: number,
+  ): number;
+  propagate: Product;
+  propagateAdjoint: Product;
+  createGradients(sensors: number, lattices: number): number;
+  takeGradients: Product;
+  takeGradientsAdjoint: Product;
+  createSynthesis(rows: number, columns: number, layers: number, patches: number, gains: number): number;
+  synthesize: Product;
+  synthesizeAdjoint: Product;
+  createBlocks(lines: number, columns: number, layers: number, rank: number, diagonal: number, factor: number): number;
+  multiplyBlocks: Product;
+  subtract(r: number, x: number, bytes: number): void;
+  subtractOuterProducts(z: number, vectors: number, count: number, r: number, bytes: number): void;
+  measureResidual(scalars: number, r: number, z: number, bytes: number): void;
+  turn(scalars: number, p: number, z: number, bytes: number): void;
+  descend(scalars: number, x: number, r: number, p: number, image: number, bytes: number): void;
+  follow(scalars: number, y: number, x: number, bytes: number): void;
+}
+
+export type LayeredKernels = Kernels<Exports>;
+
+export const loadLayeredKernels = (threads: number): LayeredKernels => instantiate(binary, { threads });
+
+/** A linear map between float64 vectors in the kernels' memory, given by their pointers, so that a chain copies nothing. */
+export interface KernelOperator {
+  readonly rows: number;
+  readonly columns: number;
+  apply(x: number, out: number): void;
+  applyAdjoint(y: number, out: number): void;
+}
+
+/** A vector of zeros in the kernels' memory. */
+export const newVector = ({ exports }: LayeredKernels, length: number): number => exports.allocate(DOUBLE * length);
+
+/** A B, through the vector at `between`, which several products may share. */
+export function chain(A: KernelOperator, between: number, B: KernelOperator): KernelOperator {
+  return {
+    rows: A.rows,
+    columns: B.columns,
+    apply(x, out) {
+      B.apply(x, between);
+      A.apply(between, out);
+    },
+    applyAdjoint(y, out) {
+      A.applyAdjoint(y, between);
+      B.applyAdjoint(between, out);
+    },
+  };
+}

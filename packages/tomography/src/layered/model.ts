@@ -1,0 +1,37 @@
+// A system as layers on grids: what the sensors measure of them, and what the targets see.
+import type { GradientModel } from "@ao/optics";
+import type { Geometry } from "@ao/optics/internal";
+import { gradients, type SensorLattice, sensorLattices } from "./gradients.js";
+import { type Beam, type LayerGrid, layerGrids, samplingPitch, type TapCount, targetBeams } from "./grids.js";
+import { chain, type KernelOperator, type LayeredKernels, newVector } from "./kernels.js";
+import { propagation } from "./propagation.js";
+
+export interface Discretization {
+  readonly gradient: GradientModel;
+  /** Steps of a layer's grid to a side of the finest subaperture. */
+  readonly oversampling: number;
+  readonly taps: TapCount;
+}
+
+/** It holds no large array, so it can tell the cost of the operators before they are made. */
+export interface LayeredModel {
+  readonly taps: TapCount;
+  readonly lattices: readonly SensorLattice[];
+  readonly targets: readonly Beam[];
+  readonly grids: readonly LayerGrid[];
+}
+
+export function layeredModel(geometry: Geometry, { gradient, oversampling, taps }: Discretization): LayeredModel {
+  const pitch = samplingPitch(geometry, oversampling);
+  const lattices = sensorLattices(geometry, gradient, pitch);
+  const targets = targetBeams(geometry);
+  const grids = layerGrids(geometry, [...lattices.map(({ beam }) => beam), ...targets], pitch, taps);
+  return { taps, lattices, targets, grids };
+}
+
+/** G P_α, from the layers to packed slopes. */
+export function measurement(kernels: LayeredKernels, { grids, lattices, taps }: LayeredModel): KernelOperator {
+  const beams = lattices.map(({ beam }) => beam);
+  const P = propagation(kernels, grids, beams, taps);
+  return chain(gradients(kernels, lattices), newVector(kernels, P.rows), P);
+}
