@@ -1,7 +1,7 @@
 // Options that several commands take, and the reading of their values.
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
-import { validateSettings } from "@ao/optics/internal";
+import { validateLoop, validateSettings } from "@ao/optics/internal";
 import { Option } from "commander";
 
 export interface GlobalOptions {
@@ -18,19 +18,27 @@ export const DECIMAL = String.raw`[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
 const numberOrText = (text: string): number | string => (new RegExp(`^${DECIMAL}$`, "i").test(text) ? +text : text);
 
 /** An option that overrides the key of the same name in a system's `reconstructor` section, under that key's rules. */
-export function settingOption(flags: string, description: string): Option {
+export function settingOption(
+  flags: string,
+  description: string,
+  validate: (section: unknown) => unknown = validateSettings,
+): Option {
   const option = new Option(flags, description);
   const key = option.attributeName();
   return option.argParser((text) => {
     const value = numberOrText(text);
     try {
-      validateSettings({ [key]: value });
+      validate({ [key]: value });
     } catch (error) {
       throw error instanceof InputError ? new InputError(error.message.replace(key, `--${option.name()}`)) : error;
     }
     return value;
   });
 }
+
+/** The same for its `loop` section. */
+export const loopOption = (flags: string, description: string): Option =>
+  settingOption(flags, description, validateLoop);
 
 export function outputOption(flags: string, description: string): Option {
   return new Option(flags, description).argParser((path) => {
@@ -39,16 +47,18 @@ export function outputOption(flags: string, description: string): Option {
   });
 }
 
-/** An option whose value is a whole number from 1 up. */
-export function countOption(flags: string, description: string, most = Infinity): Option {
+/** An option whose value is a whole number from `least` up. */
+export function countOption(flags: string, description: string, most = Infinity, least = 1): Option {
   const option = new Option(flags, description);
   return option.argParser((text) => {
     const value = numberOrText(text);
-    if (typeof value === "number" && Number.isSafeInteger(value) && value >= 1 && value <= most) return value;
-    const range = most === Infinity ? "of at least 1" : `from 1 to ${most}`;
+    if (typeof value === "number" && Number.isSafeInteger(value) && value >= least && value <= most) return value;
+    const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
     throw new InputError(`--${option.name()} is ${describe(value)}, expected a whole number ${range}.`);
   });
 }
+
+export const seedOption = (description: string): Option => countOption("--seed <S>", description, 2 ** 32 - 1, 0);
 
 export function threadsOption(description = "threads for a frame (default: by the system's size)"): Option {
   return countOption("--threads <T>", description, MOST_THREADS);
