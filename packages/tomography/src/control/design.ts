@@ -1,0 +1,117 @@
+// The parts of a controller, which the running one and its static maps share.
+import type { OperatorWithAdjoint } from "@ao/core";
+import { checked, lazy } from "@ao/core/internal";
+import type { System } from "@ao/optics";
+import {
+  type Correction,
+  correctionOf,
+  type Geometry,
+  geometryOf,
+  interactionMatrix,
+  lagOf,
+  seenBy,
+  type SensorGeometry,
+  withSensors,
+} from "@ao/optics/internal";
+import { createFit } from "../fit/fit.js";
+import { type Estimator, reconstructorFor, type ReconstructorOptions } from "../reconstructor.js";
+import { selection } from "./frames.js";
+import { indexOfDirection, type LowOrder, lowOrderOf } from "./low-order.js";
+import { type ControllerOptions, mergeOptions } from "./options.js";
+
+export interface Design {
+  readonly geometry: Geometry;
+  /** Its loop has the options merged in. */
+  readonly correction: Correction;
+  /** G, from commands to every sensor's packed slopes, whether or not the loop is closed. */
+  readonly interaction: () => OperatorWithAdjoint;
+  readonly high: {
+    /** The estimator's: its sensors, and the directions, corners and horizon of its output. */
+    readonly geometry: Geometry;
+    readonly settings: ReconstructorOptions;
+    /** From all slopes to its own. */
+    readonly select: OperatorWithAdjoint;
+    readonly estimator: Estimator;
+    /** From its output to commands. */
+    readonly fit: OperatorWithAdjoint;
+  };
+  /** Only under split control. */
+  readonly low?: LowOrder & { readonly select: OperatorWithAdjoint };
+  readonly notes: readonly string[];
+}
+
+/** The sensors of the low-order loop. There is none unless they are natural stars, and the others need them. */
+function starsOf({ sensors }: Geometry): SensorGeometry[] {
+  const stars = sensors.filter(({ isLowOrder }) => isLowOrder);
+  const isSuited = ({ isLowOrder, range, removedModes }: SensorGeometry): boolean =>
+    isLowOrder ? range === Infinity : removedModes.includes("tip") && removedModes.includes("tilt");
+  return stars.length < sensors.length && sensors.every(isSuited) ? stars : [];
+}
+
+/** The same operator on longer vectors, whose ends it ignores. */
+function padded(A: OperatorWithAdjoint, columns: number): OperatorWithAdjoint {
+  if (columns === A.columns) return A;
+  const head = new Float64Array(A.columns);
+  return checked({
+    rows: A.rows,
+    columns,
+    apply(x, out) {
+      for (let i = 0; i < head.length; i++) head[i] = x[i];
+      A.apply(head, out);
+    },
+    applyAdjoint(y, out) {
+      A.applyAdjoint(y, head);
+      out.fill(0).set(head);
+    },
+  });
+}
+
+function loopNotes({ layers, sensors }: Geometry, { loop }: Correction, isSplit: boolean): string[] {
+  const notes: string[] = [];
+  if (loop.predict && layers.every(({ wind }) => wind.every((speed) => speed === 0))) {
+    notes.push("No layer has a windSpeed, so prediction changes nothing.");
+  }
+  if (!isSplit && (loop.lowOrderGain !== loop.gain || sensors.some(({ isLowOrder }) => isLowOrder))) {
+    const need = "natural low-order stars beside sensors that are blind to tip and tilt";
+    notes.push(`All sensors share one loop and its gain, as split control needs ${need}.`);
+  }
+  return notes;
+}
+
+export function designOf(system: System, options: ControllerOptions): Design {
+  const geometry = geometryOf(system);
+  const { settings, loop } = mergeOptions(system, options);
+  const correction = correctionOf({ ...system, loop }, geometry);
+  const { predict, gain, lowOrderGain } = correction.loop;
+  const horizonFor = (share: number): number => (predict ? lagOf(correction.loop, share) : 0);
+
+  const stars = starsOf(geometry);
+  const isSplit = stars.length > 0;
+  const others = geometry.sensors.filter((sensor) => !stars.includes(sensor));
+  const mirrorFit = createFit(geometry, correction);
+  const targets = [...mirrorFit.directions];
+  for (const { direction } of stars) if (indexOfDirection(targets, direction) < 0) targets.push(direction);
+  const high: Geometry = {
+    ...withSensors(geometry, others),
+    targets,
+    corners: correction.support,
+    horizon: horizonFor(gain),
+    // Lasers tell something of tip, tilt and focus, and much of how they vary over the field; the stars add the rest.
+    ...(isSplit && { unseenModes: [] }),
+  };
+  const estimator = reconstructorFor(high, settings);
+  const fit = padded(mirrorFit, estimator.outputLength);
+  const lowOrder = (): Design["low"] => {
+    const low = { ...withSensors(geometry, stars), horizon: horizonFor(lowOrderGain) };
+    return { ...lowOrderOf(high, low, mirrorFit.directions, fit), select: selection(geometry, stars) };
+  };
+
+  return {
+    geometry,
+    correction,
+    interaction: lazy(() => interactionMatrix(seenBy(correction), geometry)),
+    high: { geometry: high, settings, select: selection(geometry, others), estimator, fit },
+    low: isSplit ? lowOrder() : undefined,
+    notes: [...estimator.notes, ...loopNotes(geometry, correction, isSplit)],
+  };
+}

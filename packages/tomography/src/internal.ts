@@ -1,0 +1,4 @@
+// Shared by the @ao packages. Not public: any release may change it.
+export { openLoop } from "./control/frames.js";
+export { mergeOptions } from "./control/options.js";
+export { reconstructorFor } from "./reconstructor.js";
