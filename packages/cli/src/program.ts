@@ -3,11 +3,14 @@ import manifest from "../package.json" with { type: "json" };
 import { addConvert } from "./convert/command.js";
 import { addDemo } from "./demo/command.js";
 import { ConvergenceError, failureOf } from "./failure.js";
+import { addImport } from "./import/command.js";
 import { addInfo } from "./info/command.js";
 import { addInit } from "./init/command.js";
 import { addInvert } from "./invert/command.js";
+import { addMatrix } from "./matrix/command.js";
 import type { GlobalOptions } from "./options.js";
 import { addReconstruct } from "./reconstruct/command.js";
+import { addSimulate } from "./simulate/command.js";
 import { printJson, printTrace, tell } from "./terminal.js";
 
 const EPILOGUE = `
@@ -35,7 +38,10 @@ function createProgram(): Command {
     .configureOutput({ outputError: () => {} })
     .exitOverride();
   addInit(program);
+  addImport(program);
+  addSimulate(program);
   addReconstruct(program);
+  addMatrix(program);
   addInvert(program);
   addDemo(program);
   addInfo(program);

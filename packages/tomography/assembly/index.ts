@@ -4,6 +4,7 @@ import * as torus from "../../toeplitz/assembly/torus";
 export * from "../../simd/assembly/exports";
 export { createSpectrum } from "../../toeplitz/assembly/torus";
 export { createCompletion, reset, solve } from "./completion";
+export { negatedProduct } from "./dense-product";
 export { addLatticeRow, createLatticeBlock, fillLatticeBlock } from "./lattice-block";
 export * from "./layered";
 export { addView, createProjection } from "./projection";

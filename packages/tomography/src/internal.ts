@@ -2,3 +2,5 @@
 export { openLoop } from "./control/frames.js";
 export { mergeOptions } from "./control/options.js";
 export { reconstructorFor } from "./reconstructor.js";
+export * from "./matrix/measured.js";
+export { DEFAULT_ALPHA, pyTomoAoMatrix } from "./matrix/pytomoao/reconstructor.js";
