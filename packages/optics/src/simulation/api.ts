@@ -36,6 +36,8 @@ export interface PointSpreadFunction extends NdArray {
 export interface TargetExposure {
   /** The rms of the residual over the pupil and the frames, in nanometres. */
   readonly residualNm: number;
+  /** The same with flat mirrors. */
+  readonly uncorrectedNm: number;
   /** The mean of the frames' Strehl ratios. */
   readonly strehl: number;
   /** That of the Strehl ratio and the PSF, in metres. */

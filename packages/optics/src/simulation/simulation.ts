@@ -17,7 +17,7 @@ import { createTargets } from "./targets.js";
 /** The filter's memory of flat mirrors falls by a factor of e, or more, in every 1 / gain frames. */
 const SETTLING_TIMES = 10;
 
-const settlingFramesOf = ({ delay, gain, lowOrderGain }: Correction["loop"]): number =>
+export const settlingFramesOf = ({ delay, gain, lowOrderGain }: Correction["loop"]): number =>
   Math.ceil(delay + SETTLING_TIMES / Math.min(gain, lowOrderGain));
 
 /** Makes a function that takes out of `slopes` the modes that each sensor does not measure. */

@@ -43,11 +43,13 @@ export function createTargets(
     const path = createSheet(kernels, size, size);
     const plate = createPlate?.(wavelength);
     const latest = { residualNm: 0, strehl: 0 };
-    const sums = { square: 0, strehl: 0 };
+    const sums = { uncorrected: 0, square: 0, strehl: 0 };
     return {
       beam: targetBeam(aperture, direction, path),
       latest,
       observe(applied, isExposed) {
+        aperture.removeModes(path);
+        if (isExposed) sums.uncorrected += aperture.meanSquare(path);
         mirrors.apply(applied, shape);
         fillSheet(shapeSheet, shape);
         exports.addMultiple(path.pointer, -1, shapeSheet.pointer, path.length);
@@ -65,6 +67,7 @@ export function createTargets(
       },
       exposure: (frames) => ({
         residualNm: Math.sqrt(sums.square / frames),
+        uncorrectedNm: NM_PER_METRE * Math.sqrt(sums.uncorrected / frames),
         strehl: sums.strehl / frames,
         wavelength,
         ...(plate && { psf: plate.develop(frames) }),

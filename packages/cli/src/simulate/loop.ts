@@ -1,0 +1,96 @@
+// A simulation and its controller, joined. Each frame is timed, and checked for divergence.
+import { InputError } from "@ao/core";
+import { rounded } from "@ao/core/internal";
+import { createSimulation, type Simulation, type SimulationFrame, type System } from "@ao/optics";
+import { correctionOf, geometryOf, settlingFramesOf, truthOf } from "@ao/optics/internal";
+import { tomography } from "@ao/toolkit";
+import { ConvergenceError } from "../failure.js";
+import { Histogram } from "../histogram.js";
+import { startSequence, type Summary, timedSetUp } from "../sequence.js";
+import { NM_PER_METRE } from "../wavefront.js";
+import { counted, grouped } from "../wording.js";
+
+export interface LoopOptions {
+  readonly frames: number;
+  readonly settlingFrames?: number;
+  readonly seed?: number;
+  readonly hasPsf: boolean;
+  readonly settings: tomography.ReconstructorOptions;
+}
+
+export interface LoopFrame extends SimulationFrame {
+  /** The controller's answer to these slopes. */
+  readonly commands: Float64Array;
+}
+
+export interface Loop {
+  readonly simulation: Simulation;
+  readonly controller: tomography.Controller;
+  /** How many frames the loop takes to settle, however many are left out. */
+  readonly settlingNeeded: number;
+  /** The next frame, whose arrays the one after overwrites. */
+  step(): LoopFrame;
+  /** The controller's effort, with the times of the whole loop. */
+  summary(): Summary;
+}
+
+/** A residual this many times the rms of uncorrected turbulence is no longer a matter of luck. */
+const DIVERGED = 10;
+
+/** More than the rms that flat mirrors leave on average, under either the true sky or the assumed one. */
+function turbulenceNm(system: System): number {
+  const skies = [truthOf(system), geometryOf(system)];
+  const structure = skies.map(({ turbulence, diameter }) => turbulence.structureFunction(diameter));
+  return NM_PER_METRE * Math.sqrt(Math.max(...structure) / 2);
+}
+
+function divergence(frame: number, target: number, residualNm: number): ConvergenceError {
+  const found = `the error of target ${target} is ${grouped(Math.round(rounded(residualNm)))} nm`;
+  const advice = "lower --gain, give more --iterations, or raise the sensors' noise or fit.regularization";
+  return new ConvergenceError(
+    `The loop diverged in frame ${frame}: ${found}, over ${DIVERGED} times the turbulence's; ${advice}.`,
+    { divergedFrame: frame },
+  );
+}
+
+export function startLoop(system: System, { frames, seed, hasPsf, settings, ...given }: LoopOptions): Loop {
+  const start = performance.now();
+  const settlingNeeded = settlingFramesOf(correctionOf(system, geometryOf(system)).loop);
+  const { settlingFrames = Math.min(settlingNeeded, Math.floor(frames / 2)) } = given;
+  if (settlingFrames >= frames) {
+    throw new InputError(`--settling-frames is ${settlingFrames}, expected less than the ${counted(frames, "frame")}.`);
+  }
+  const { reconstructor: controller } = timedSetUp(() => {
+    const created = tomography.createController(system, settings);
+    return { ...created, outputShape: [created.commandCount] };
+  });
+  const simulation = createSimulation(system, { seed, psf: hasPsf, settlingFrames });
+  const limitNm = DIVERGED * turbulenceNm(system);
+  const commands = new Float64Array(controller.commandCount);
+  let frame: SimulationFrame;
+  const reconstructor = { ...controller, step: () => controller.step(frame.slopes, commands, frame.applied) };
+  const setupMs = performance.now() - start;
+  const sequence = startSequence({ reconstructor, setupMs }, "the simulation", "the system's r0 and noise");
+  const laterMs = new Histogram();
+  let firstMs = NaN;
+
+  return {
+    simulation,
+    controller,
+    settlingNeeded,
+    step() {
+      const began = performance.now();
+      frame = simulation.step(commands);
+      const target = frame.residualNm.findIndex((residual) => !(residual <= limitNm));
+      if (target >= 0) throw divergence(simulation.frames - 1, target, frame.residualNm[target]);
+      sequence.step(frame.slopes, commands);
+      if (simulation.frames === 1) firstMs = performance.now() - began;
+      else laterMs.add(performance.now() - began);
+      return { ...frame, commands };
+    },
+    summary() {
+      const [median, p99] = [0.5, 0.99].map((share) => rounded(frames > 1 ? laterMs.quantile(share) : firstMs));
+      return { ...sequence.summary(), firstFrameMs: rounded(firstMs), frameMs: { median, p99 } };
+    },
+  };
+}

@@ -1,0 +1,125 @@
+// What a run found, as JSON, as a table and as warnings.
+import { rounded } from "@ao/core/internal";
+import type { System, TargetExposure } from "@ao/optics";
+import { type Geometry, truthOf } from "@ao/optics/internal";
+import type { tomography } from "@ao/toolkit";
+import { micrometres, numberTable, strehlText } from "../budget/summary.js";
+import { type Summary, timingRows } from "../sequence.js";
+import { counted, grouped, listed, table } from "../wording.js";
+import type { Loop } from "./loop.js";
+
+export interface TargetResult extends TargetExposure {
+  readonly directionArcsec: readonly number[];
+}
+
+export interface Result {
+  readonly summary: Summary;
+  readonly seed: number;
+  readonly settlingFrames: number;
+  readonly loop: tomography.Controller["loop"];
+  readonly isSplit: boolean;
+  readonly targets: readonly TargetResult[];
+  readonly warnings: readonly string[];
+}
+
+export interface FileNames {
+  readonly psf?: string;
+  readonly telemetry?: string;
+  readonly plot?: string;
+}
+
+/** In subapertures. An error's variance is known to about one over the root of the number that blow past. */
+const SHORTEST_RUN = 4;
+
+function stillSkyWarnings({ layers, corners }: Geometry, seconds: number): string[] {
+  const moving = layers.filter(({ wind }) => Math.hypot(...wind) * seconds >= SHORTEST_RUN * corners.pitch);
+  if (moving.reduce((sum, { fraction }) => sum + fraction, 0) >= 0.5) return [];
+  const hasWind = layers.some(({ wind }) => Math.hypot(...wind) > 0);
+  const advice = hasWind ? "run more --frames" : "give the layers a windSpeed";
+  return [
+    `Most of the turbulence hardly moved, so the figures are those of one sky; ${advice}, or try another --seed.`,
+  ];
+}
+
+function harmWarnings(targets: readonly TargetResult[]): string[] {
+  const harmed = targets.flatMap(({ residualNm, uncorrectedNm }, i) => (residualNm > uncorrectedNm ? [String(i)] : []));
+  if (harmed.length === 0) return [];
+  return [
+    `The mirrors add more error than they remove for target${harmed.length > 1 ? "s" : ""} ${listed(harmed, "and")}.`,
+  ];
+}
+
+export function resultOf(system: System, run: Loop, seed: number, hasChosenSettling: boolean): Result {
+  const { simulation, controller, settlingNeeded } = run;
+  const { frames, settlingFrames } = simulation;
+  const { loop, isSplit } = controller;
+  const targets = simulation
+    .exposure()
+    .map((exposure, i) => ({ directionArcsec: system.targets?.[i].directionArcsec ?? [0, 0], ...exposure }));
+  const unsettled = `The loop takes about ${settlingNeeded} frames to settle, so its start is in the figures; run more --frames.`;
+  const warnings = [
+    ...(settlingFrames < settlingNeeded && !hasChosenSettling ? [unsettled] : []),
+    ...stillSkyWarnings(truthOf(system), (frames - settlingFrames) / loop.frameRate),
+    ...harmWarnings(targets),
+  ];
+  return { summary: run.summary(), seed, settlingFrames, loop, isSplit, targets, warnings };
+}
+
+export function resultJson({ summary, targets, ...rest }: Result, files: FileNames): object {
+  const { frames, method, threads, slopes, outputShape, iterations, maxResidual, removedModes, notes } = summary;
+  const { setupMs, firstFrameMs, frameMs } = summary;
+  return {
+    frames,
+    method,
+    threads,
+    slopes,
+    commands: outputShape[1],
+    removedModes,
+    targets: targets.map(({ psf, ...target }) => ({ ...target, pixelArcsec: psf?.pixelArcsec })),
+    iterations,
+    maxResidual,
+    setupMs,
+    firstFrameMs,
+    frameMs,
+    notes,
+    ...rest,
+    ...files,
+  };
+}
+
+/** Such as "closed, split, 500 Hz, delay 2 frames, gain 0.5". */
+export function loopText({ loop, isSplit }: Result): string {
+  const { closed, frameRate, delay, gain, lowOrderGain, predict } = loop;
+  const gains = isSplit && lowOrderGain !== gain ? `gains ${gain} and ${lowOrderGain}` : `gain ${gain}`;
+  const parts = [closed ? "closed" : "open", isSplit && "split", predict && "predictive"];
+  return [...parts.filter(Boolean), `${frameRate} Hz`, `delay ${counted(delay, "frame")}`, gains].join(", ");
+}
+
+export function resultLines(result: Result, { psf, telemetry, plot }: FileNames): string[] {
+  const { summary, settlingFrames, seed, loop, targets } = result;
+  const exposed = summary.frames - settlingFrames;
+  const rows = targets.map((target, index) => [
+    String(index),
+    ...target.directionArcsec.map((angle) => String(rounded(angle, 4))),
+    target.uncorrectedNm.toFixed(1),
+    target.residualNm.toFixed(1),
+    `${strehlText(target.strehl)} at ${micrometres(target.wavelength)}`,
+    ...(psf && target.psf ? [`${rounded(1000 * target.psf.pixelArcsec, 4)} mas`] : []),
+  ]);
+  const files = Object.entries({ PSFs: psf, Telemetry: telemetry, Plot: plot });
+  const exposure = `${rounded(exposed / loop.frameRate)} s: the last ${grouped(exposed)} of ${counted(summary.frames, "frame")}`;
+  return [
+    `Errors of ${counted(targets.length, "target")} in nm rms, without ${listed(summary.removedModes, "and")}:`,
+    ...numberTable([
+      ["Target", "x″", "y″", "Uncorrected", "Residual", "Strehl", ...(psf ? ["PSF pixel"] : [])],
+      ...rows,
+    ]),
+    "",
+    ...table([
+      ["Exposure", `${exposure}, seed ${seed}`],
+      ["Loop", loopText(result)],
+      ...timingRows(summary),
+      ...files.flatMap(([label, name]) => (name ? [[label, name]] : [])),
+    ]),
+  ];
+}
