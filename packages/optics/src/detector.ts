@@ -24,7 +24,7 @@ const VARIANCE_PER_WIDTH_SQUARED = 1 / (8 * Math.LN2);
 const LEAST_LIGHT = 0.1;
 
 /** The full width at half maximum, in radians, of the seeing disc or of a square's diffraction, whichever is wider. */
-function naturalSpot(wavelength: number, { side, r0 }: SpotScales): number {
+export function naturalSpot(wavelength: number, { side, r0 }: SpotScales): number {
   return wavelength * Math.max(0.976 / (r0 * (wavelength / 500e-9) ** (6 / 5)), 0.886 / side);
 }
 

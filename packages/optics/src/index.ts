@@ -1,4 +1,6 @@
 export { type FrozenFlow, frozenFlow, type FrozenFlowOptions, type SimulatedFrame } from "./frozen-flow.js";
+export type { DroppedKey, ImportedSystem, ImportFormat, ImportOptions } from "./import/api.js";
+export { importSystem } from "./import/import.js";
 export { loadSystem, type ParseOptions, parseSystem } from "./load.js";
 export { type Preset, presetSystem } from "./presets/index.js";
 export { subapertureMask } from "./pupil.js";

@@ -6,7 +6,7 @@ export const flag = z.preprocess(
   (value) => (value === 0 || value === 1 ? value === 1 : value),
   z.boolean("True or False"),
 );
-export const text = z.string("a name");
+export const name = z.string("a name");
 export const degrees = number("a number of degrees");
 export const arcseconds = number("a number of arcseconds within ±3600", (value) => Math.abs(value) <= 3600);
 export const metres = number("a number of metres");
@@ -45,3 +45,6 @@ export const map = (n: number) =>
     )
     .length(n)
     .refine((rows) => rows.some((row) => row.includes(1)), "at least one 1 among them");
+
+export const pair = (item: z.ZodType<number>) => z.array(item, "a pair [x, y]").length(2);
+export const direction = pair(arcseconds);

@@ -2,9 +2,9 @@
 import { InputError } from "@ao/core";
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments } from "yaml";
 import { tidy } from "../document/yaml.js";
+import { numberIn } from "./python-literal.js";
 import { type Entry, Section } from "./section.js";
 
-const NUMBER = /^[-+]?(\d[\d_]*\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 /** What YAML 1.1 adds to the words of 1.2, and Python's own. */
 const WORDS = new Map([
   ["yes", true],
@@ -19,8 +19,7 @@ const MOST_ENTRIES = 100_000;
 function plain(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(plain);
   if (typeof value !== "string") return value ?? undefined;
-  if (NUMBER.test(value)) return Number(value.replaceAll("_", ""));
-  return WORDS.has(value.toLowerCase()) ? WORDS.get(value.toLowerCase()) : value;
+  return WORDS.has(value.toLowerCase()) ? WORDS.get(value.toLowerCase()) : (numberIn(value) ?? value);
 }
 
 function sectionsOf(document: Document, lines: LineCounter): Section {

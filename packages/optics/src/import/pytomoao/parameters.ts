@@ -84,7 +84,7 @@ function asterismOf(keys: Section, topLayer: number): PyTomoAoParameters["asteri
       "baseLGSHeight",
       number(`metres above the top layer at ${topLayer}`, (value) => value > topLayer),
     ),
-    nLGS: keys.read("nLGS", count(100)),
+    nLGS: keys.read("nLGS", count(64)),
   };
 }
 
