@@ -10,7 +10,6 @@ export function whyNotAlike({ sensors }: Geometry): string | undefined {
     }
     if (sensor.isLowOrder) return `sensors[${index}] is of low order`;
     if (sensor.rotation !== 0) return `sensors[${index}] is turned`;
-    if (sensor.offset.some((metres) => metres !== 0)) return `sensors[${index}] is offset`;
   }
   return undefined;
 }

@@ -1,10 +1,12 @@
 // The estimate as one matrix, R = Σ_φs (Σ_ss + Σ_η)⁻¹ (Ono et al. 2018, Eq. 5), for any geometry.
-import { type FloatArray, fromDense, type NdArray, type Operator } from "@ao/core";
+import { type FloatArray, type NdArray, type Operator } from "@ao/core";
+import { addScaled } from "@ao/core/internal";
 import { cgWorkspace } from "@ao/krylov";
 import { type Cholesky, cholesky } from "@ao/linalg";
 import type { GradientModel } from "@ao/optics";
-import { type Geometry, phaseModes, removeComponents } from "@ao/optics/internal";
-import { forEachNoiseBlock, phaseSlopeMatrix, slopeSlopeMatrix } from "./covariance/matrices.js";
+import { type Geometry, orthonormalise, phaseModes, removeComponents, slopeModes } from "@ao/optics/internal";
+import { noisySlopeMatrix, slopePhaseMatrix } from "./covariance/matrices.js";
+import { denseProduct } from "./dense-product.js";
 import { copyStats, type Engine, EXACT, type Settings } from "./engine.js";
 import { checkFits } from "./memory.js";
 import { SlopeFilter } from "./slopes.js";
@@ -24,40 +26,30 @@ function forEachRow({ data, shape }: NdArray, change: (row: Float64Array) => voi
   for (let start = 0; start < data.length; start += length) change(data.subarray(start, start + length));
 }
 
-function transposed({ data, shape: [rows, columns] }: NdArray): NdArray {
-  const result = new Float64Array(data.length);
-  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) result[j * rows + i] = data[i * columns + j];
-  return { data: result, shape: [columns, rows] };
-}
-
-function transposeSquare({ data, shape: [size] }: NdArray): void {
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j < i; j++) {
-      const lower = data[i * size + j];
-      data[i * size + j] = data[j * size + i];
-      data[j * size + i] = lower;
+/** Takes each sensor's removed modes out of every column of a matrix that has a row per slope. */
+function filterColumns({ sensors }: Geometry, { data, shape: [, columns] }: NdArray): void {
+  const amounts = new Float64Array(columns);
+  for (const sensor of sensors) {
+    const rowOf = (i: number): Float64Array => data.subarray((sensor.packedStart + i) * columns).subarray(0, columns);
+    for (const mode of orthonormalise(slopeModes(sensor))) {
+      amounts.fill(0);
+      mode.forEach((value, i) => value !== 0 && addScaled(amounts, value, rowOf(i)));
+      mode.forEach((value, i) => value !== 0 && addScaled(rowOf(i), -value, amounts));
     }
   }
 }
 
 /** Factors M (Σ_ss + Σ_η) M + c (I − M). The second term only fills the null space; c is any variance of like size. */
 export function factorSlopeCovariance(geometry: Geometry, model: GradientModel, threads?: number): Cholesky {
-  const A = slopeSlopeMatrix(geometry, model);
+  const A = noisySlopeMatrix(geometry, model);
   const { data } = A;
   const size = geometry.slopeCount;
-  forEachNoiseBlock(geometry, (x, y, xx, xy, yy) => {
-    data[x * size + x] += xx;
-    data[x * size + y] += xy;
-    data[y * size + x] += xy;
-    data[y * size + y] += yy;
-  });
   if (geometry.sensors.some(({ removedModes }) => removedModes.length > 0)) {
     const filter = new SlopeFilter(geometry);
     const variance = data[0];
     for (let i = 0; i < size; i++) data[i * size + i] -= variance;
     forEachRow(A, (row) => filter.apply(row));
-    transposeSquare(A);
-    forEachRow(A, (row) => filter.apply(row));
+    filterColumns(geometry, A);
     for (let i = 0; i < size; i++) data[i * size + i] += variance;
   }
   return cholesky(A, { threads });
@@ -65,11 +57,9 @@ export function factorSlopeCovariance(geometry: Geometry, model: GradientModel, 
 
 /** Σ_sφ with the modes removed on both sides: a row per slope, and a column per valid corner of each target. */
 export function filteredSlopePhase(geometry: Geometry, model: GradientModel): NdArray {
-  const filter = new SlopeFilter(geometry);
   const modes = phaseModes(geometry);
-  const phaseSlope = phaseSlopeMatrix(geometry, model);
-  forEachRow(phaseSlope, (row) => filter.apply(row));
-  const slopePhase = transposed(phaseSlope);
+  const slopePhase = slopePhaseMatrix(geometry, model);
+  filterColumns(geometry, slopePhase);
   forEachRow(slopePhase, (phase) => removeComponents(phase, modes), geometry.corners.valid.length);
   return slopePhase;
 }
@@ -77,7 +67,7 @@ export function filteredSlopePhase(geometry: Geometry, model: GradientModel): Nd
 export function denseEngine(geometry: Geometry, { gradient, threads }: Settings): Engine {
   const { slopeCount, corners } = geometry;
   const factor = factorSlopeCovariance(geometry, gradient, threads);
-  const transposedR = fromDense(factor.solveMatrix(filteredSlopePhase(geometry, gradient)));
+  const transposedR = denseProduct(factor.solveMatrix(filteredSlopePhase(geometry, gradient)), threads);
   const phase = new Float64Array(transposedR.columns);
   const [frame, modeFilter] = [new SlopeFilter(geometry), new SlopeFilter(geometry)];
   const { slopes, present } = frame;
@@ -107,7 +97,7 @@ export function denseEngine(geometry: Geometry, { gradient, threads }: Settings)
   }
 
   return {
-    threads: 1,
+    threads,
     solve(given, out, _, report) {
       frame.read(given);
       copyStats(EXACT, report);

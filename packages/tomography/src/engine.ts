@@ -2,7 +2,11 @@ import { type FloatArray, type IterationStats, type IterationStatus, NumericalEr
 import type { ReconstructorSettings } from "@ao/optics";
 
 /** The settings with their defaults filled in. */
-export type Settings = Required<Omit<ReconstructorSettings, "iterations" | "method">> & { threads: number };
+export type Settings = Required<Omit<ReconstructorSettings, "iterations" | "method">> & {
+  threads: number;
+  /** How many of the last targets are low-order sensors' stars, which are wanted coarsely and with no prediction. */
+  guideCount?: number;
+};
 
 /** What an engine reports of a frame. */
 export interface Report {

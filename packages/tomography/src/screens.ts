@@ -4,7 +4,7 @@
 // A screen is in pupil coordinates: its point r is (1 − h/H) r + h β on a layer, for its reference direction β.
 // With oversampling m, its fine index k lies at (k / m − n / 2) d, and each residue of k mod m is a plane.
 import type { Pair } from "@ao/optics";
-import { coneFactor, coordinate, type Geometry, type LayerGeometry } from "@ao/optics/internal";
+import { coneFactor, coordinate, type Geometry, type LayerGeometry, targetShift } from "@ao/optics/internal";
 
 /** Cubic interpolation to each corner along an axis: the first of four fine indices, and their weights. */
 export interface Taps {
@@ -21,7 +21,8 @@ export interface View {
 export interface Screen {
   /** The layers that it adds up. */
   readonly layers: readonly LayerGeometry[];
-  readonly reference: Pair;
+  /** Where its centre lies on one of them. */
+  centreOn(layer: LayerGeometry): Pair;
   readonly oversampling: number;
   /** The index of its first plane. Planes go by y residue, then by x residue. */
   readonly firstPlane: number;
@@ -95,7 +96,7 @@ function screensFor(geometry: Geometry, targets: number[], oversampling: number)
       x: tapsAlong(x - meanX),
       y: tapsAlong(y - meanY),
     }));
-    return { layers, reference, oversampling: fineness, views };
+    return { layers, centreOn: (layer) => targetShift(geometry, layer, reference), oversampling: fineness, views };
   });
 }
 
@@ -103,10 +104,20 @@ export const planeCount = (screens: readonly Pick<Screen, "oversampling">[]): nu
   screens.reduce((count, { oversampling }) => count + oversampling ** 2, 0);
 
 /** Screens for each target, on which natural stars need no interpolation; or, if that is less work, shared ones. */
-export function planScreens(geometry: Geometry, oversampling: number): Screen[] {
-  const targets = [...geometry.targets.keys()];
+function cheaperScreens(geometry: Geometry, targets: number[], oversampling: number): Omit<Screen, "firstPlane">[] {
+  if (targets.length === 0) return [];
   const separate = targets.flatMap((target) => screensFor(geometry, [target], oversampling));
   const shared = screensFor(geometry, targets, oversampling);
-  const screens = planeCount(shared) < planeCount(separate) ? shared : separate;
+  return planeCount(shared) < planeCount(separate) ? shared : separate;
+}
+
+/** The screens of all the targets, of which the last `guideCount` are as `Settings` describes. */
+export function planScreens(geometry: Geometry, oversampling: number, guideCount = 0): Screen[] {
+  const targets = [...geometry.targets.keys()];
+  const guides = targets.splice(targets.length - guideCount);
+  const screens = [
+    ...cheaperScreens(geometry, targets, oversampling),
+    ...cheaperScreens({ ...geometry, horizon: 0 }, guides, 1),
+  ];
   return screens.map((screen, i) => ({ ...screen, firstPlane: planeCount(screens.slice(0, i)) }));
 }

@@ -24,7 +24,7 @@ const square = (size: number, apply: Operator["apply"]): Operator => ({
   applyAdjoint: apply,
 });
 
-function noiseCovariance(geometry: Geometry): Operator {
+export function noiseCovariance(geometry: Geometry): Operator {
   const size = geometry.slopeCount;
   const [variance, coupling, partner] = [new Float64Array(size), new Float64Array(size), new Int32Array(size)];
   forEachNoiseBlock(geometry, (x, y, xx, xy, yy) => {
@@ -47,7 +47,7 @@ function slopeWeights(geometry: Geometry): Float64Array {
 }
 
 /** From packed slopes to whole grids, and back. */
-function gridOperators(indices: Int32Array, gridSize: number): [unpack: Operator, pack: Operator] {
+export function gridOperators(indices: Int32Array, gridSize: number): [unpack: Operator, pack: Operator] {
   const unpack = (x: FloatArray, out: FloatArray): void => {
     out.fill(0);
     for (let i = 0; i < indices.length; i++) out[indices[i]] = x[i];
@@ -71,7 +71,7 @@ function checkKernelsFit({ sensors }: Geometry, screens: readonly Screen[]): voi
 
 export function toeplitzEngine(geometry: Geometry, settings: Settings): Engine {
   const { gradient, oversampling, tolerance, maxIterations, threads } = settings;
-  const screens = planScreens(geometry, oversampling);
+  const screens = planScreens(geometry, oversampling, settings.guideCount);
   checkKernelsFit(geometry, screens);
   const filter = new SlopeFilter(geometry);
   const [unpack, pack] = gridOperators(filter.gridIndices, geometry.gridSlopeCount);

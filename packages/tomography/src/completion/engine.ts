@@ -43,11 +43,11 @@ function packModes(geometry: Geometry, rowStride: number): Float32Array {
 
 export function completionEngine(geometry: Geometry, settings: Settings): Engine {
   const { corners, targets, slopeCount, gridSlopeCount } = geometry;
-  const { oversampling, tolerance, maxIterations } = settings;
-  const extent = chooseTorus(geometry);
+  const { oversampling, tolerance, maxIterations, guideCount } = settings;
+  const extent = chooseTorus(geometry, guideCount);
   const [rows, columns] = extent;
   const channels = 2 * geometry.sensors.length;
-  const screens = planScreens(geometry, oversampling);
+  const screens = planScreens(geometry, oversampling, guideCount);
   const planes = planeCount(screens);
   const lines = screens.reduce((count, screen) => count + screen.oversampling * screen.views.length, 0);
   const rowStride = LANES * Math.ceil(corners.size / LANES);

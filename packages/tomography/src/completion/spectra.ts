@@ -2,8 +2,9 @@
 // Each is a sum of outer products over layers and aliases, so Σ_ss is positive by construction.
 import { sinc } from "@ao/core/internal";
 import type { GradientModel } from "@ao/optics";
-import { coneFactor, type Geometry, targetShift } from "@ao/optics/internal";
+import { coneFactor, type Geometry } from "@ao/optics/internal";
 import { SIDE_AVERAGES, type SideAverage } from "../covariance/gradient-models.js";
+import { beamCentre } from "../covariance/layered.js";
 import { planeCount, type Screen } from "../screens.js";
 import { ComplexMatrix } from "./complex-matrix.js";
 
@@ -89,16 +90,13 @@ export class Spectra {
       const turnsPerMetre = frequency / this.#cones[l];
       const first = l * beams.columns;
       // A star's whitening is shared between its two axes' phasors.
-      sensors.forEach(({ direction, noise }, i) =>
-        setPhasor(beams, first + i, turnsPerMetre * layer.range * direction[axis], noise ** -0.5),
+      sensors.forEach((sensor, i) =>
+        setPhasor(beams, first + i, turnsPerMetre * beamCentre(sensor, layer)[axis], sensor.noise ** -0.5),
       );
-      this.#screens.forEach(({ reference }, i) =>
-        setPhasor(
-          beams,
-          first + sensors.length + i,
-          turnsPerMetre * targetShift(this.#geometry, layer, reference)[axis],
-        ),
-      );
+      this.#screens.forEach((screen, i) => {
+        if (!screen.layers.includes(layer)) return;
+        setPhasor(beams, first + sensors.length + i, turnsPerMetre * screen.centreOn(layer)[axis]);
+      });
     });
     const planes = new ComplexMatrix(1, this.planes.rows);
     for (const { firstPlane, oversampling } of this.#screens) {

@@ -1,11 +1,12 @@
 import { coneFactor, type Geometry, targetShift } from "@ao/optics/internal";
 import { type Extent, torusSize } from "@ao/toeplitz/internal";
+import { beamCentre } from "../covariance/layered.js";
 
 /**
  * The torus for a system. On each layer it holds the footprints of all stars and targets, and a gap across which the
  * turbulence nearly forgets itself; too small a torus is silently worse.
  */
-export function chooseTorus(geometry: Geometry): Extent {
+export function chooseTorus(geometry: Geometry, guideCount = 0): Extent {
   const { sensors, targets, layers, diameter, outerScale, unseenModes } = geometry;
   // Tip and tilt come from waves much longer than the pupil, so an output that keeps them needs the wider gap.
   const diameters = unseenModes.includes("tip") && unseenModes.includes("tilt") ? 2 : 6;
@@ -13,9 +14,12 @@ export function chooseTorus(geometry: Geometry): Extent {
     const widths = layers.map((layer) => {
       const cone = coneFactor(sensors[0], layer);
       const beams = [
-        ...sensors.map(({ direction }) => ({ centre: layer.range * direction[axis], radius: (cone * diameter) / 2 })),
-        ...targets.map((direction) => ({
-          centre: targetShift(geometry, layer, direction)[axis],
+        ...sensors.map((sensor) => ({ centre: beamCentre(sensor, layer)[axis], radius: (cone * diameter) / 2 })),
+        ...targets.map((direction, i) => ({
+          centre:
+            i < targets.length - guideCount
+              ? targetShift(geometry, layer, direction)[axis]
+              : layer.range * direction[axis],
           radius: diameter / 2,
         })),
       ];

@@ -1,10 +1,11 @@
 // The covariances of alike sensors as two-level block Toeplitz operators on whole grids (Ono et al. 2018, §3).
 import type { OperatorWithAdjoint } from "@ao/core";
 import type { GradientModel } from "@ao/optics";
-import { coneFactor, type Geometry, targetShift } from "@ao/optics/internal";
+import { coneFactor, type Geometry, type LayerGeometry } from "@ao/optics/internal";
 import { blockToeplitz, type ToeplitzOptions } from "@ao/toeplitz";
 import { planeCount, type Screen } from "../screens.js";
-import { phaseSlope, slopeLags } from "./layered.js";
+import { gaussiansFor, slopeLags, slopeProbe } from "./layered.js";
+import { type Comb, POINT, type Probe, separableCovariance } from "./separable.js";
 
 /** Σ_ss, without noise. */
 export function slopeSlopeOperator(
@@ -23,7 +24,7 @@ export function slopeSlopeOperator(
       const table = a === b ? withItself : slopeLags(geometry, model, sensors[a], sensors[b]);
       for (let block = 0; block < 4; block++) {
         const [row, column] = [2 * a + (block >> 1), 2 * b + (block & 1)];
-        const values = table.slice(block * area, (block + 1) * area);
+        const values = table[block].slice();
         data.set(values, (row * channels + column) * area);
         // Exchanging the sensors reverses the lag: between two stars the covariance is not even.
         data.set(values.reverse(), (column * channels + row) * area);
@@ -50,6 +51,22 @@ export function spanOf(screens: readonly Screen[], axis: "x" | "y"): Span {
   return { first, count: Math.max(...ends) - first + 1 };
 }
 
+/** Where the samples of one of a screen's planes lie on a layer, along an axis. */
+export function planeComb(
+  { sensors: [sensor] }: Geometry,
+  screen: Screen,
+  plane: number,
+  { first, count }: Span,
+  layer: LayerGeometry,
+  axis: number,
+): Comb {
+  const { oversampling } = screen;
+  const residue = axis === 0 ? plane % oversampling : Math.floor(plane / oversampling);
+  const step = coneFactor(sensor, layer) * sensor.pitch;
+  const start = (first + residue / oversampling - sensor.size / 2) * step + screen.centreOn(layer)[axis];
+  return { ...POINT, start, step, count };
+}
+
 /** Σ_φs, from the slopes to the screens' planes. */
 export function planeSlopeOperator(
   geometry: Geometry,
@@ -58,31 +75,23 @@ export function planeSlopeOperator(
   options: ToeplitzOptions,
 ): OperatorWithAdjoint {
   const { sensors } = geometry;
-  const { size, pitch } = sensors[0];
+  const { size } = sensors[0];
   const spans = [spanOf(screens, "x"), spanOf(screens, "y")];
   const [columns, rows] = spans.map(({ count }) => count + size - 1);
   const data = new Float64Array(planeCount(screens) * 2 * sensors.length * rows * columns);
-  const entry = new Float64Array(2);
-  for (const { layers, reference, oversampling, firstPlane } of screens) {
-    for (const layer of layers) {
-      const step = coneFactor(sensors[0], layer) * pitch;
-      const shift = targetShift(geometry, layer, reference);
-      sensors.forEach((sensor, index) => {
-        const covariance = phaseSlope(geometry, model, sensor, layer);
-        for (let plane = 0; plane < oversampling ** 2; plane++) {
-          // Corner i lies half a pitch before the centre of subaperture i.
-          const [x, y] = [plane % oversampling, Math.floor(plane / oversampling)].map(
-            (residue, axis) => (spans[axis].first - size + 0.5 + residue / oversampling) * step + shift[axis],
-          );
-          const start = ((firstPlane + plane) * sensors.length + index) * 2 * rows * columns;
-          for (let lag = 0; lag < rows * columns; lag++) {
-            entry[0] = entry[1] = 0;
-            covariance(x + (lag % columns) * step, y + Math.floor(lag / columns) * step, 0, 0, entry);
-            data[start + lag] += entry[0];
-            data[start + rows * columns + lag] += entry[1];
-          }
-        }
-      });
+  const gaussians = gaussiansFor(geometry, model, sensors);
+  for (const screen of screens) {
+    for (let plane = 0; plane < screen.oversampling ** 2; plane++) {
+      // The first lag is from the last subaperture.
+      const lags: Probe = (layer, axis) => {
+        const { start, step, count } = planeComb(geometry, screen, plane, spans[axis], layer, axis);
+        return { ...POINT, start: start - ((size - 1) / 2) * step, step, count: count + size - 1 };
+      };
+      for (let channel = 0; channel < 2 * sensors.length; channel++) {
+        const slope = slopeProbe(model, sensors[channel >> 1], channel & 1, 1);
+        const start = ((screen.firstPlane + plane) * 2 * sensors.length + channel) * rows * columns;
+        data.set(separableCovariance(gaussians, screen.layers, lags, slope).data, start);
+      }
     }
   }
   const shape = [planeCount(screens), 2 * sensors.length, rows, columns];

@@ -1,55 +1,98 @@
 // The covariances as dense matrices over the valid points, with slopes in packed order.
 import type { NdArray } from "@ao/core";
-import type { GradientModel, Pair } from "@ao/optics";
+import { concatenated } from "@ao/core/internal";
+import type { GradientModel } from "@ao/optics";
 import {
+  coordinate,
   type Geometry,
   type Grid,
   noiseShape,
-  positionOf,
   type SensorGeometry,
   targetShift,
 } from "@ao/optics/internal";
-import { areAlike, phaseSlope, slopeLags, slopeSlope } from "./layered.js";
+import { areAlike, gaussiansFor, slopeLags, slopeProbe } from "./layered.js";
+import { addSampledPhase, addSampledSlopes, type Block, moved, pointsOf, transposed } from "./sampled.js";
+import { POINT, type Probe, separableCovariance } from "./separable.js";
 
-const positionsOf = (grid: Grid): Pair[] => Array.from(grid.valid, (_, k) => positionOf(grid, k));
-
-/** Writes [xx, xy, yx, yy] for valid subaperture i of a and j of b. */
-function pairEntries(geometry: Geometry, model: GradientModel, a: SensorGeometry, b: SensorGeometry) {
-  if (!areAlike(a, b)) {
-    const covariance = slopeSlope(geometry, model, a, b);
-    const [onA, onB] = [positionsOf(a), positionsOf(b)];
-    return (i: number, j: number, out: Float64Array) => covariance(onA[i][0], onA[i][1], onB[j][0], onB[j][1], out);
+/** Writes table[rows[i] + columns[j]] to entry (i, j). */
+function gather(table: Float64Array, rows: Int32Array, columns: Int32Array, block: Block): void {
+  const { data, start, rowStep, columnStep } = block;
+  for (let i = 0; i < rows.length; i++) {
+    const from = rows[i];
+    for (let j = 0, at = start + i * rowStep; j < columns.length; j++, at += columnStep)
+      data[at] = table[from + columns[j]];
   }
-  const table = slopeLags(geometry, model, a, b);
-  const lags = 2 * a.size - 1;
-  const [onA, onB] = [a, b].map(({ valid, size }) => valid.map((at) => at + Math.floor(at / size) * (lags - size)));
-  const noLag = (lags * lags - 1) / 2;
-  return (i: number, j: number, out: Float64Array) => {
-    for (let block = 0; block < 4; block++) out[block] = table[block * lags * lags + noLag + onA[i] - onB[j]];
-  };
+}
+
+/** For each valid point, its row times `down` plus its column times `across` plus `origin`. */
+const placesOf = ({ valid, size }: Grid, down: number, across: number, origin = 0): Int32Array =>
+  valid.map((at) => origin + Math.floor(at / size) * down + (at % size) * across);
+
+/** Takes the valid points of two grids from their separable covariance. */
+function gatherPairs({ data, shape: [, width] }: NdArray, a: Grid, b: Grid, block: Block): void {
+  gather(data, placesOf(a, b.size * width, b.size), placesOf(b, width, 1), block);
+}
+
+const from = (block: Block, row: number, column: number): Block => ({
+  ...block,
+  start: block.start + row * block.rowStep + column * block.columnStep,
+});
+
+/** Fills a block of zeros with the covariance of a's slopes (rows) and b's. */
+function writeSlopes(geometry: Geometry, model: GradientModel, a: SensorGeometry, b: SensorGeometry, to: Block): void {
+  const quarter = (block: number): Block => from(to, (block >> 1) * a.valid.length, (block & 1) * b.valid.length);
+  if (areAlike(a, b)) {
+    const lags = 2 * a.size - 1;
+    const [rows, columns] = [placesOf(a, lags, 1, (lags * lags - 1) / 2), placesOf(b, -lags, -1)];
+    slopeLags(geometry, model, a, b).forEach((table, block) => gather(table, rows, columns, quarter(block)));
+  } else if (a.rotation === b.rotation && !a.isLowOrder && !b.isLowOrder) {
+    const gaussians = gaussiansFor(geometry, model, [a, b]);
+    for (let block = 0; block < 4; block++) {
+      const probes = [slopeProbe(model, a, block >> 1, a.size), slopeProbe(model, b, block & 1, b.size)] as const;
+      gatherPairs(separableCovariance(gaussians, geometry.layers, ...probes), a, b, quarter(block));
+    }
+  } else if (a.isLowOrder === b.isLowOrder ? a.pitch >= b.pitch : a.isLowOrder) {
+    addSampledSlopes(geometry, model, a, b, to);
+  } else {
+    addSampledSlopes(geometry, model, b, a, transposed(to));
+  }
+}
+
+const TILE = 32;
+
+/** Copies a square matrix's lower triangle to its upper one, a tile at a time for the cache's sake. */
+function mirror(data: Float64Array, size: number): void {
+  for (let first = 0; first < size; first += TILE) {
+    for (let i = first; i < size; i++) {
+      for (let j = first, end = Math.min(first + TILE, i); j < end; j++) data[j * size + i] = data[i * size + j];
+    }
+  }
+}
+
+function zeros(rows: number, columns: number): { matrix: NdArray; whole: Block } {
+  const data = new Float64Array(rows * columns);
+  return { matrix: { data, shape: [rows, columns] }, whole: { data, start: 0, rowStep: columns, columnStep: 1 } };
 }
 
 /** Σ_ss, without noise. */
 export function slopeSlopeMatrix(geometry: Geometry, model: GradientModel): NdArray {
   const { sensors, slopeCount } = geometry;
-  const data = new Float64Array(slopeCount * slopeCount);
-  const entry = new Float64Array(4);
+  const { matrix, whole } = zeros(slopeCount, slopeCount);
   sensors.forEach((a, index) => {
-    for (const b of sensors.slice(0, index + 1)) {
-      const entries = pairEntries(geometry, model, a, b);
-      for (let i = 0; i < a.valid.length; i++) {
-        for (let j = 0; j < b.valid.length; j++) {
-          entries(i, j, entry);
-          for (let block = 0; block < 4; block++) {
-            const row = a.packedStart + (block >> 1) * a.valid.length + i;
-            const column = b.packedStart + (block & 1) * b.valid.length + j;
-            data[row * slopeCount + column] = data[column * slopeCount + row] = entry[block];
-          }
-        }
-      }
-    }
+    for (const b of sensors.slice(0, index + 1))
+      writeSlopes(geometry, model, a, b, from(whole, a.packedStart, b.packedStart));
   });
-  return { data, shape: [slopeCount, slopeCount] };
+  mirror(matrix.data, slopeCount);
+  return matrix;
+}
+
+/** The covariance of one set of sensors' slopes (rows) with another's, under the same sky. */
+export function crossSlopeMatrix(rows: Geometry, columns: Geometry, model: GradientModel): NdArray {
+  const { matrix, whole } = zeros(rows.slopeCount, columns.slopeCount);
+  for (const a of rows.sensors) {
+    for (const b of columns.sensors) writeSlopes(rows, model, a, b, from(whole, a.packedStart, b.packedStart));
+  }
+  return matrix;
 }
 
 /** Calls `visit` with each subaperture's places in a packed frame and its noise covariance. */
@@ -67,27 +110,45 @@ export function forEachNoiseBlock(
   }
 }
 
-/** Σ_φs: a row for each valid corner of each target. */
-export function phaseSlopeMatrix(geometry: Geometry, model: GradientModel): NdArray {
-  const { sensors, slopeCount, layers, targets } = geometry;
-  const corners = positionsOf(geometry.corners);
-  const data = new Float64Array(targets.length * corners.length * slopeCount);
-  const entry = new Float64Array(2);
+/** Σ_ss + Σ_η. */
+export function noisySlopeMatrix(geometry: Geometry, model: GradientModel): NdArray {
+  const matrix = slopeSlopeMatrix(geometry, model);
+  const { data } = matrix;
+  const size = geometry.slopeCount;
+  forEachNoiseBlock(geometry, (x, y, xx, xy, yy) => {
+    data[x * size + x] += xx;
+    data[x * size + y] += xy;
+    data[y * size + x] += xy;
+    data[y * size + y] += yy;
+  });
+  return matrix;
+}
+
+/** Σ_sφ: a column for each valid corner of each target. */
+export function slopePhaseMatrix(geometry: Geometry, model: GradientModel): NdArray {
+  const { sensors, slopeCount, layers, targets, corners } = geometry;
+  const { matrix, whole } = zeros(slopeCount, targets.length * corners.valid.length);
+  const points = pointsOf(corners);
   for (const sensor of sensors) {
-    const centres = positionsOf(sensor);
-    for (const layer of layers) {
-      const covariance = phaseSlope(geometry, model, sensor, layer);
-      for (let row = 0; row < targets.length * corners.length; row++) {
-        const shift = targetShift(geometry, layer, targets[Math.floor(row / corners.length)]);
-        const [x, y] = corners[row % corners.length].map((at, axis) => at + shift[axis]);
-        for (let k = 0, at = row * slopeCount + sensor.packedStart; k < centres.length; k++, at++) {
-          entry[0] = entry[1] = 0;
-          covariance(x, y, centres[k][0], centres[k][1], entry);
-          data[at] += entry[0];
-          data[at + centres.length] += entry[1];
-        }
+    const rows = from(whole, sensor.packedStart, 0);
+    if (sensor.rotation !== 0 || sensor.isLowOrder) {
+      for (const layer of layers) {
+        const onLayer = targets.map((direction) => moved(points, 0, 1, targetShift(geometry, layer, direction)));
+        addSampledPhase(geometry, model, sensor, layer, concatenated(onLayer), rows);
       }
+      continue;
     }
+    const gaussians = gaussiansFor(geometry, model, [sensor]);
+    targets.forEach((direction, target) => {
+      const phase: Probe = (layer, axis) => {
+        const start = coordinate(corners, 0) + targetShift(geometry, layer, direction)[axis];
+        return { ...POINT, start, step: corners.pitch, count: corners.size };
+      };
+      for (const component of [0, 1]) {
+        const table = separableCovariance(gaussians, layers, slopeProbe(model, sensor, component, sensor.size), phase);
+        gatherPairs(table, sensor, corners, from(rows, component * sensor.valid.length, target * corners.valid.length));
+      }
+    });
   }
-  return { data, shape: [targets.length * corners.length, slopeCount] };
+  return matrix;
 }
