@@ -1,5 +1,6 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
+import { addBudget } from "./budget/command.js";
 import { addConvert } from "./convert/command.js";
 import { addDemo } from "./demo/command.js";
 import { ConvergenceError, failureOf } from "./failure.js";
@@ -38,6 +39,7 @@ function createProgram(): Command {
     .configureOutput({ outputError: () => {} })
     .exitOverride();
   addInit(program);
+  addBudget(program);
   addImport(program);
   addSimulate(program);
   addReconstruct(program);

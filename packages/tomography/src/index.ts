@@ -1,4 +1,6 @@
 export { type AnalyticError, analyticError, type AnalyticErrorOptions } from "./analytic-error.js";
+export type * from "./budget/api.js";
+export { errorBudget } from "./budget/error-budget.js";
 export { type Controller, createController, type MirrorLayout } from "./control/controller.js";
 export type { ControllerOptions } from "./control/options.js";
 export type { ControlMatrix, ControlMatrixOptions, InvertedModes, MatrixKind, ModelComparison } from "./matrix/api.js";

@@ -1,0 +1,90 @@
+// A budget in the command's units, as JSON and as tables.
+import type { NdArray } from "@ao/core";
+import { rounded } from "@ao/core/internal";
+import type { tomography } from "@ao/toolkit";
+import { NM_PER_METRE } from "../wavefront.js";
+import { counted, listed, table } from "../wording.js";
+
+export const PARTS = [
+  { key: "tomography", name: "Tomography" },
+  { key: "noise", name: "Noise" },
+  { key: "fitting", name: "Fitting" },
+  { key: "delay", name: "Delay" },
+] as const;
+
+export const micrometres = (metres: number): string => `${rounded(1e6 * metres, 4)} µm`;
+
+const nm = (metres: number): string => (NM_PER_METRE * metres).toFixed(1);
+export const strehlText = (ratio: number): string => (ratio < 0.01 ? ratio.toPrecision(2) : ratio.toFixed(3));
+
+const rowsOf = ({ data, shape: [rows, columns] }: NdArray, scale = 1): number[][] =>
+  Array.from({ length: rows }, (_, row) =>
+    Array.from(data.subarray(row * columns, (row + 1) * columns), (value) => scale * value),
+  );
+
+export function budgetJson({ method, removedModes, notes, targets, map, byAltitude }: tomography.ErrorBudget): object {
+  return {
+    method,
+    removedModes,
+    targets: targets.map((target) => ({
+      directionArcsec: target.directionArcsec,
+      totalNm: NM_PER_METRE * target.total,
+      ...Object.fromEntries(PARTS.map(({ key }) => [`${key}Nm`, NM_PER_METRE * target[key]])),
+      standardErrorNm: NM_PER_METRE * target.standardError,
+      strehl: target.strehl,
+      wavelength: target.wavelength,
+    })),
+    map: map && {
+      axisArcsec: [...map.axisArcsec],
+      totalNm: rowsOf(map.total, NM_PER_METRE),
+      strehl: rowsOf(map.strehl),
+      wavelength: map.wavelength,
+    },
+    byAltitude: byAltitude && {
+      altitudes: [...byAltitude.altitudes],
+      tomographyNm: rowsOf(byAltitude.tomography, NM_PER_METRE),
+    },
+    notes,
+  };
+}
+
+/** A table whose cells end in line, so that numbers do. */
+export function numberTable(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
+  return table(rows.map((row) => row.map((cell, k) => cell.padStart(widths[k]))));
+}
+
+export function targetLines({ method, removedModes, targets }: tomography.ErrorBudget): string[] {
+  const rows = targets.map((target, index) => [
+    String(index),
+    ...target.directionArcsec.map((angle) => String(rounded(angle, 4))),
+    ...PARTS.map(({ key }) => nm(target[key])),
+    `${nm(target.total)} ± ${nm(target.standardError)}`,
+    `${strehlText(target.strehl)} at ${micrometres(target.wavelength)}`,
+  ]);
+  const without = `without ${listed(removedModes, "and")}`;
+  return [
+    `Errors of ${counted(targets.length, "target")} in nm rms, ${without}, with the ${method} method:`,
+    ...numberTable([["Target", "x″", "y″", ...PARTS.map(({ name }) => name), "Total", "Strehl"], ...rows]),
+  ];
+}
+
+export function mapLines({ axisArcsec, strehl, wavelength }: tomography.FieldMap): string[] {
+  const labels = Array.from(axisArcsec, (angle) => String(rounded(angle)));
+  const rows = rowsOf(strehl).map((row, y) => [labels[y], ...row.map(strehlText)]);
+  return [
+    "",
+    `Strehl ratio at ${micrometres(wavelength)}:`,
+    ...numberTable([["y″ \\ x″", ...labels], ...rows.reverse()]),
+  ];
+}
+
+export function altitudeLines({ altitudes, tomography }: tomography.AltitudeErrors): string[] {
+  const curves = rowsOf(tomography);
+  const rows = Array.from(altitudes, (altitude, k) => [String(altitude), ...curves.map((curve) => nm(curve[k]))]);
+  return [
+    "",
+    "Tomographic error in nm rms, if all the turbulence lay at one altitude:",
+    ...numberTable([["Altitude (m)", ...curves.map((_, index) => `Target ${index}`)], ...rows]),
+  ];
+}
