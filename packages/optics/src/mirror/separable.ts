@@ -85,10 +85,14 @@ export function separable(terms: readonly SeparableTerm[], columns: number): Ope
   const backward = lazy(() => terms.map(({ alongX, alongY }) => passesOf(transposed(alongX), transposed(alongY))));
 
   // The scratch holds the output's grid, the input's, the one between them and a band.
-  const side = Math.max(height, width, ...terms.flatMap(({ alongX, alongY }) => [alongX.columns, alongY.columns]));
-  const room = 8 * Math.ceil((side * (side + SPARE_ROWS)) / 8);
-  const [output, input, between, spare] = [0, room, 2 * room, 3 * room];
-  const length = spare + (side + 1) ** 2;
+  const roomFor = (a: number, b: number): number => 8 * Math.ceil((a * b + SPARE_ROWS * Math.max(a, b)) / 8);
+  const side = Math.max(...terms.flatMap(({ alongX, alongY }) => [alongX.columns, alongY.columns]));
+  const longer = Math.max(height, width);
+  const output = 0;
+  const input = output + roomFor(height, width);
+  const between = input + roomFor(side, side);
+  const spare = between + roomFor(side, longer);
+  const length = spare + (side + 1) * (longer + 1);
   let window: Float64Array = new Float64Array(0);
 
   return checked({

@@ -1,0 +1,71 @@
+// The lit pupil as a rule of integration, and the modes over it that a fit ignores.
+import { addScaled, dot, gaussLegendre, lazy, scaleInPlace } from "@ao/core/internal";
+import { type Correction, type Geometry, illumination } from "@ao/optics/internal";
+import type { FitKernels } from "./kernels.js";
+
+/** Enough to follow the pupil's outline, however coarse the sensors and the mirrors are. */
+const LEAST_PANELS = 16;
+const TERMS = ["piston", "tip", "tilt", "focus"] as const;
+
+export interface Aperture {
+  /** The coordinates of the points' columns, and of their rows. */
+  readonly axis: readonly number[];
+  /** Each point's share of the light. */
+  readonly weights: Float64Array;
+  /** Piston and then the unseen modes, orthonormal under the weights, each times the weights. */
+  readonly weightedModes: readonly Float64Array[];
+  /** A value at each point. Ask for it only when nothing more is allocated in the kernels' memory. */
+  readonly values: () => Float64Array;
+  /** Takes the first `modeCount` modes out of `values`, and multiplies them by the weights and by `scale`. */
+  weigh(modeCount: number, scale: number): void;
+}
+
+/** Gauss's two points each way on square panels, which are no wider than a subaperture or an actuator's pitch. */
+function axisOf(diameter: number, { support, mirrors }: Correction): number[] {
+  const cells = support.size - 1;
+  const finest = Math.min(...mirrors.map(({ pitch }) => pitch));
+  const panels = Math.max(cells * Math.ceil(LEAST_PANELS / cells), Math.round(diameter / finest));
+  const edge = (panel: number): number => (panel / panels - 0.5) * diameter;
+  return Array.from({ length: panels }, (_, i) => gaussLegendre(2, edge(i), edge(i + 1)).map(({ at }) => at)).flat();
+}
+
+export function apertureOf(geometry: Geometry, correction: Correction, kernels: FitKernels): Aperture {
+  const axis = axisOf(geometry.diameter, correction);
+  const size = axis.length;
+  const weights = illumination(geometry.pupil, size).slice();
+  scaleInPlace(weights, 1 / weights.reduce((sum, weight) => sum + weight, 0));
+
+  // Gram and Schmidt's process, keeping each mode's coefficients in the four terms.
+  const modes: { values: Float64Array; weighted: Float64Array; coefficients: Float64Array }[] = [];
+  const projector = new Float64Array(TERMS.length ** 2);
+  const projectors = (["piston", ...geometry.unseenModes] as const).map((name) => {
+    const term = TERMS.indexOf(name);
+    const coefficients = Float64Array.from(TERMS, (_, i) => (i === term ? 1 : 0));
+    const values = weights.map((_, point) => {
+      const [x, y] = [axis[point % size], axis[Math.floor(point / size)]];
+      return coefficients[0] + coefficients[1] * x + coefficients[2] * y + coefficients[3] * (x * x + y * y);
+    });
+    for (const earlier of modes) {
+      const overlap = dot(earlier.weighted, values);
+      addScaled(values, -overlap, earlier.values);
+      addScaled(coefficients, -overlap, earlier.coefficients);
+    }
+    const weighted = values.map((value, point) => value * weights[point]);
+    const length = Math.sqrt(dot(weighted, values));
+    for (const vector of [values, weighted, coefficients]) scaleInPlace(vector, length > 0 ? 1 / length : 0);
+    modes.push({ values, weighted, coefficients });
+    coefficients.forEach((value, i) => addScaled(projector.subarray(4 * i, 4 * i + 4), value, coefficients));
+    return kernels.upload(Float64Array, projector);
+  });
+
+  const [axisAt, weightsAt] = [axis, weights].map((list) => kernels.upload(Float64Array, list));
+  const valuesAt = kernels.exports.reserve(weights.byteLength);
+  return {
+    axis,
+    weights,
+    weightedModes: modes.map(({ weighted }) => weighted),
+    values: lazy(() => kernels.view(Float64Array, valuesAt, weights.length)),
+    weigh: (modeCount, scale) =>
+      kernels.exports.weighWithoutModes(size, axisAt, weightsAt, projectors[modeCount - 1], scale, valuesAt),
+  };
+}
