@@ -1,15 +1,26 @@
 // Which sensors the Toeplitz structure holds for.
 import type { Geometry } from "@ao/optics/internal";
 
+/** Each low-order slope costs two solves at set-up, and a pass over the output in every frame. */
+const MOST_LOW_ORDER_SLOPES = 128;
+
 /** Why `completion` and `toeplitz` do not suit a system, as a clause; or undefined if they do. */
-export function whyNotAlike({ sensors }: Geometry): string | undefined {
-  const [first] = sensors;
+export function whyNotAlike({ sensors, corners }: Geometry): string | undefined {
+  const first = sensors.findIndex(({ isLowOrder }) => !isLowOrder);
+  if (first < 0) return "every sensor is of low order";
+  let lowOrderSlopes = 0;
   for (const [index, sensor] of sensors.entries()) {
-    if (sensor.size !== first.size || sensor.range !== first.range) {
-      return `sensors[${index}] differs from sensors[0] in size or altitude`;
+    if (sensor.isLowOrder) {
+      if (sensor.range !== Infinity) return `sensors[${index}] is of low order but looks at a laser`;
+      lowOrderSlopes += 2 * sensor.valid.length;
+    } else if (sensor.size !== sensors[first].size || sensor.range !== sensors[first].range) {
+      return `sensors[${index}] differs from sensors[${first}] in size or altitude`;
+    } else if (sensor.rotation !== 0) {
+      return `sensors[${index}] is turned`;
     }
-    if (sensor.isLowOrder) return `sensors[${index}] is of low order`;
-    if (sensor.rotation !== 0) return `sensors[${index}] is turned`;
   }
-  return undefined;
+  if (lowOrderSlopes > MOST_LOW_ORDER_SLOPES) {
+    return `the low-order sensors have ${lowOrderSlopes} slopes, more than ${MOST_LOW_ORDER_SLOPES}`;
+  }
+  return sensors[first].size === corners.size - 1 ? undefined : `sensors[${first}] is not the finest sensor`;
 }

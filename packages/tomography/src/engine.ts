@@ -32,7 +32,7 @@ export interface Engine {
 export const EXACT: IterationStats = { status: "converged", iterations: 0, residual: 0 };
 
 /** A transposed solve has no stats to return, so its failure is an error. */
-export function checkRow({ status, iterations, residual }: IterationStats): void {
+export function checkRow({ status, iterations, residual }: Omit<Report, "dropped">): void {
   if (status === "converged") return;
   const outcome = `${status} after ${iterations} iterations, at a residual of ${residual.toPrecision(2)}`;
   throw new NumericalError(`A row of the reconstructor ended with ${outcome}, expected it to converge.`);

@@ -4,6 +4,7 @@ import type { Method, Mode, ReconstructorSettings, System } from "@ao/optics";
 import { type Geometry, geometryOf, validateSettings } from "@ao/optics/internal";
 import { availableThreads } from "@ao/simd";
 import { usableThreads } from "@ao/simd/internal";
+import { borderedEngine, fineSensorsOf } from "./bordered/engine.js";
 import type { Report } from "./engine.js";
 import { chooseMethod, METHODS } from "./methods.js";
 import { withNoiseFloor } from "./noise-floor.js";
@@ -126,13 +127,12 @@ export function reconstructorFor(given: Geometry, options: ReconstructorOptions)
   const method = chooseMethod(given, asked);
   const { noiseFloor } = METHODS[method];
   const { geometry, notes } = withNoiseFloor(given, noiseFloor);
-  const tolerance = METHODS[method].tolerance(geometry);
-  const engine = METHODS[method].create(geometry, {
-    ...DEFAULTS,
-    tolerance,
-    threads: usableThreads(threads),
-    ...settings,
-  });
+  const { create, tolerance: toleranceOf } = METHODS[method];
+  const needsAlike = method === "completion" || method === "toeplitz";
+  const isBordered = needsAlike && geometry.sensors.some(({ isLowOrder }) => isLowOrder);
+  const tolerance = toleranceOf(isBordered ? fineSensorsOf(geometry) : geometry);
+  const filled = { ...DEFAULTS, tolerance, threads: usableThreads(threads), ...settings };
+  const engine = isBordered ? borderedEngine(create, geometry, filled) : create(geometry, filled);
 
   const { corners, targets } = geometry;
   const outputLength = targets.length * corners.size ** 2;

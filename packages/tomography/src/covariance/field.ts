@@ -11,8 +11,8 @@ import type { Cells } from "./subapertures.js";
 /** The finest table has this many steps to a side of the subaperture, and each reaches this many from the centre. */
 const STEPS_PER_SIDE = 64;
 const HALF = 48;
-/** With a margin for the cubics. */
-const SIZE = 2 * HALF + 3;
+/** With a margin for the cubics, and for a point that rounds to the edge. */
+const SIZE = 2 * HALF + 4;
 
 export class Field {
   readonly #geometry: Geometry;
