@@ -6,7 +6,7 @@ import type { GradientModel, System } from "@ao/optics";
 import { type Geometry, geometryOf, phaseModes, positionOf } from "@ao/optics/internal";
 import { forEachNoiseBlock, slopeSlopeMatrix } from "./covariance/matrices.js";
 import { checkDenseFits, factorSlopeCovariance, filteredSlopePhase } from "./dense.js";
-import { METHODS } from "./methods.js";
+import { EXACT_NOISE_FLOOR } from "./methods.js";
 import { withNoiseFloor } from "./noise-floor.js";
 import { mergeSettings } from "./reconstructor.js";
 
@@ -55,7 +55,7 @@ export function analyticError(system: System, options: AnalyticErrorOptions = {}
   const geometry = geometryOf(system);
   const { gradient = "area" } = mergeSettings(system, options);
   checkDenseFits(geometry, "");
-  const assumed = withNoiseFloor(geometry, METHODS.dense.noiseFloor).geometry;
+  const assumed = withNoiseFloor(geometry, EXACT_NOISE_FLOOR).geometry;
   const slopePhase = filteredSlopePhase(geometry, "area");
   const assumedSlopePhase = gradient === "area" ? slopePhase : filteredSlopePhase(geometry, gradient);
   const transposedR = factorSlopeCovariance(assumed, gradient).solveMatrix(assumedSlopePhase);

@@ -124,9 +124,10 @@ export function createTomography(system: System, options: ReconstructorOptions =
 export function reconstructorFor(given: Geometry, options: ReconstructorOptions): Estimator {
   const { threads = defaultThreads(given), method: asked, iterations = 0, ...settings } = options;
   checkInteger("threads", threads, 1);
-  const method = chooseMethod(given, asked);
+  const workload = { ...DEFAULTS, ...settings, iterations };
+  const method = chooseMethod(given, workload, asked);
   const { noiseFloor } = METHODS[method];
-  const { geometry, notes } = withNoiseFloor(given, noiseFloor);
+  const { geometry, notes } = withNoiseFloor(given, (sensor) => noiseFloor(sensor, given, workload));
   const { create, tolerance: toleranceOf } = METHODS[method];
   const needsAlike = method === "completion" || method === "toeplitz";
   const isBordered = needsAlike && geometry.sensors.some(({ isLowOrder }) => isLowOrder);

@@ -28,7 +28,7 @@ function checkLayersFit(geometry: Geometry, { grids, lattices, targets }: Layere
 
 export function sparseEngine(geometry: Geometry, settings: Settings): Engine {
   const { maxIterations } = settings;
-  const model = layeredModel(geometry, { ...settings, taps: settings.interpolation === "bilinear" ? 2 : 4 });
+  const model = layeredModel(geometry, settings);
   const { grids, targets } = model;
   const torus = layerTorus(geometry, grids);
   checkLayersFit(geometry, model, torus);

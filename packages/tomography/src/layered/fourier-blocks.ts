@@ -14,6 +14,9 @@ import { frequenciesOf, placeOf } from "./prior.js";
 /** Rounding V to float32 must not take I − Vᴴ V below zero. */
 const SHRINK = 1 - 4e-7;
 
+/** The pupil covers only about this share of the torus, so a slope counts for that much. The figure is not critical. */
+const COVERAGE = 0.4;
+
 /** A sensor of the preconditioner, with the weight of its slopes in rad⁻². */
 export interface WeightedSensor {
   readonly lattice: SensorLattice;
@@ -44,7 +47,7 @@ function responseOf(geometry: Geometry, model: LayeredModel, torus: Extent, sens
           table[3 * k] += weight * Math.cos(2 * Math.PI * cycles * (first + tap));
           table[3 * k + 1] += weight * Math.sin(2 * Math.PI * cycles * (first + tap));
         });
-        table[3 * k + 2] = Math.exp((-((slip * cycles) ** 2) / 8) * TUNE.slip);
+        table[3 * k + 2] = Math.exp(-((slip * cycles) ** 2) / 4);
       });
       return table;
     });
@@ -52,7 +55,7 @@ function responseOf(geometry: Geometry, model: LayeredModel, torus: Extent, sens
 
   const stepsPerSide = mean * fine.pitch;
   const [cos, sin] = [Math.cos(fine.rotation), Math.sin(fine.rotation)].map((value) => Math.PI * stepsPerSide * value);
-  const scale = (4 * sensor.weight * TUNE.weight) / (fine.pitch * stepsPerSide) ** 2;
+  const scale = (4 * sensor.weight * COVERAGE) / (fine.pitch * stepsPerSide) ** 2;
   const alongSide = (angle: number): number => {
     let sum = 0;
     for (let i = 0; i < side.length; i++) sum += side[i] * Math.cos(angle * ((2 * i) / (side.length - 1) - 1));
@@ -65,8 +68,6 @@ function responseOf(geometry: Geometry, model: LayeredModel, torus: Extent, sens
   };
   return { power, layers };
 }
-
-export const TUNE = { slip: 1, weight: 1 };
 
 /**
  * Turns the rows of U into those of V, with Vᴴ V = Uᴴ (I + U Uᴴ)⁻¹ U. These are the first `layers` columns after Gram

@@ -1,17 +1,12 @@
 // A system as layers on grids: what the sensors measure of them, and what the targets see.
-import type { GradientModel } from "@ao/optics";
 import type { Geometry } from "@ao/optics/internal";
+import type { Settings } from "../engine.js";
 import { gradients, type SensorLattice, sensorLattices } from "./gradients.js";
 import { type Beam, type LayerGrid, layerGrids, samplingPitch, type TapCount, targetBeams } from "./grids.js";
 import { chain, type KernelOperator, type LayeredKernels, newVector } from "./kernels.js";
 import { propagation } from "./propagation.js";
 
-export interface Discretization {
-  readonly gradient: GradientModel;
-  /** Steps of a layer's grid to a side of the finest subaperture. */
-  readonly oversampling: number;
-  readonly taps: TapCount;
-}
+export type ModelSettings = Pick<Settings, "gradient" | "oversampling" | "interpolation">;
 
 /** It holds no large array, so it can tell the cost of the operators before they are made. */
 export interface LayeredModel {
@@ -21,7 +16,11 @@ export interface LayeredModel {
   readonly grids: readonly LayerGrid[];
 }
 
-export function layeredModel(geometry: Geometry, { gradient, oversampling, taps }: Discretization): LayeredModel {
+export function layeredModel(
+  geometry: Geometry,
+  { gradient, oversampling, interpolation }: ModelSettings,
+): LayeredModel {
+  const taps = interpolation === "bilinear" ? 2 : 4;
   const pitch = samplingPitch(geometry, oversampling);
   const lattices = sensorLattices(geometry, gradient, pitch);
   const targets = targetBeams(geometry);

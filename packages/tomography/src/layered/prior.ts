@@ -3,6 +3,7 @@
 import type { ReconstructorSettings } from "@ao/optics";
 import type { Geometry } from "@ao/optics/internal";
 import { type Extent, torusSize } from "@ao/toeplitz/internal";
+import { torusGap } from "../completion/torus.js";
 import { type LayerGrid, patchTable, pointCount } from "./grids.js";
 import type { KernelOperator, LayeredKernels } from "./kernels.js";
 
@@ -16,11 +17,6 @@ export function layerTorus(geometry: Geometry, grids: readonly LayerGrid[]): Ext
     return torusSize([0, least], "float32")[1];
   });
   return [rows, columns];
-}
-
-function torusGap({ unseenModes, outerScale, diameter }: Geometry, { fraction }: LayerGrid["layer"]): number {
-  const diameters = unseenModes.includes("tip") && unseenModes.includes("tilt") ? 2 : 6;
-  return Math.min(outerScale / 2, diameters * diameter) * Math.sqrt(fraction);
 }
 
 /** The frequencies along x and along y, in cycles per step and in the order of the kernels. */
