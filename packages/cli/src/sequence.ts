@@ -7,8 +7,14 @@ import { Histogram } from "./histogram.js";
 import { showProgress } from "./terminal.js";
 import { counted } from "./wording.js";
 
-export interface SetUp {
-  readonly reconstructor: tomography.Reconstructor;
+/** What turns a frame of slopes into one of output: wavefronts, or commands. */
+export type Stepper = Pick<
+  tomography.Reconstructor,
+  "method" | "threads" | "slopeCount" | "outputShape" | "removedModes" | "notes" | "step" | "reset"
+>;
+
+export interface SetUp<T extends Stepper = tomography.Reconstructor> {
+  readonly reconstructor: T;
   readonly setupMs: number;
 }
 
@@ -39,12 +45,15 @@ export interface Sequence {
   summary(): Summary;
 }
 
-export function setUp(system: System, options: tomography.ReconstructorOptions): SetUp {
+export function timedSetUp<T extends Stepper>(create: () => T): SetUp<T> {
   showProgress("Setting up…");
   const start = performance.now();
-  const reconstructor = createTomography(system, options);
+  const reconstructor = create();
   return { reconstructor, setupMs: performance.now() - start };
 }
+
+export const setUp = (system: System, options: tomography.ReconstructorOptions): SetUp =>
+  timedSetUp(() => createTomography(system, options));
 
 function unconverged(frame: string, { status, iterations, residual }: tomography.FrameStats): ConvergenceError {
   const state = `its residual is ${residual.toExponential(1)} after ${counted(iterations, "iteration")}`;
@@ -55,8 +64,12 @@ function unconverged(frame: string, { status, iterations, residual }: tomography
   );
 }
 
-/** Starts a sequence of frames afresh. `name` is what errors call their source. */
-export function startSequence({ reconstructor, setupMs }: SetUp, name: string): Sequence {
+/** Starts a sequence of frames afresh. `name` is what errors call their source, and `units` the flags that scale it. */
+export function startSequence(
+  { reconstructor, setupMs }: SetUp<Stepper>,
+  name: string,
+  units = "--slope-unit",
+): Sequence {
   reconstructor.reset();
   const laterMs = new Histogram();
   const iterations = { first: 0, total: 0, max: 0 };
@@ -74,7 +87,7 @@ export function startSequence({ reconstructor, setupMs }: SetUp, name: string): 
       if (!(error instanceof AoError) || error.code === "resource") throw error;
       // The set-up has accepted the system, so the frame's values are to blame.
       const reason = error.message[0].toLowerCase() + error.message.slice(1).replace(/\.$/, "");
-      throw new InputError(`${frameName()} is refused, as ${reason}; check --slope-unit.`, { cause: error });
+      throw new InputError(`${frameName()} is refused, as ${reason}; check ${units}.`, { cause: error });
     }
   }
 

@@ -1,9 +1,11 @@
+import { InputError } from "@ao/core";
+import { describe } from "@ao/core/internal";
 import { METHODS } from "@ao/optics/internal";
 import type { Command } from "commander";
-import { hduOption, outputOption, plotOption, settingOption, threadsOption } from "../options.js";
-import { parseSlopeUnit } from "../slopes/unit.js";
+import { DECIMAL, hduOption, loopOption, outputOption, plotOption, settingOption, threadsOption } from "../options.js";
+import { parseSlopeUnit, PATH, unitParser } from "../slopes/unit.js";
 import { listed } from "../wording.js";
-import type { ReconstructOptions } from "./run.js";
+import type { ReconstructOptions } from "./options.js";
 
 const EPILOGUE = `
 SLOPES has shape (frames, sensors, 2, n, n), with x before y, or is packed as
@@ -11,27 +13,46 @@ SLOPES has shape (frames, sensors, 2, n, n), with x before y, or is packed as
 axis may be missing. A NaN is a dropped measurement.
 
 OUT has shape (frames, targets, n+1, n+1): optical path in metres, and zero
-outside the pupil.
+outside the pupil. The commands have shape (frames, commands): mirror by mirror,
+valid actuators row by row, as metres of optical path that the mirror takes out.
+
+Telemetry with arrays named slopes and applied, as from "ao simulate", needs no
+flag. With --filter, its commands come out as they were in that run.
 
 Examples:
   ao reconstruct system.yaml slopes.npy -o wavefront.npy
   ao reconstruct system.yaml slopes.fits -o out.fits --iterations 2 --json
   ao reconstruct system.yaml wfs1.fits wfs2.fits -o out.fits --xy-last \\
     --slope-unit 0.172arcsec --plot out.png
+  ao reconstruct system.yaml slopes.npy --commands mirror.fits
+  ao reconstruct system.yaml telemetry.npz --commands mirror.fits --filter
+  ao reconstruct system.yaml residuals.fits --applied dm.fits -o out.fits \\
+    --applied-unit -2um --applied-delay 2
 
 "ao demo" writes a commented system file to start from.`;
+
+const fileName =
+  (flag: string) =>
+  (path: string): string => {
+    if (path !== "") return path;
+    throw new InputError(`${flag} is empty, expected a name.`);
+  };
+
+function parseDelay(text: string): number {
+  if (new RegExp(`^${DECIMAL}$`, "i").test(text) && +text >= 0 && +text < Infinity) return +text;
+  throw new InputError(`--applied-delay is ${describe(text)}, expected a number of frames from 0 up.`);
+}
 
 export function addReconstruct(program: Command): void {
   program
     .command("reconstruct")
-    .description("estimate each target's wavefront from frames of slopes")
-    .usage("SYSTEM SLOPES... -o OUT [options]")
+    .description("turn frames of slopes into wavefronts or mirror commands")
+    .usage("SYSTEM SLOPES... [-o OUT] [--commands FILE] [options]")
     .argument("<SYSTEM>", "the system file, in YAML or JSON")
     .argument("<SLOPES...>", "an npy, npz, MAT, FITS or CSV file, or one for each sensor")
     .optionsGroup("Output:")
-    .addOption(
-      outputOption("-o, --output <OUT>", "the file to write: .npy, .npz, .mat, .fits or .csv").makeOptionMandatory(),
-    )
+    .addOption(outputOption("-o, --output <OUT>", "the file for the wavefronts: .npy, .npz, .mat, .fits or .csv"))
+    .option("--commands <FILE>", "the file for the mirrors' commands, each frame's own fit", fileName("--commands"))
     .addOption(plotOption("also draw the last frame"))
     .optionsGroup("Slopes:")
     .option(
@@ -41,10 +62,28 @@ export function addReconstruct(program: Command): void {
     )
     .option("--interleaved", "a flat frame holds x0, y0, x1, y1, ...")
     .option("--xy-last", "grids have shape (..., n, n, 2)")
-    .option("--column-major", "subapertures are counted down columns")
+    .option("--column-major", "subapertures and applied commands are counted down columns")
     .option("--frames-last", "frames are along the last axis")
     .addOption(hduOption().conflicts("variable"))
     .option("--variable <NAME>", "the variable of an npz or MAT file that holds several")
+    .optionsGroup("Closed-loop slopes:")
+    .option("--applied <FILE>", "the commands on the mirrors while each frame was taken", fileName("--applied"))
+    .option("--no-applied", "take closed-loop slopes as they are, which gives the residual")
+    .option(
+      "--applied-unit <U>",
+      "m, mm, um, nm, or a scale such as -2um (default: a FITS file's BUNIT, or m)",
+      unitParser("--applied-unit", PATH),
+    )
+    .option("--applied-delay <F>", "each row reached the mirrors F frames later (default: 0)", parseDelay)
+    .option("--applied-variable <NAME>", "the variable or HDU that holds them")
+    .optionsGroup("Loop (these override the system file):")
+    .option("--filter", "make the commands as the system's loop does: with its gains, and its prediction")
+    .addOption(loopOption("--gain <G>", "the share of each new estimate in the command").implies({ filter: true }))
+    .addOption(loopOption("--low-order-gain <G>", "the same for the low-order stars").implies({ filter: true }))
+    .option("--predict", "carry the estimate forward with the winds, over the loop's lag")
+    .option("--no-predict", "do not, whatever the loop says")
+    .addOption(loopOption("--delay <F>", "for prediction: frames from a measurement to its correction"))
+    .addOption(loopOption("--frame-rate <HZ>", "for prediction: frames per second"))
     .optionsGroup("Reconstructor (these override the system file):")
     .addOption(settingOption("--method <M>", listed(METHODS, "or")))
     .addOption(settingOption("--iterations <K>", "give each frame after the first K iterations, from a warm start"))
@@ -53,6 +92,9 @@ export function addReconstruct(program: Command): void {
     .addOption(settingOption("--oversampling <S>", "samples per subaperture side on the layers, for laser stars"))
     .addOption(settingOption("--gradient <G>", "the model of a slope: area, hudgin or fried"))
     .addOption(settingOption("--solver <S>", "for the toeplitz method: minres, cg or bicgstab"))
+    .addOption(settingOption("--prior <P>", "for the sparse method: exact or laplacian"))
+    .addOption(settingOption("--interpolation <I>", "for the sparse method: cubic or bilinear"))
+    .addOption(settingOption("--preconditioner <P>", "for the sparse method: fourier or none"))
     .addOption(threadsOption())
     .addHelpText("after", EPILOGUE)
     .action(async (system: string, slopes: string[], _: unknown, command: Command) => {

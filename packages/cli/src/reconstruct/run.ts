@@ -1,149 +1,93 @@
 import { InputError } from "@ao/core";
-import { formatShape } from "@ao/core/internal";
-import { type ArrayWriter, createArrayWriter, formatOf, type Header } from "@ao/io";
+import { lazy, sizeOf } from "@ao/core/internal";
+import { type ArrayFormat, createArrayWriter, formatOf } from "@ao/io";
 import { loadSystem } from "@ao/optics";
-import { geometryOf } from "@ao/optics/internal";
-import type { tomography } from "@ao/toolkit";
-import manifest from "../../package.json" with { type: "json" };
+import { correctionOf, geometryOf } from "@ao/optics/internal";
 import { maskFilesOf } from "../files/input.js";
-import { checkOutput, writeTogether } from "../files/output.js";
-import type { GlobalOptions } from "../options.js";
-import { type Sequence, setUp, startSequence, type Summary, timingRows } from "../sequence.js";
+import { checkOutput, type Sink, writeTogether } from "../files/output.js";
+import { startSequence } from "../sequence.js";
 import { letSignalsIn, PAUSE_EVERY_MS } from "../signals.js";
-import { slopeWarnings } from "../slopes/checks.js";
-import { openSlopes, type SlopeOptions, type SlopeSource } from "../slopes/source.js";
-import { printJson, printLines, showProgress, tell } from "../terminal.js";
-import { counted, listed, table } from "../wording.js";
+import { showProgress } from "../terminal.js";
+import { type Input, openInput } from "./input.js";
+import { type ReconstructOptions, withLoop } from "./options.js";
+import { commands, type Product, wavefronts } from "./products.js";
+import { report, type Result } from "./report.js";
 
-export interface ReconstructOptions extends GlobalOptions, SlopeOptions, tomography.ReconstructorOptions {
-  output: string;
-  plot?: string;
+const PRODUCTS = { wavefronts, commands };
+
+/** The files that are asked for, wavefronts first. */
+function wantedFiles(options: ReconstructOptions): { kind: Result["kind"]; path: string; format: ArrayFormat }[] {
+  const paths = { wavefronts: options.output, commands: options.commands };
+  const wanted = (["wavefronts", "commands"] as const).flatMap((kind) => {
+    const path = paths[kind];
+    if (path === undefined) return [];
+    const format = formatOf(path);
+    if (format !== "mtx") return [{ kind, path, format }];
+    const reason = kind === "wavefronts" ? "the output's four axes" : "a stream of frames";
+    throw new InputError(`${path} is Matrix Market, which cannot hold ${reason}.`);
+  });
+  if (wanted.length === 0) throw new InputError("No file to write is named, expected --output, --commands or both.");
+  if (options.filter && options.commands === undefined) {
+    throw new InputError("--filter and the gains act on the mirrors' commands, expected --commands FILE with them.");
+  }
+  return wanted;
 }
 
-const FITS_VERSION = 1;
-/** A zero answer leaves a residual of 1. */
-const SUSPECT_RESIDUAL = 0.5;
-
-const ITERATIVE = ["completion", "toeplitz"];
-/** The flags that only some methods use. */
-const METHOD_FLAGS: Record<string, { key: keyof ReconstructOptions; methods: string[] }> = {
-  "--iterations": { key: "iterations", methods: ITERATIVE },
-  "--tolerance": { key: "tolerance", methods: ITERATIVE },
-  "--max-iterations": { key: "maxIterations", methods: ITERATIVE },
-  "--oversampling": { key: "oversampling", methods: ITERATIVE },
-  "--solver": { key: "solver", methods: ["toeplitz"] },
-};
-
-function settingsOf(options: ReconstructOptions): tomography.ReconstructorOptions {
-  const { method, iterations, tolerance, maxIterations, oversampling, gradient, solver, threads } = options;
-  return { method, iterations, tolerance, maxIterations, oversampling, gradient, solver, threads };
-}
-
-function headerOf({ method, removedModes }: tomography.Reconstructor, pitch: number): Header {
+/** One product on its way to its file. `last` holds its latest frame. */
+function startWriting({ ready, header }: Product, input: Input, format: ArrayFormat, sink: Sink) {
+  const shape = ready.reconstructor.outputShape;
   return {
-    BUNIT: "m",
-    CREATOR: `ao ${manifest.version}`,
-    AOFORMAT: FITS_VERSION,
-    METHOD: method,
-    REMOVED: removedModes.join(","),
-    PITCH: pitch,
-    COMMENT: "Optical path, as (frames, targets, y, x) in NumPy's order.",
+    writer: createArrayWriter(sink, { format, dtype: "float64", shape: [input.frames, ...shape], header }),
+    sequence: startSequence(ready, input.name, input.applied && "--slope-unit and --applied-unit"),
+    last: new Float64Array(sizeOf(shape)),
   };
 }
 
-/** Leaves the last frame in `wavefront`. */
-async function stream(source: SlopeSource, sequence: Sequence, wavefront: Float64Array, writer: ArrayWriter) {
+async function stream({ frames, read }: Input, streams: readonly ReturnType<typeof startWriting>[]): Promise<void> {
   let pausedAt = -Infinity;
-  for (let frame = 0; frame < source.frames; frame++) {
+  for (let frame = 0; frame < frames; frame++) {
     if (performance.now() - pausedAt > PAUSE_EVERY_MS) {
-      showProgress(`Frame ${frame} of ${source.frames} (${Math.floor((100 * frame) / source.frames)}%)`);
+      showProgress(`Frame ${frame} of ${frames} (${Math.floor((100 * frame) / frames)}%)`);
       await letSignalsIn();
       pausedAt = performance.now();
     }
-    sequence.step(source.read(frame), wavefront);
-    writer.write(wavefront);
+    const slopes = read(frame);
+    for (const { sequence, writer, last } of streams) {
+      sequence.step(slopes, last);
+      writer.write(last);
+    }
   }
-  writer.finish();
-}
-
-function idleFlagWarnings(method: string, options: ReconstructOptions): string[] {
-  const flags = Object.entries(METHOD_FLAGS)
-    .filter(([, { key, methods }]) => options[key] !== undefined && !methods.includes(method))
-    .map(([flag]) => flag);
-  return flags.length > 0 ? [`The ${method} method makes no use of ${listed(flags, "or")}.`] : [];
-}
-
-function emptyFrameWarnings({ emptyFrames, frames }: Summary): string[] {
-  if (emptyFrames === 0) return [];
-  return [`Every slope is dropped in ${emptyFrames} of ${counted(frames, "frame")}, where the wavefront is left zero.`];
-}
-
-function residualWarnings({ maxResidual }: Summary): string[] {
-  if (maxResidual < SUSPECT_RESIDUAL) return [];
-  return [`A frame was left far from solved, with a residual of ${maxResidual}; give it more --iterations.`];
-}
-
-function printSummary(summary: Summary, { output, plot }: ReconstructOptions): void {
-  const { frames, slopes, droppedSlopes, outputShape, removedModes, iterations, maxResidual } = summary;
-  const effort = `${iterations.mean} a frame on average, leaving a residual of at most ${maxResidual.toExponential(1)}`;
-  const dropped = droppedSlopes > 0 ? `, with ${counted(droppedSlopes, "dropped slope")} in all` : "";
-  printLines([
-    `Reconstructed ${counted(frames, "frame")} of ${counted(slopes, "slope")}${dropped}.`,
-    ...table([
-      ...timingRows(summary),
-      ...(iterations.max > 0 ? [["Iterations", effort] as const] : []),
-      ["Output", `${output}: ${formatShape(outputShape)}, in metres, without ${listed(removedModes, "and")}`],
-      ...(plot ? [["Plot", plot] as const] : []),
-    ]),
-  ]);
+  for (const { writer } of streams) writer.finish();
 }
 
 export async function reconstruct(systemPath: string, slopePaths: string[], options: ReconstructOptions) {
-  const format = formatOf(options.output);
-  if (format === "mtx")
-    throw new InputError(`${options.output} is Matrix Market, which cannot hold the output's four axes.`);
+  const wanted = wantedFiles(options);
   if (/\.(npy|npz|mat|fits|csv)$/i.test(systemPath)) {
     throw new InputError(`The first argument is ${systemPath}, expected the system file before the slopes.`);
   }
-  const system = await loadSystem(systemPath);
+  const system = withLoop(await loadSystem(systemPath), options);
   const geometry = geometryOf(system);
-  const source = openSlopes(slopePaths, geometry, options);
-  const inputs = [systemPath, ...maskFilesOf(systemPath), ...slopePaths];
-  const output = checkOutput(options.output, inputs);
+  const subject = { system, geometry, correction: lazy(() => correctionOf(system, geometry)) };
+  const input = openInput(slopePaths, subject, options);
+  const inputs = [systemPath, ...maskFilesOf(systemPath), ...slopePaths, ...(input.applied ? [input.applied] : [])];
+  const outputs = wanted.map(({ path }) => checkOutput(path, inputs));
+  if (outputs[0].path === outputs[1]?.path) {
+    throw new InputError(`${options.commands} is named for both --output and --commands, expected two files.`);
+  }
   const plot = options.plot === undefined ? undefined : checkOutput(options.plot, inputs);
-  const warnings = slopeWarnings(source, geometry, options);
+  const suspicions = input.warnings();
 
   // No file is open yet, so a signal ends even a long set-up at once.
-  const ready = setUp(system, settingsOf(options));
-  const { reconstructor } = ready;
+  const products = wanted.map(({ kind }) => PRODUCTS[kind](subject, options));
 
-  const summary = await writeTogether(async (open) => {
-    const writer = createArrayWriter(open(output), {
-      format,
-      dtype: "float64",
-      shape: [source.frames, ...reconstructor.outputShape],
-      header: headerOf(reconstructor, geometry.corners.pitch),
-    });
-    const sequence = startSequence(ready, source.name);
-    const wavefront = new Float64Array(reconstructor.outputLength);
-    await stream(source, sequence, wavefront, writer);
+  const results = await writeTogether(async (open) => {
+    const streams = products.map((product, i) => startWriting(product, input, wanted[i].format, open(outputs[i])));
+    await stream(input, streams);
     if (plot) {
       showProgress("Drawing…");
-      const { drawTargets } = await import("../plot/wavefronts.js");
-      open(plot)(await drawTargets(geometry, wavefront, source.frames - 1));
+      open(plot)(await products[0].draw(streams[0].last, input.frames - 1));
     }
-    return sequence.summary();
+    return wanted.map((file, i): Result => ({ ...file, product: products[i], summary: streams[i].sequence.summary() }));
   });
-
-  // Only now, so that a failure is one sentence.
-  const notes = [...source.notes, ...summary.notes];
-  warnings.push(
-    ...idleFlagWarnings(summary.method, options),
-    ...emptyFrameWarnings(summary),
-    ...residualWarnings(summary),
-  );
-  for (const note of notes) tell(`note: ${note}`);
-  for (const warning of warnings) tell(`warning: ${warning}`);
-  if (options.json) printJson({ ...summary, notes, warnings, output: options.output, plot: options.plot });
-  else printSummary(summary, options);
+  report(input, results, suspicions, options);
 }

@@ -1,5 +1,6 @@
 import type { Geometry } from "@ao/optics/internal";
 import type { Order } from "./layout.js";
+import { loopWarnings } from "./loop-check.js";
 import { orderWarnings } from "./order-check.js";
 import { scaleWarnings } from "./scale-check.js";
 import type { FrameReader, SlopeSource } from "./source.js";
@@ -19,17 +20,32 @@ function glitchLevel(read: FrameReader, sample: readonly number[]): number {
   return GLITCH_RATIO * Float64Array.from(sizes).sort()[Math.floor(ORDINARY_FRACTION * sizes.length)];
 }
 
+/** What is known of the loop in which the slopes were taken. */
+interface Loop {
+  /** The same slopes, packed, with the mirrors' part put back. */
+  readonly opened?: FrameReader;
+  /** Whether they might be closed-loop, although no commands came with them. */
+  readonly mayBeClosed?: boolean;
+}
+
 /** Sentences on signs that the slopes are being misread. */
-export function slopeWarnings(source: SlopeSource, geometry: Geometry, order: Order): string[] {
+export function slopeWarnings(source: SlopeSource, geometry: Geometry, order: Order, loop: Loop = {}): string[] {
   const read = source.packedReader(order);
   const sample: number[] = [];
   for (let frame = 0; frame < Math.min(source.frames, SEARCHED_FRAMES) && sample.length < SAMPLE_FRAMES; frame++) {
     if (read(frame).some((slope) => Number.isFinite(slope) && slope !== 0)) sample.push(frame);
   }
-  const level = glitchLevel(read, sample);
-  const readerOf = (trial: Order): FrameReader => {
-    const readRaw = source.packedReader(trial);
+  const withoutGlitches = (readRaw: FrameReader, level: number): FrameReader => {
     return (frame) => readRaw(frame).map((slope) => (Math.abs(slope) > level ? NaN : slope));
   };
-  return [...scaleWarnings(readerOf(order), sample, geometry), ...orderWarnings(readerOf, sample, geometry, order)];
+  const level = glitchLevel(read, sample);
+  const readerOf = (trial: Order): FrameReader => withoutGlitches(source.packedReader(trial), level);
+  const { opened, mayBeClosed } = loop;
+  const ofScale = opened
+    ? scaleWarnings(withoutGlitches(opened, glitchLevel(opened, sample)), sample, geometry, true)
+    : scaleWarnings(readerOf(order), sample, geometry, false);
+  const ofOrder = [...source.warnings, ...orderWarnings(readerOf, sample, geometry, order)];
+  // Slopes that are shuffled, or in too small a unit, can pass for closed-loop ones.
+  const found = [...ofScale, ...ofOrder];
+  return found.length === 0 && mayBeClosed ? loopWarnings(readerOf(order), source.frames, geometry) : found;
 }

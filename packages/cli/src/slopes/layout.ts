@@ -55,7 +55,7 @@ function formsOf(sensors: readonly Grid[], { interleaved = false, xyLast = false
   return forms;
 }
 
-const areEqual = (a: readonly number[], b: readonly number[]): boolean =>
+export const areEqual = (a: readonly number[], b: readonly number[]): boolean =>
   a.length === b.length && a.every((length, axis) => length === b[axis]);
 
 function findLayout(shape: readonly number[], sensors: readonly Grid[], flags: LayoutFlags): Layout | undefined {
@@ -113,6 +113,15 @@ export function couldHold(shape: readonly number[], sensors: readonly Grid[]): b
   return suggestFlags(shape, sensors, {}) !== undefined;
 }
 
+/** For each valid point of a grid, its place in a list of the valid points, or of all. */
+export function pointPlaces({ size, valid }: Grid, isPacked: boolean, columnMajor = false): Int32Array {
+  const cells = columnMajor ? valid.map((index) => (index % size) * size + Math.floor(index / size)) : valid;
+  if (!isPacked) return cells;
+  const ranks = new Int32Array(size * size);
+  cells.toSorted().forEach((cell, rank) => (ranks[cell] = rank));
+  return cells.map((cell) => ranks[cell]);
+}
+
 /** For each slope of these sensors in packed order, its place in a frame of the file. */
 export function placesOf(sensors: readonly Grid[], form: Form, { interleaved, columnMajor }: Order): Int32Array {
   const { isPacked } = form;
@@ -120,14 +129,11 @@ export function placesOf(sensors: readonly Grid[], form: Form, { interleaved, co
   const places = new Int32Array(sensors.reduce((sum, { valid }) => sum + 2 * valid.length, 0));
   let next = 0;
   let start = 0;
-  for (const { size, valid } of sensors) {
-    const cells = columnMajor ? valid.map((index) => (index % size) * size + Math.floor(index / size)) : valid;
-    const ranks = new Int32Array(size * size);
-    cells.toSorted().forEach((cell, rank) => (ranks[cell] = rank));
-    const count = isPacked ? valid.length : size * size;
+  for (const sensor of sensors) {
+    const positions = pointPlaces(sensor, isPacked, columnMajor);
+    const count = isPacked ? sensor.valid.length : sensor.size ** 2;
     for (const axis of [0, 1]) {
-      for (const cell of cells) {
-        const position = isPacked ? ranks[cell] : cell;
+      for (const position of positions) {
         places[next++] = start + (isPaired ? 2 * position + axis : axis * count + position);
       }
     }

@@ -5,6 +5,7 @@ import type { Geometry, SensorGeometry } from "@ao/optics/internal";
 import { openSource } from "../files/input.js";
 import { counted, listed } from "../wording.js";
 import { couldHold, type LayoutFlags, layoutOf, type Order, placesOf } from "./layout.js";
+import { telemetryNames } from "./telemetry.js";
 import { headerUnit, headerUnitNotes } from "./unit.js";
 
 export interface SlopeOptions extends LayoutFlags {
@@ -23,6 +24,8 @@ export interface SlopeSource {
   readonly frames: number;
   /** Sentences on anything that was taken from the files' headers. */
   readonly notes: readonly string[];
+  /** Sentences on a header or a map that does not agree with how the files are read. */
+  readonly warnings: readonly string[];
   /** A frame as `step` takes it, packed or as whole grids: whichever saves a copy. */
   readonly read: FrameReader;
   /** Packed frames, supposing the files to be in this order. */
@@ -38,14 +41,28 @@ interface SlopeFile {
   /** In radians. */
   readonly unit: number;
   readonly notes: readonly string[];
+  readonly warnings: readonly string[];
   readonly read: FrameReader;
   places(order: Order): Int32Array;
 }
 
 function openSlopeArray(path: string, { hdu, variable }: SlopeOptions): ArrayFile {
-  const file = openArray(openSource(path), { name: path, hdu, variable });
+  const named = hdu === undefined ? (variable ?? telemetryNames(path).slopes) : variable;
+  const file = openArray(openSource(path), { name: path, hdu, variable: named });
   if (file.complex) throw new InputError(`${path} holds complex numbers, expected real slopes.`);
   return file;
+}
+
+/** A sentence if packed slopes are read in another order than that in which a sensor's map numbers them. */
+function numberingWarnings(path: string, sensors: readonly SensorGeometry[], { columnMajor }: Order): string[] {
+  const taken = columnMajor ? "columns" : "rows";
+  const { numbering } = sensors.find(({ numbering = taken }) => numbering !== taken) ?? {};
+  if (numbering === undefined) return [];
+  const found =
+    numbering === "other"
+      ? "in an order of its own; sort the slopes, or give whole grids"
+      : `by ${numbering}; try ${columnMajor ? "without" : "with"} --column-major`;
+  return [`${path} is read by ${taken}, but a sensor's map numbers the subapertures ${found}.`];
 }
 
 function openFile(path: string, sensors: readonly SensorGeometry[], options: SlopeOptions, role: string): SlopeFile {
@@ -67,6 +84,7 @@ function openFile(path: string, sensors: readonly SensorGeometry[], options: Slo
     start: sensors[0].packedStart,
     unit,
     notes: options.slopeUnit === undefined ? headerUnitNotes(path, file.header) : [],
+    warnings: layout.isPacked ? numberingWarnings(path, sensors, options) : [],
     places: (order) => placesOf(sensors, layout, order),
     read(frame) {
       if (frame !== held) slices?.read(frame, values);
@@ -109,6 +127,7 @@ export function openSlopes(paths: readonly string[], geometry: Geometry, options
     name: listed(paths, "and"),
     frames: first.frames,
     notes: files.flatMap(({ notes }) => notes),
+    warnings: files.flatMap(({ warnings }) => warnings),
     read: isReady ? first.read : packedReader(options),
     packedReader,
   };

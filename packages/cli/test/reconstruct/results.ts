@@ -180,14 +180,14 @@ describe("slopes", () => {
 
   test.each(["npz", "mat"])("may be a variable of a %s file, as may the mask and the output", async (format) => {
     const folder = lopsidedFolder({ "own.yaml": lopsided.system.replaceAll("mask.npy", `mask.${format}`) });
-    const files = { mask: { note: "pupil", mask }, run: { rate: build([1], () => 500), slopes } };
+    const files = { mask: { note: "pupil", mask }, run: { rate: build([1], () => 500), wfs: slopes } };
     for (const [name, variables] of Object.entries(files)) {
       writeFileSync(join(folder, `${name}.${format}`), encodeVariables(variables, { format, compress: true }));
     }
     rmSync(join(folder, "mask.npy"));
     const line = `reconstruct own.yaml run.${format} -o out.${format}`;
-    await expectFailure(folder, line, 2, 'must be chosen from "rate", "slopes"');
-    await succeed(folder, `${line} --variable slopes`);
+    await expectFailure(folder, line, 2, 'must be chosen from "rate", "wfs"');
+    await succeed(folder, `${line} --variable wfs`);
     await expectUsual(folder, `out.${format}`);
   });
 

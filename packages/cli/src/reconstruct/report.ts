@@ -1,0 +1,91 @@
+import { formatShape } from "@ao/core/internal";
+import { type Summary, timingRows } from "../sequence.js";
+import { printJson, printLines, tell } from "../terminal.js";
+import { counted, table } from "../wording.js";
+import type { Input } from "./input.js";
+import { idleFlagWarnings, type ReconstructOptions } from "./options.js";
+import type { Product } from "./products.js";
+
+/** A zero answer leaves a residual of 1. */
+const SUSPECT_RESIDUAL = 0.5;
+
+export interface Result {
+  readonly kind: "wavefronts" | "commands";
+  readonly path: string;
+  readonly product: Product;
+  readonly summary: Summary;
+}
+
+function emptyFrameWarnings(results: readonly Result[]): string[] {
+  const { emptyFrames, frames } = results[0].summary;
+  if (emptyFrames === 0) return [];
+  const effects = results.map(({ kind }) =>
+    kind === "commands" ? "the commands are held" : "the wavefront is left zero",
+  );
+  return [`Every slope is dropped in ${emptyFrames} of ${counted(frames, "frame")}, where ${effects.join(" and ")}.`];
+}
+
+function residualWarnings(results: readonly Result[]): string[] {
+  const residual = Math.max(...results.map(({ summary }) => summary.maxResidual));
+  if (residual < SUSPECT_RESIDUAL) return [];
+  return [`A frame was left far from solved, with a residual of ${residual}; give it more --iterations.`];
+}
+
+function rowsOf({ kind, path, product, summary }: Result): (readonly [string, string])[] {
+  const { iterations, maxResidual, outputShape } = summary;
+  const effort = `${iterations.mean} a frame on average, leaving a residual of at most ${maxResidual.toExponential(1)}`;
+  return [
+    ...timingRows(summary),
+    ...(iterations.max > 0 ? [["Iterations", effort] as const] : []),
+    [kind === "commands" ? "Commands" : "Output", `${path}: ${formatShape(outputShape)}, ${product.description}`],
+  ];
+}
+
+function printSummary(input: Input, results: readonly Result[], plot?: string): void {
+  const { frames, slopes, droppedSlopes } = results[0].summary;
+  const dropped = droppedSlopes > 0 ? `, with ${counted(droppedSlopes, "dropped slope")} in all` : "";
+  printLines([
+    `Reconstructed ${counted(frames, "frame")} of ${counted(slopes, "slope")}${dropped}.`,
+    ...table([
+      ...(input.applied ? [["Closed loop", `with the applied commands in ${input.applied}`] as const] : []),
+      ...results.flatMap(rowsOf),
+      ...(plot ? [["Plot", plot] as const] : []),
+    ]),
+  ]);
+}
+
+/** The keys at the top are those of the wavefronts if there are any, and otherwise those of the commands. */
+function jsonOf([first, ...others]: readonly Result[]): object {
+  const commands = [first, ...others].find(({ kind }) => kind === "commands");
+  const { method, iterations, maxResidual, setupMs, frameMs, outputShape } = commands?.summary ?? {};
+  return {
+    ...first.summary,
+    ...(first !== commands && { ...first.product.facts, output: first.path }),
+    commands: commands && {
+      output: commands.path,
+      ...{ outputShape, method, iterations, maxResidual, setupMs, frameMs },
+      ...commands.product.facts,
+    },
+  };
+}
+
+/** `suspicions` are the warnings from before the run, kept until now so that a failure is one sentence. */
+export function report(
+  input: Input,
+  results: readonly Result[],
+  suspicions: readonly string[],
+  options: ReconstructOptions,
+) {
+  const notes = [...new Set([...input.notes, ...results.flatMap(({ summary }) => summary.notes)])];
+  const methods = results.map(({ summary }) => summary.method);
+  const warnings = [
+    ...suspicions,
+    ...idleFlagWarnings(methods, options),
+    ...emptyFrameWarnings(results),
+    ...residualWarnings(results),
+  ];
+  for (const note of notes) tell(`note: ${note}`);
+  for (const warning of warnings) tell(`warning: ${warning}`);
+  if (options.json) printJson({ ...jsonOf(results), applied: input.applied, notes, warnings, plot: options.plot });
+  else printSummary(input, results, options.plot);
+}
