@@ -3,4 +3,4 @@ export { addAligned, addTurned } from "./simulation/reading";
 export { addMultiple, formField, weightedProduct } from "./simulation/residual";
 export { coefficientAt, createScreen, drawScreen } from "./simulation/screen";
 export { drawNoise } from "./simulation/white-noise";
-export { filterRows } from "./separable";
+export { addRuns, filterRows } from "./separable";

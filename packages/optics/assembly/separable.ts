@@ -63,3 +63,20 @@ export function filterRows(band: usize, rows: usize, input: usize, columns: usiz
     }
   }
 }
+
+/**
+ * Adds a packed list to the points of a grid that it holds, or those points to the list. `runs` holds the place in the
+ * grid and the length of each of `count` stretches.
+ */
+export function addRuns(runs: usize, count: usize, list: usize, grid: usize, toGrid: bool): void {
+  for (const last = runs + (count << 4); runs < last; runs += 16) {
+    const place = grid + ((<usize>load<f64>(runs)) << 3);
+    const bytes = (<usize>load<f64>(runs, 8)) << 3;
+    const from = toGrid ? list : place;
+    const to = toGrid ? place : list;
+    let at: usize = 0;
+    for (; at + 8 < bytes; at += 16) v128.store(to + at, f64x2.add(v128.load(to + at), v128.load(from + at)));
+    if (at < bytes) store<f64>(to + at, load<f64>(to + at) + load<f64>(from + at));
+    list += bytes;
+  }
+}

@@ -1,95 +1,95 @@
 // The model interaction matrix: the slopes that commands take out of the sensors' light.
-import { type FloatArray, fromDense, type OperatorWithAdjoint } from "@ao/core";
-import { checked } from "@ao/core/internal";
+import type { OperatorWithAdjoint } from "@ao/core";
+import { checked, largestMagnitude } from "@ao/core/internal";
+import { sparseMatrix } from "@ao/sparse";
 import type { Geometry, SensorGeometry } from "../geometry.js";
 import type { MirrorGeometry } from "./geometry.js";
 import { litAverage } from "./lit-average.js";
 import { type MirrorSet, onMirror } from "./path.js";
-import { slopeGrids } from "./slopes.js";
+import { separable, type SeparableTerm } from "./separable.js";
+import { separableSlopes, sparseSlopes } from "./slopes.js";
 
 type Sensors = Pick<Geometry, "sensors" | "slopeCount" | "pupil" | "corners">;
 
-/** A product of which each reader adds some entries to the packed slopes, from its `start` on. */
-interface Part {
-  readonly operator: OperatorWithAdjoint;
-  readonly readers: readonly { readonly start: number; readonly entries: Int32Array }[];
+/** A term of one sensor's slopes, which start at `start`. */
+interface Block {
+  readonly start: number;
+  readonly matrix: OperatorWithAdjoint;
 }
 
-/** Sensors whose subapertures fall on the same places of a mirror share its products. */
-function mirrorParts(mirror: MirrorGeometry, commandCount: number, sensors: readonly SensorGeometry[]): Part[] {
+/** Relative to the largest entry, what rounding leaves of an actuator whose slopes cancel. */
+const ROUNDING = 1e-14;
+
+/** Sensors whose subapertures fall on the same places of a mirror. */
+function alike(mirror: MirrorGeometry, sensors: readonly SensorGeometry[]): SensorGeometry[][] {
   const groups = new Map<string, SensorGeometry[]>();
   for (const sensor of sensors) {
     const { size, rotation, offset, range } = sensor;
     const key = [size, rotation, mirror.range / range, onMirror(mirror, sensor, offset)].join();
     groups.set(key, [...(groups.get(key) ?? []), sensor]);
   }
-  return [...groups.values()].flatMap((group) => {
-    const valid = Int32Array.from(new Set(group.flatMap((sensor) => [...sensor.valid]))).sort();
-    return slopeGrids(mirror, commandCount, { ...group[0], valid }).map((operator, axis) => ({
-      operator,
-      readers: group.map(({ packedStart, valid: entries }) => ({
-        start: packedStart + axis * entries.length,
-        entries,
-      })),
-    }));
-  });
+  return [...groups.values()];
 }
 
-/** A low-order sensor's few rows are stored. */
-function lowOrderPart(set: MirrorSet, geometry: Sensors, sensor: SensorGeometry): Part {
+/** A low-order sensor's few rows are stored. Only actuators near the edge of a subaperture's light count in them. */
+function lowOrderBlock(set: MirrorSet, geometry: Sensors, sensor: SensorGeometry): Block {
   const { fine, owners, weights } = litAverage(sensor, geometry);
   const G = interactionMatrix(set, { ...geometry, sensors: [fine], slopeCount: 2 * owners.length });
   const count = sensor.valid.length;
-  const data = new Float64Array(2 * count * G.columns);
+  const rows = new Float64Array(2 * count * G.columns);
   for (let row = 0; row < 2 * count; row++) {
     const average = new Float64Array(G.rows);
     const start = row < count ? 0 : owners.length;
     owners.forEach((owner, j) => (average[start + j] = owner === row % count ? weights[j] : 0));
-    G.applyAdjoint(average, data.subarray(row * G.columns, (row + 1) * G.columns));
+    G.applyAdjoint(average, rows.subarray(row * G.columns, (row + 1) * G.columns));
   }
-  const entries = Int32Array.from({ length: 2 * count }, (_, row) => row);
-  return {
-    operator: fromDense({ data, shape: [2 * count, G.columns] }),
-    readers: [{ start: sensor.packedStart, entries }],
-  };
-}
-
-function addEntries(product: Float64Array, entries: Int32Array, slopes: FloatArray, start: number): void {
-  for (let k = 0; k < entries.length; k++) slopes[start + k] += product[entries[k]];
+  const least = ROUNDING * largestMagnitude(rows);
+  const data = rows.map((value) => (Math.abs(value) > least ? value : 0));
+  return { start: sensor.packedStart, matrix: sparseMatrix({ data, shape: [2 * count, G.columns] }) };
 }
 
 /** G: from commands to the packed slopes of the mirrors' path, along each sensor's own axes. No mode is removed. */
 export function interactionMatrix(set: MirrorSet, geometry: Sensors): OperatorWithAdjoint {
   const { mirrors, commandCount } = set;
-  const fine = geometry.sensors.filter(({ isLowOrder }) => !isLowOrder);
-  const parts = [
-    ...mirrors.flatMap((mirror) => mirrorParts(mirror, commandCount, fine)),
-    ...geometry.sensors.filter(({ isLowOrder }) => isLowOrder).map((sensor) => lowOrderPart(set, geometry, sensor)),
-  ];
-  const room = new Float64Array(Math.max(0, ...parts.map(({ operator }) => operator.rows)));
-  const products = parts.map(({ operator }) => room.subarray(0, operator.rows));
+  const { sensors, slopeCount } = geometry;
+  const terms: SeparableTerm[] = [];
+  const blocks = sensors.filter(({ isLowOrder }) => isLowOrder).map((sensor) => lowOrderBlock(set, geometry, sensor));
+  const fine = sensors.filter(({ isLowOrder }) => !isLowOrder);
+  for (const mirror of mirrors) {
+    for (const group of alike(mirror, fine)) {
+      const shared = separableSlopes(mirror, group);
+      if (shared) terms.push(...shared);
+      else
+        blocks.push(
+          ...group.map((sensor) => ({ start: sensor.packedStart, matrix: sparseSlopes(mirror, commandCount, sensor) })),
+        );
+    }
+  }
+
+  const filters = terms.length > 0 ? separable(terms, commandCount, slopeCount) : undefined;
+  const parts = blocks.map(({ matrix }) => new Float64Array(matrix.rows));
   const share = new Float64Array(commandCount);
   return checked({
-    rows: geometry.slopeCount,
+    rows: slopeCount,
     columns: commandCount,
     apply(commands, slopes) {
-      slopes.fill(0);
-      for (let i = 0; i < parts.length; i++) {
-        const { operator, readers } = parts[i];
-        operator.apply(commands, products[i]);
-        for (let r = 0; r < readers.length; r++) addEntries(products[i], readers[r].entries, slopes, readers[r].start);
+      if (filters) filters.apply(commands, slopes);
+      else slopes.fill(0);
+      for (let i = 0; i < blocks.length; i++) {
+        const { start, matrix } = blocks[i];
+        const part = parts[i];
+        matrix.apply(commands, part);
+        for (let k = 0; k < part.length; k++) slopes[start + k] += part[k];
       }
     },
     applyAdjoint(slopes, commands) {
-      commands.fill(0);
-      for (let i = 0; i < parts.length; i++) {
-        const { operator, readers } = parts[i];
-        const product = products[i].fill(0);
-        for (let r = 0; r < readers.length; r++) {
-          const { start, entries } = readers[r];
-          for (let k = 0; k < entries.length; k++) product[entries[k]] += slopes[start + k];
-        }
-        operator.applyAdjoint(product, share);
+      if (filters) filters.applyAdjoint(slopes, commands);
+      else commands.fill(0);
+      for (let i = 0; i < blocks.length; i++) {
+        const { start, matrix } = blocks[i];
+        const part = parts[i];
+        for (let k = 0; k < part.length; k++) part[k] = slopes[start + k];
+        matrix.applyAdjoint(part, share);
         for (let k = 0; k < commandCount; k++) commands[k] += share[k];
       }
     },

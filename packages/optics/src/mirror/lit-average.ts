@@ -2,6 +2,9 @@
 import type { Geometry, SensorGeometry } from "../geometry.js";
 import { illumination } from "../illumination.js";
 
+/** Enough to follow the pupil's outline. */
+const LEAST_CELLS = 32;
+
 /** A sensor's slopes as weighted sums of a finer one's. */
 export interface LitAverage {
   /** It has the same star and placement. Its valid cells are the lit ones within valid subapertures. */
@@ -16,7 +19,7 @@ export function litAverage(
   sensor: SensorGeometry,
   { pupil, corners }: Pick<Geometry, "pupil" | "corners">,
 ): LitAverage {
-  const parts = Math.ceil((corners.size - 1) / sensor.size);
+  const parts = Math.ceil(Math.max(corners.size - 1, LEAST_CELLS) / sensor.size);
   const size = parts * sensor.size;
   const light = illumination(pupil, size, sensor);
   const ownerOf = (cell: number): number =>

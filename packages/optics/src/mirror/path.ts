@@ -50,7 +50,7 @@ export function separablePath(
     ),
     columns: mirror.size,
   });
-  return { alongX: along(0, xs), alongY: along(1, ys), start: mirror.start, valid: mirror.valid };
+  return { alongX: along(0, xs), alongY: along(1, ys), from: mirror };
 }
 
 /** The same for any mirror, as a matrix. */

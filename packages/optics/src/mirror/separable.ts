@@ -1,25 +1,32 @@
-// Operators that filter a grid along y and then along x.
+// Operators that filter grids along y and then along x.
 import type { FloatArray, OperatorWithAdjoint } from "@ao/core";
 import { checked, lazy } from "@ao/core/internal";
 import { instantiate } from "@ao/simd/internal";
 import { binary } from "../kernels.generated.js";
 import { type Band, packed, transposed } from "./band.js";
 
-/** Y C Xᵀ, for a grid C that is read from the operator's input. */
+/** Some points of a grid, which a vector holds in order from `start` on. */
+export interface Selection {
+  readonly start: number;
+  readonly valid: Int32Array;
+}
+
+/** Y C Xᵀ. */
 export interface SeparableTerm {
   readonly alongX: Band;
   readonly alongY: Band;
-  /** Where C's values start in the input. */
-  readonly start: number;
-  /** The points of C that the input holds, the rest being zero; all by default. */
-  readonly valid?: Int32Array;
+  /** The points of C that the input holds, the rest being zero. By default the input is the whole of C. */
+  readonly from?: Selection;
+  /** Where points of the product are added in the output. By default the output is the whole of it. */
+  readonly to?: readonly Selection[];
 }
 
 interface Exports {
   filterRows(band: number, rows: number, input: number, columns: number, out: number, adds: boolean): void;
+  addRuns(runs: number, count: number, list: number, grid: number, toGrid: boolean): void;
 }
 
-/** The kernel runs past the ends of grids by up to this many rows. */
+/** The kernel runs past the end of a grid by up to this many rows. */
 const SPARE_ROWS = 8;
 
 /** One memory serves every operator, since an engine allows few. It keeps nothing between products. */
@@ -29,97 +36,96 @@ const scratch = lazy(() => {
   return { kernels, bottom, values: kernels.view(Float64Array, bottom, 0) };
 });
 
-function scratchOf(length: number): Float64Array {
+function scratchOf(length: number): ReturnType<typeof scratch> {
   const shared = scratch();
   if (shared.values.length < length) {
     shared.kernels.exports.release(shared.bottom);
     shared.values = shared.kernels.view(Float64Array, shared.kernels.exports.reserve(8 * length), length);
   }
-  return shared.values;
+  return shared;
 }
 
-/** A band, and the sizes of the grid that it takes. */
-interface Pass {
-  readonly band: Float64Array;
-  readonly rows: number;
-  readonly columns: number;
+/** A selection as the kernel reads it. */
+function runsOf({ start, valid }: Selection): { start: number; runs: Float64Array } {
+  const runs: number[] = [];
+  valid.forEach((point, k) => (point === valid[k - 1] + 1 ? runs[runs.length - 1]++ : runs.push(point, 1)));
+  return { start, runs: Float64Array.from(runs) };
 }
 
-function passesOf(alongX: Band, alongY: Band): [Pass, Pass] {
-  return [
-    { band: packed(alongY), rows: alongY.rows.length, columns: alongX.columns },
-    { band: packed(alongX), rows: alongX.rows.length, columns: alongY.rows.length },
+function stepOf(alongX: Band, alongY: Band, from?: readonly Selection[], to?: readonly Selection[]) {
+  return {
+    bandX: packed(alongX),
+    bandY: packed(alongY),
+    givenWidth: alongX.columns,
+    givenHeight: alongY.columns,
+    width: alongX.rows.length,
+    height: alongY.rows.length,
+    from: from?.map(runsOf),
+    to: to?.map(runsOf),
+  };
+}
+
+type Step = ReturnType<typeof stepOf>;
+
+/** The product with a sum of steps. Places in the scratch are counted in values. */
+function productOf(steps: readonly Step[], columns: number, rows: number): (x: FloatArray, out: FloatArray) => void {
+  const most = (size: (step: Step) => number): number => 8 * Math.ceil(Math.max(0, ...steps.map(size)) / 8);
+  const output = 8 * Math.ceil(columns / 8);
+  const given = output + most(({ width }) => rows + SPARE_ROWS * width);
+  const between = given + most((step) => (step.from ? step.givenWidth * step.givenHeight : 0));
+  const made = between + most(({ givenWidth, height }) => (givenWidth + SPARE_ROWS) * height);
+  const table = made + most(({ to, width, height }) => (to ? (height + SPARE_ROWS) * width : 0));
+  const tablesOf = ({ bandX, bandY, from = [], to = [] }: Step) => [
+    bandX,
+    bandY,
+    ...[...from, ...to].map(({ runs }) => runs),
   ];
-}
-
-/** Places in the scratch are counted in values. */
-function run({ band, rows, columns }: Pass, from: number, to: number, spare: number, adds: boolean): void {
-  const { kernels, bottom, values } = scratch();
-  values.set(band, spare);
-  kernels.exports.filterRows(bottom + 8 * spare, rows, bottom + 8 * from, columns, bottom + 8 * to, adds);
-}
-
-function scatter(x: FloatArray, { alongX, alongY, start, valid }: SeparableTerm, grid: Float64Array, at: number): void {
-  const count = alongX.columns * alongY.columns;
-  if (valid) {
-    grid.fill(0, at, at + count);
-    for (let k = 0; k < valid.length; k++) grid[at + valid[k]] = x[start + k];
-  } else if (x.length === count) grid.set(x, at);
-  else for (let k = 0; k < count; k++) grid[at + k] = x[start + k];
-}
-
-function gather(
-  grid: Float64Array,
-  at: number,
-  { alongX, alongY, start, valid }: SeparableTerm,
-  out: FloatArray,
-): void {
-  if (valid) for (let k = 0; k < valid.length; k++) out[start + k] += grid[at + valid[k]];
-  else for (let k = 0; k < alongX.columns * alongY.columns; k++) out[start + k] += grid[at + k];
-}
-
-/** The sum of one or more terms, which give whole grids of one shape, row by row. `columns` is the input's length. */
-export function separable(terms: readonly SeparableTerm[], columns: number): OperatorWithAdjoint {
-  const [height, width] = [terms[0].alongY.rows.length, terms[0].alongX.rows.length];
-  const forward = lazy(() => terms.map(({ alongX, alongY }) => passesOf(alongX, alongY)));
-  const backward = lazy(() => terms.map(({ alongX, alongY }) => passesOf(transposed(alongX), transposed(alongY))));
-
-  // The scratch holds the output's grid, the input's, the one between them and a band.
-  const roomFor = (a: number, b: number): number => 8 * Math.ceil((a * b + SPARE_ROWS * Math.max(a, b)) / 8);
-  const side = Math.max(...terms.flatMap(({ alongX, alongY }) => [alongX.columns, alongY.columns]));
-  const longer = Math.max(height, width);
-  const output = 0;
-  const input = output + roomFor(height, width);
-  const between = input + roomFor(side, side);
-  const spare = between + roomFor(side, longer);
-  const length = spare + (side + 1) * (longer + 1);
+  const length = table + most((step) => Math.max(...tablesOf(step).map((each) => each.length))) + SPARE_ROWS;
   let window: Float64Array = new Float64Array(0);
 
-  return checked({
-    rows: height * width,
-    columns,
-    apply(x, out) {
-      const values = scratchOf(length);
-      const passes = forward();
-      for (let i = 0; i < terms.length; i++) {
-        scatter(x, terms[i], values, input);
-        run(passes[i][0], input, between, spare, false);
-        run(passes[i][1], between, output, spare, i > 0);
+  return (x, out) => {
+    const { kernels, bottom, values } = scratchOf(length);
+    const { addRuns, filterRows } = kernels.exports;
+    const tableAt = bottom + 8 * table;
+    values.set(x);
+    if (steps[0].to) values.fill(0, output, output + rows);
+    for (let i = 0; i < steps.length; i++) {
+      const { bandX, bandY, givenWidth, givenHeight, width, height, from, to } = steps[i];
+      if (from) values.fill(0, given, given + givenWidth * givenHeight);
+      for (let k = 0; from && k < from.length; k++) {
+        values.set(from[k].runs, table);
+        addRuns(tableAt, from[k].runs.length >> 1, bottom + 8 * from[k].start, bottom + 8 * given, true);
       }
-      // A window empties when the memory grows.
-      if (window.length === 0) window = values.subarray(output, output + out.length);
-      out.set(window);
-    },
-    applyAdjoint(y, out) {
-      const values = scratchOf(length);
-      const passes = backward();
-      values.set(y, output);
-      out.fill(0);
-      for (let i = 0; i < terms.length; i++) {
-        run(passes[i][0], output, between, spare, false);
-        run(passes[i][1], between, input, spare, false);
-        gather(values, input, terms[i], out);
+      values.set(bandY, table);
+      filterRows(tableAt, height, bottom + 8 * (from ? given : 0), givenWidth, bottom + 8 * between, false);
+      values.set(bandX, table);
+      filterRows(tableAt, width, bottom + 8 * between, height, bottom + 8 * (to ? made : output), !to && i > 0);
+      for (let k = 0; to && k < to.length; k++) {
+        values.set(to[k].runs, table);
+        addRuns(tableAt, to[k].runs.length >> 1, bottom + 8 * (output + to[k].start), bottom + 8 * made, false);
       }
-    },
+    }
+    // A window empties when the memory grows.
+    if (window.length === 0) window = values.subarray(output, output + rows);
+    out.set(window);
+  };
+}
+
+/** The sum of one or more terms. Each has a `from` or none does, and likewise a `to`. */
+export function separable(
+  terms: readonly SeparableTerm[],
+  columns: number,
+  rows = terms[0].alongX.rows.length * terms[0].alongY.rows.length,
+): OperatorWithAdjoint {
+  const forward = lazy(() => {
+    const steps = terms.map(({ alongX, alongY, from, to }) => stepOf(alongX, alongY, from && [from], to));
+    return productOf(steps, columns, rows);
   });
+  const backward = lazy(() => {
+    const steps = terms.map(({ alongX, alongY, from, to }) =>
+      stepOf(transposed(alongX), transposed(alongY), to, from && [from]),
+    );
+    return productOf(steps, rows, columns);
+  });
+  return checked({ rows, columns, apply: (x, out) => forward()(x, out), applyAdjoint: (y, out) => backward()(y, out) });
 }

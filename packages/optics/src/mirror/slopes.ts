@@ -1,7 +1,7 @@
 // A mirror's gradient averaged over subapertures: the difference of its means along opposite sides, over the pitch.
-import type { OperatorWithAdjoint } from "@ao/core";
 import { gaussLegendre, type QuadratureNode } from "@ao/core/internal";
-import { coordinate, type SensorGeometry } from "../geometry.js";
+import type { SparseMatrix } from "@ao/sparse";
+import { coordinate, positionOf, type SensorGeometry } from "../geometry.js";
 import { toPupil } from "../placement.js";
 import type { Pair } from "../system.js";
 import { type Band, rowBetween } from "./band.js";
@@ -9,7 +9,7 @@ import type { MirrorGeometry } from "./geometry.js";
 import { indexOf, type Profile, profileOf } from "./influence.js";
 import { onMirror } from "./path.js";
 import { probedMatrix } from "./probed.js";
-import { separable } from "./separable.js";
+import type { Selection, SeparableTerm } from "./separable.js";
 
 /** Over a pitch at most, this is exact for a bilinear function and as good as its floor for a Gaussian. */
 const RULES = {
@@ -58,39 +58,36 @@ function bandsOf(mirror: MirrorGeometry, profile: Profile, sensor: SensorGeometr
   ];
 }
 
-function probedSlopes(mirror: MirrorGeometry, commandCount: number, sensor: SensorGeometry, axis: number) {
-  const { size, pitch } = sensor;
-  const valid = new Set(sensor.valid);
-  return probedMatrix(mirror, [size * size, commandCount], (cell, add) => {
-    if (!valid.has(cell)) return;
+/** The x slopes and the y slopes of sensors that lie alike on a mirror, if they separate into x and y. */
+export function separableSlopes(
+  mirror: MirrorGeometry,
+  sensors: readonly SensorGeometry[],
+): SeparableTerm[] | undefined {
+  const profile = profileOf(mirror);
+  if (!profile || mirror.rotation !== sensors[0].rotation) return undefined;
+  const [[meanX, slopeX], [meanY, slopeY]] = [0, 1].map((axis) => bandsOf(mirror, profile, sensors[0], axis));
+  const places = (axis: number): Selection[] =>
+    sensors.map(({ packedStart, valid }) => ({ start: packedStart + axis * valid.length, valid }));
+  return [
+    { alongX: slopeX, alongY: meanY, from: mirror, to: places(0) },
+    { alongX: meanX, alongY: slopeY, from: mirror, to: places(1) },
+  ];
+}
+
+/** One sensor's packed slopes for any mirror, as a matrix. */
+export function sparseSlopes(mirror: MirrorGeometry, commandCount: number, sensor: SensorGeometry): SparseMatrix {
+  const { valid, pitch } = sensor;
+  return probedMatrix(mirror, [2 * valid.length, commandCount], (slope, add) => {
+    const [x, y] = positionOf(sensor, slope % valid.length);
     const corner = (across: number, along: number): Pair => {
-      const [column, row] = axis === 0 ? [across, along] : [along, across];
-      const own = [coordinate(sensor, (cell % size) + column), coordinate(sensor, Math.floor(cell / size) + row)];
-      return onMirror(mirror, sensor, toPupil(sensor, own));
+      const [right, up] = slope < valid.length ? [across, along] : [along, across];
+      return onMirror(mirror, sensor, toPupil(sensor, [x + (right * pitch) / 2, y + (up * pitch) / 2]));
     };
     for (const side of [-1, 1]) {
-      const [from, to] = [corner(side / 2, -0.5), corner(side / 2, 0.5)];
+      const [from, to] = [corner(side, -1), corner(side, 1)];
       for (const { at, weight } of meanRule(mirror, from, to)) {
         add([from[0] + at * (to[0] - from[0]), from[1] + at * (to[1] - from[1])], (side * weight) / pitch);
       }
     }
   });
-}
-
-/** From commands to a sensor's x slopes and to its y slopes, as whole grids of which the valid ones are right. */
-export function slopeGrids(
-  mirror: MirrorGeometry,
-  commandCount: number,
-  sensor: SensorGeometry,
-): OperatorWithAdjoint[] {
-  const profile = profileOf(mirror);
-  if (!profile || mirror.rotation !== sensor.rotation) {
-    return [0, 1].map((axis) => probedSlopes(mirror, commandCount, sensor, axis));
-  }
-  const [[meanX, slopeX], [meanY, slopeY]] = [0, 1].map((axis) => bandsOf(mirror, profile, sensor, axis));
-  const { start, valid } = mirror;
-  return [
-    separable([{ alongX: slopeX, alongY: meanY, start, valid }], commandCount),
-    separable([{ alongX: meanX, alongY: slopeY, start, valid }], commandCount),
-  ];
 }

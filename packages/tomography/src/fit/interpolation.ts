@@ -81,7 +81,7 @@ export function interpolationOf(support: Grid, aperture: Aperture): Interpolatio
     rows: aperture.axis.map((at) => valuesAt(CUBIC, size, indexOf({ size, pitch: support.pitch }, at))),
     columns: size,
   };
-  const cubics = separable([{ alongX: band, alongY: band, start: 0 }], size * size);
+  const cubics = separable([{ alongX: band, alongY: band }], size * size);
 
   const { valid } = support;
   const padded = valid.map((corner) => corner + 2 * Math.floor(corner / support.size) + size + 1);

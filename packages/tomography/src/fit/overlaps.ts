@@ -49,10 +49,10 @@ function separableOverlaps(
   { axis, weights }: Aperture,
   unknowns: Int32Array,
 ): Omit<Overlaps, "path"> {
-  const mirrors = terms.map(({ alongX, alongY, start, valid }) => {
+  const mirrors = terms.map(({ alongX, alongY, from }) => {
     const size = alongX.columns;
     const grid = new Int32Array(size * size).fill(-1);
-    valid?.forEach((index, k) => (grid[index] = unknowns[start + k]));
+    from?.valid.forEach((index, k) => (grid[index] = unknowns[from.start + k]));
     const lines = Array.from({ length: size }, (_, row) => grid.subarray(row * size, (row + 1) * size));
     return { lines, alongX, alongY };
   });
@@ -85,7 +85,7 @@ function separableOverlaps(
           const room = new Float64Array(BATCH * xs.rows.length);
           for (let top = 0; top < ys.rows.length; top += BATCH) {
             const alongY = { rows: ys.rows.slice(top, top + BATCH), columns: axis.length };
-            const filter = separable([{ alongX, alongY, start: 0 }], weights.length);
+            const filter = separable([{ alongX, alongY }], weights.length);
             filter.apply(weights, room.subarray(0, filter.rows));
             alongY.rows.forEach((_, y) => {
               const [left, right] = [mirrors[a].lines[ys.lefts[top + y]], mirrors[b].lines[ys.rights[top + y]]];
