@@ -16,10 +16,13 @@ export const wavelength = number("metres from 1e-7 to 1e-3, such as 500e-9", (va
 
 /** A list, for which one value may stand. */
 export const several = <T>(item: z.ZodType<T>) =>
-  z.preprocess(
-    (value) => (value === undefined || Array.isArray(value) ? value : [value]),
-    z.array(item, "a list of at least one value").min(1),
-  );
+  z.preprocess((value, context) => {
+    if (value === undefined || Array.isArray(value)) return value;
+    // Its fault is reported as its own, and not as that of an entry.
+    const fault = item.safeParse(value).error?.issues[0];
+    if (fault) context.addIssue({ code: "custom", message: fault.message, continue: false });
+    return [value];
+  }, z.array(item, "a list of at least one value").min(1));
 
 /** A list with one value for each of some things. */
 export const oneEach = <T>(item: z.ZodType<T>, length: number, things: string) =>

@@ -65,7 +65,10 @@ export class Section {
       const expected = "a number, a quoted name or a list in brackets; Python is not evaluated";
       throw this.fault(key, `is ${describe(value.source)}, expected ${expected}`);
     }
+    const { success, data } = rule.safeParse(value);
+    if (success) return data;
     try {
+      // It fails again, in the words of our other files.
       return checkKeys(z.object({ [name]: rule }), { [name]: value }, name)[name];
     } catch (error) {
       throw this.located(key, error);
