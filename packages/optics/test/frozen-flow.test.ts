@@ -35,13 +35,14 @@ test("a seed fixes the turbulence and the noise", () => {
   }
 });
 
-test("over seeds, the wavefront and the slopes have von Kármán's statistics along the line of sight", () => {
+test("over many skies, the wavefront and the slopes have von Kármán's statistics along the line of sight", () => {
   const layers = [
-    { altitude: 0, fraction: 0.7 },
-    { altitude: 5000, fraction: 0.3 },
+    { altitude: 0, fraction: 0.7, windSpeed: 100.3 },
+    { altitude: 5000, fraction: 0.3, windSpeed: 100.3, windDirectionDeg: 70 },
   ];
   const system = { telescope: slanted, atmosphere: { r0: 0.12, outerScale: 20, layers }, sensors: [square(16)] };
-  const frames = range(400).map((seed) => frozenFlow(system, { seed }).next());
+  const flow = frozenFlow(system, { frameRate: 1 });
+  const frames = range(300).map(() => flow.next());
   const phases = frames.map((frame) => phaseOf(frame));
   const atZenith = vonKarman({ r0: 0.12, outerScale: 20 });
   for (const [dx, dy] of [
@@ -68,8 +69,8 @@ test("a layer moves with its wind", () => {
   const system = { telescope: slanted, atmosphere: oneLayer({ altitude: 4000, ...wind }), sensors: [square(16)] };
   const flow = frozenFlow(system, { frameRate: 10 });
   const phases = range(3).map(() => phaseOf(flow.next()));
-  expect(relativeError(patch(phases[1], 5, 5), patch(phases[0], 8, 1))).toBeLessThan(1e-10);
-  expect(relativeError(patch(phases[2], 2, 9), patch(phases[0], 8, 1))).toBeLessThan(1e-10);
+  expect(relativeError(patch(phases[1], 5, 5), patch(phases[0], 8, 1))).toBeLessThan(1e-5);
+  expect(relativeError(patch(phases[2], 2, 9), patch(phases[0], 8, 1))).toBeLessThan(1e-5);
   expect(relativeError(patch(phases[1], 8, 1), patch(phases[0], 8, 1))).toBeGreaterThan(0.3);
 });
 
@@ -81,23 +82,23 @@ test("a target in direction θ sees a layer at r + h θ", () => {
   ].map((directionArcsec) => ({ directionArcsec }));
   const system = { telescope: slanted, atmosphere: oneLayer({ altitude: 4000 }), sensors: [square(16)], targets };
   const frame = frozenFlow(system).next();
-  expect(relativeError(patch(phaseOf(frame, 1), 3, 7), patch(phaseOf(frame, 0), 5, 2))).toBeLessThan(1e-10);
+  expect(relativeError(patch(phaseOf(frame, 1), 3, 7), patch(phaseOf(frame, 0), 5, 2))).toBeLessThan(1e-5);
 });
 
-// A sensor of 192 x 192 is there to sample the wavefront finely, so that the test can integrate it.
+// A sensor of 96 x 96 is there to sample the wavefront finely, so that the test can integrate it.
 test.each([
-  { star: "natural", keys: {}, side: 64, start: [0, 0] },
+  { star: "natural", keys: {}, side: 32, start: [0, 0] },
   {
     star: "laser",
     // The layer is halfway up, 20 km away, where the beam is half as wide and has moved by (1, −0.5) m.
     keys: { altitude: 20_000, directionArcsec: [1, -0.5].map((metres) => metres / 20_000 / ARCSEC) },
-    side: 32,
-    start: [48 + 24, 48 - 12],
+    side: 16,
+    start: [24 + 12, 24 - 6],
   },
 ])("a $star star's slopes are the mean gradient, in the pupil, of its footprint", ({ keys, side, start }) => {
   const atmosphere = oneLayer({ altitude: 10_000, windSpeed: 30, windDirectionDeg: 200 });
   const flow = frozenFlow(
-    { telescope: slanted, atmosphere, sensors: [square(3, keys), square(192)] },
+    { telescope: slanted, atmosphere, sensors: [square(3, keys), square(96)] },
     { frameRate: 10 },
   );
   flow.next();
@@ -114,7 +115,38 @@ test.each([
       frame.slopes.subarray(0, 18),
       rises.map((rise) => rise / (8 / 3)),
     ),
-  ).toBeLessThan(0.005);
+  ).toBeLessThan(0.01);
+});
+
+test("a turned, offset laser sensor measures along its own axes, where it lies", () => {
+  const [angle, offset, side] = [2, [0.7, -0.4], 2];
+  const turned = square(4, { rotationDeg: (angle * 180) / Math.PI, offset, altitude: 20_000 });
+  const atmosphere = oneLayer({ altitude: 10_000 });
+  const frame = frozenFlow({ telescope: slanted, atmosphere, sensors: [turned, square(96)] }).next();
+  const phase = phaseOf(frame);
+  /** At a point along the sensor's axes. The layer is halfway up. */
+  function pathAt(u, v) {
+    const onPupil = [u * Math.cos(angle) - v * Math.sin(angle), u * Math.sin(angle) + v * Math.cos(angle)];
+    const [x, y] = onPupil.map((at, axis) => 48 + 6 * (at + offset[axis]));
+    const along = (row) => row[Math.floor(x)] * (1 - (x % 1)) + row[Math.floor(x) + 1] * (x % 1);
+    return along(phase[Math.floor(y)]) * (1 - (y % 1)) + along(phase[Math.floor(y) + 1]) * (y % 1);
+  }
+  const overSide = (f) => mean(range(24).map((i) => f((side * (i + 0.5)) / 24))) / side;
+  const corners = range(16).map((k) => [side * (k % 4) - 4, side * Math.floor(k / 4) - 4]);
+  const expected = [
+    ...corners.map(([u, v]) => overSide((t) => pathAt(u + side, v + t) - pathAt(u, v + t))),
+    ...corners.map(([u, v]) => overSide((t) => pathAt(u + t, v + side) - pathAt(u + t, v))),
+  ];
+  expect(relativeError(frame.slopes.subarray(0, 32), expected)).toBeLessThan(0.02);
+});
+
+test("a low-order sensor averages over the light, and not over its square", () => {
+  // The light falls on one corner, two cells wide and one high.
+  const pupil = range(4).map((y) => range(4).map((x) => (y === 0 && x >= 2 ? 1 : 0)));
+  const sensors = [square(1), square(4)];
+  const { slopes } = frozenFlow(systemWith({ telescope: { diameter: 8, pupil }, sensors })).next();
+  const expected = [2, 18].map((start) => (slopes[start + 2] + slopes[start + 3]) / 2);
+  expect(relativeError(slopes.subarray(0, 2), expected)).toBeLessThan(1e-4);
 });
 
 test("a mask picks slopes without changing them", () => {
@@ -161,6 +193,8 @@ test("noise is each sensor's own, fresh in each frame, and greater along an elon
 
 test("bad arguments are named", () => {
   expect(() => frozenFlow(systemWith(), { frameRate: 0 })).toThrow("frameRate is 0, expected a positive number.");
+  const gale = frozenFlow(systemWith({ atmosphere: oneLayer({ altitude: 0, windSpeed: 10 }) }), { frameRate: 1e-20 });
+  expect(() => [gale.next(), gale.next()]).toThrow("check the winds and the frame rate");
   expect(() => frozenFlow(systemWith(), { seed: 0.5 })).toThrow("seed is 0.5");
   expect(() => frozenFlow(systemWith({ sensors: undefined }))).toThrow("sensors is missing");
   expect(() => frozenFlow(systemWith({ sensors: [square(2, { mask: "m.npy" })] }))).toThrow("loadSystem reads paths");

@@ -6,8 +6,6 @@ import { countOption, loopOption, plotOption, seedOption, settingOption, threads
 import { listed } from "../wording.js";
 import type { SimulateOptions } from "./run.js";
 
-const DEFAULT_FRAMES = 1000;
-
 const EPILOGUE = `
 The sky is the system's "truth", or else its atmosphere. Errors, Strehl ratios
 and PSFs leave out the first frames, while the loop settles, and the modes that
@@ -44,7 +42,7 @@ export function addSimulate(program: Command): void {
     .usage("SYSTEM [options]")
     .argument("<SYSTEM>", "the system file, in YAML or JSON")
     .optionsGroup("Run:")
-    .addOption(countOption("--frames <N>", `how many frames to run (default: ${DEFAULT_FRAMES})`))
+    .addOption(countOption("--frames <N>", "how many frames to run (default: 1000, or 250 for a large system)"))
     .addOption(
       countOption(
         "--settling-frames <N>",
@@ -77,6 +75,6 @@ export function addSimulate(program: Command): void {
     .addHelpText("after", EPILOGUE)
     .action(async (system: string, _: unknown, command: Command) => {
       const { simulate } = await import("./run.js");
-      await simulate(system, { frames: DEFAULT_FRAMES, ...command.optsWithGlobals<Partial<SimulateOptions>>() });
+      await simulate(system, command.optsWithGlobals<SimulateOptions>());
     });
 }

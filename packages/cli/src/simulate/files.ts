@@ -52,8 +52,7 @@ function createSpool({ name, path }: Output, length: number) {
 export function* writeTelemetry(
   output: Output,
   sink: Sink,
-  { controller }: Loop,
-  frames: number,
+  { controller, frames }: Loop,
   next: () => LoopFrame,
 ): Iterable<unknown> {
   const { slopeCount, commandCount, loop, method } = controller;

@@ -2,7 +2,7 @@
 import { InputError } from "@ao/core";
 import { rounded } from "@ao/core/internal";
 import { createSimulation, type Simulation, type SimulationFrame, type System } from "@ao/optics";
-import { correctionOf, geometryOf, settlingFramesOf, truthOf } from "@ao/optics/internal";
+import { correctionOf, type Geometry, geometryOf, settlingFramesOf, truthOf } from "@ao/optics/internal";
 import { tomography } from "@ao/toolkit";
 import { ConvergenceError } from "../failure.js";
 import { Histogram } from "../histogram.js";
@@ -11,7 +11,7 @@ import { NM_PER_METRE } from "../wavefront.js";
 import { counted, grouped } from "../wording.js";
 
 export interface LoopOptions {
-  readonly frames: number;
+  readonly frames?: number;
   readonly settlingFrames?: number;
   readonly seed?: number;
   readonly hasPsf: boolean;
@@ -26,6 +26,8 @@ export interface LoopFrame extends SimulationFrame {
 export interface Loop {
   readonly simulation: Simulation;
   readonly controller: tomography.Controller;
+  /** How many frames are to be run. */
+  readonly frames: number;
   /** How many frames the loop takes to settle, however many are left out. */
   readonly settlingNeeded: number;
   /** The next frame, whose arrays the one after overwrites. */
@@ -37,9 +39,17 @@ export interface Loop {
 /** A residual this many times the rms of uncorrected turbulence is no longer a matter of luck. */
 const DIVERGED = 10;
 
-/** More than the rms that flat mirrors leave on average, under either the true sky or the assumed one. */
-function turbulenceNm(system: System): number {
-  const skies = [truthOf(system), geometryOf(system)];
+/** A large system averages over more of the sky in each frame, and takes longer over it. */
+const LARGE = { slopes: 5000, frames: 250 };
+const USUAL_FRAMES = 1000;
+const MOST_FRAMES = 10_000;
+
+/** A slow loop runs on, until at most a quarter of its frames go on settling. */
+const defaultFrames = (slopes: number, settling: number): number =>
+  Math.max(slopes > LARGE.slopes ? LARGE.frames : USUAL_FRAMES, Math.min(4 * settling, MOST_FRAMES));
+
+/** More than the rms that flat mirrors leave on average, under any of these skies. */
+function turbulenceNm(skies: readonly Geometry[]): number {
   const structure = skies.map(({ turbulence, diameter }) => turbulence.structureFunction(diameter));
   return NM_PER_METRE * Math.sqrt(Math.max(...structure) / 2);
 }
@@ -53,9 +63,11 @@ function divergence(frame: number, target: number, residualNm: number): Converge
   );
 }
 
-export function startLoop(system: System, { frames, seed, hasPsf, settings, ...given }: LoopOptions): Loop {
+export function startLoop(system: System, { seed, hasPsf, settings, ...given }: LoopOptions): Loop {
   const start = performance.now();
-  const settlingNeeded = settlingFramesOf(correctionOf(system, geometryOf(system)).loop);
+  const model = geometryOf(system);
+  const settlingNeeded = settlingFramesOf(correctionOf(system, model).loop);
+  const { frames = defaultFrames(model.slopeCount, given.settlingFrames ?? settlingNeeded) } = given;
   const { settlingFrames = Math.min(settlingNeeded, Math.floor(frames / 2)) } = given;
   if (settlingFrames >= frames) {
     throw new InputError(`--settling-frames is ${settlingFrames}, expected less than the ${counted(frames, "frame")}.`);
@@ -65,7 +77,7 @@ export function startLoop(system: System, { frames, seed, hasPsf, settings, ...g
     return { ...created, outputShape: [created.commandCount] };
   });
   const simulation = createSimulation(system, { seed, psf: hasPsf, settlingFrames });
-  const limitNm = DIVERGED * turbulenceNm(system);
+  const limitNm = DIVERGED * turbulenceNm([model, truthOf(system)]);
   const commands = new Float64Array(controller.commandCount);
   let frame: SimulationFrame;
   const reconstructor = { ...controller, step: () => controller.step(frame.slopes, commands, frame.applied) };
@@ -77,6 +89,7 @@ export function startLoop(system: System, { frames, seed, hasPsf, settings, ...g
   return {
     simulation,
     controller,
+    frames,
     settlingNeeded,
     step() {
       const began = performance.now();

@@ -22,6 +22,13 @@ export interface Result {
   readonly warnings: readonly string[];
 }
 
+/** The flags that bear on what is said of a run. */
+interface RunFlags {
+  readonly seed?: number;
+  readonly settlingFrames?: number;
+  readonly iterations?: number;
+}
+
 export interface FileNames {
   readonly psf?: string;
   readonly telemetry?: string;
@@ -49,7 +56,16 @@ function harmWarnings(targets: readonly TargetResult[]): string[] {
   ];
 }
 
-export function resultOf(system: System, run: Loop, seed: number, hasChosenSettling: boolean): Result {
+/** A run that spends this long, with this many iterations a frame, is worth a word on how to shorten it. */
+const SLOW = { ms: 5000, iterations: 10 };
+
+function speedNotes({ frames, frameMs, iterations }: Summary, isCapped: boolean): string[] {
+  if (isCapped || frames * frameMs.median < SLOW.ms || iterations.mean < SLOW.iterations) return [];
+  return [`Solving each frame to tolerance took ${iterations.mean} iterations; a few --iterations are much faster.`];
+}
+
+export function resultOf(system: System, run: Loop, options: RunFlags): Result {
+  const { seed = 0, iterations = system.reconstructor?.iterations } = options;
   const { simulation, controller, settlingNeeded } = run;
   const { frames, settlingFrames } = simulation;
   const { loop, isSplit } = controller;
@@ -58,11 +74,13 @@ export function resultOf(system: System, run: Loop, seed: number, hasChosenSettl
     .map((exposure, i) => ({ directionArcsec: system.targets?.[i].directionArcsec ?? [0, 0], ...exposure }));
   const unsettled = `The loop takes about ${settlingNeeded} frames to settle, so its start is in the figures; run more --frames.`;
   const warnings = [
-    ...(settlingFrames < settlingNeeded && !hasChosenSettling ? [unsettled] : []),
+    ...(settlingFrames < settlingNeeded && options.settlingFrames === undefined ? [unsettled] : []),
     ...stillSkyWarnings(truthOf(system), (frames - settlingFrames) / loop.frameRate),
     ...harmWarnings(targets),
   ];
-  return { summary: run.summary(), seed, settlingFrames, loop, isSplit, targets, warnings };
+  const summary = run.summary();
+  summary.notes = [...summary.notes, ...speedNotes(summary, iterations !== undefined)];
+  return { summary, seed, settlingFrames, loop, isSplit, targets, warnings };
 }
 
 export function resultJson({ summary, targets, ...rest }: Result, files: FileNames): object {

@@ -13,7 +13,7 @@ import { type LoopFrame, startLoop } from "./loop.js";
 import { type FileNames, resultJson, resultLines, resultOf } from "./report.js";
 
 export interface SimulateOptions extends GlobalOptions, FileNames, LoopSettings, tomography.ReconstructorOptions {
-  frames: number;
+  frames?: number;
   settlingFrames?: number;
   seed?: number;
 }
@@ -52,14 +52,21 @@ async function runThrough(steps: Iterable<unknown>, progress: () => string): Pro
 }
 
 export async function simulate(systemPath: string, options: SimulateOptions): Promise<void> {
-  const { frames, settlingFrames, seed = 0 } = options;
+  const { settlingFrames, seed } = options;
   const names = { psf: options.psf, telemetry: options.telemetry, plot: options.plot };
   const system = withLoopFlags(await loadSystem(systemPath), options);
   const { psf, telemetry, plot } = checkOutputs(systemPath, names);
 
   // No file is open yet, so a signal ends even a long set-up at once.
   const hasPsf = psf !== undefined || plot !== undefined;
-  const loop = startLoop(system, { frames, settlingFrames, seed, hasPsf, settings: settingsOf(options) });
+  const loop = startLoop(system, {
+    frames: options.frames,
+    settlingFrames,
+    seed,
+    hasPsf,
+    settings: settingsOf(options),
+  });
+  const { frames } = loop;
   const history = createHistory(frames, system.targets?.length ?? 1);
   let latestNm = NaN;
   function step(): LoopFrame {
@@ -74,9 +81,9 @@ export async function simulate(systemPath: string, options: SimulateOptions): Pr
   }
 
   const result = await writeTogether(async (open) => {
-    const steps = telemetry ? writeTelemetry(telemetry, open(telemetry), loop, frames, step) : repeat(frames, step);
+    const steps = telemetry ? writeTelemetry(telemetry, open(telemetry), loop, step) : repeat(frames, step);
     await runThrough(steps, progress);
-    const found = resultOf(system, loop, seed, settlingFrames !== undefined);
+    const found = resultOf(system, loop, options);
     if (psf) writePsfs(psf, open(psf), found.targets);
     if (plot) {
       showProgress("Drawing…");

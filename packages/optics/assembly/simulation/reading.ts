@@ -1,12 +1,13 @@
 // Reads a cubic B-spline on a grid of points, or of short lines along which it is averaged, and adds the result to
 // float32 rows that are padded to whole vectors. Positions are in samples, from the first coefficient.
-import { storeTransposed4, transposeVectors } from "../../../fft/assembly/lanes";
+import { transposeVectors } from "../../../fft/assembly/lanes";
 import { create, mark, release, reserve } from "../../../simd/assembly";
 import { sumOfLanes } from "./lanes";
 
 /** The weights of the coefficients along one axis: for each output, the first one's index and `taps` values. */
 @unmanaged
 class Stencil {
+  /** One more than a multiple of three, which is how they are summed. */
   taps: usize;
   starts: usize;
   weights: usize;
@@ -37,7 +38,7 @@ function integratedBasis(share: f32): v128 {
 function createStencil(first: f64, step: f64, count: usize, isMean: bool): Stencil {
   const padded = (count + 3) & ~3;
   const stencil = create<Stencil>();
-  const taps: usize = isMean ? <usize>Math.ceil(step) + 4 : 4;
+  const taps: usize = isMean ? 4 + 3 * <usize>Math.ceil(step / 3 - 1e-9) : 4;
   stencil.taps = taps;
   stencil.starts = reserve(<f64>(4 * padded));
   stencil.weights = reserve(<f64>(4 * padded * taps + 16));
@@ -55,57 +56,79 @@ function createStencil(first: f64, step: f64, count: usize, isMean: bool): Stenc
     const passed = min(<usize>end, taps - 4);
     for (let tap: usize = 0; tap < passed; tap += 4) v128.store(weights + 4 * tap, density);
     v128.store(weights + 4 * passed, f32x4.mul(integratedBasis(<f32>(end - <f64>passed)), density));
-    store<f32>(weights + 4 * passed, 0, 16);
+    v128.store(weights + 4 * passed, f32x4.splat(0), 16);
     v128.store(weights, f32x4.sub(v128.load(weights), f32x4.mul(integratedBasis(<f32>(at - whole)), density)));
   }
   return stencil;
 }
 
+/** `sum` plus the three vectors from `at` on, `step` bytes apart, with the weights a, b and c. */
+function addThree(sum: v128, at: usize, step: usize, a: v128, b: v128, c: v128): v128 {
+  const pair = f32x4.add(f32x4.mul(a, v128.load(at)), f32x4.mul(b, v128.load(at + step)));
+  return f32x4.add(pair, inline.always(multiplyAdd(c, v128.load(at + 2 * step), sum)));
+}
+
 /** Mixes rows of `bytes` bytes, which lie `step` bytes apart, by the weights of one output. */
 function mixRows(from: usize, step: usize, bytes: usize, weights: usize, taps: usize, out: usize): void {
-  for (let x: usize = 0; x < bytes; x += 64) {
-    let a = f32x4.splat(0);
-    let b = a;
-    let c = a;
-    let d = a;
-    for (let tap = weights, at = from + x; tap < weights + 4 * taps; tap += 4, at += step) {
-      const weight = v128.load32_splat(tap);
-      a = inline.always(multiplyAdd(weight, v128.load(at), a));
-      b = inline.always(multiplyAdd(weight, v128.load(at, 16), b));
-      c = inline.always(multiplyAdd(weight, v128.load(at, 32), c));
-      d = inline.always(multiplyAdd(weight, v128.load(at, 48), d));
+  const first = v128.load32_splat(weights);
+  for (let tap: usize = 1; tap < taps; tap += 3) {
+    const a = v128.load32_splat(weights + 4 * tap);
+    const b = v128.load32_splat(weights + 4 * tap, 4);
+    const c = v128.load32_splat(weights + 4 * tap, 8);
+    const rows = from + tap * step;
+    if (tap === 1) {
+      for (let x: usize = 0; x < bytes; x += 16) {
+        v128.store(out + x, inline.always(addThree(f32x4.mul(first, v128.load(from + x)), rows + x, step, a, b, c)));
+      }
+    } else {
+      for (let x: usize = 0; x < bytes; x += 16) {
+        v128.store(out + x, inline.always(addThree(v128.load(out + x), rows + x, step, a, b, c)));
+      }
     }
-    v128.store(out + x, a);
-    v128.store(out + x, b, 16);
-    v128.store(out + x, c, 32);
-    v128.store(out + x, d, 48);
   }
 }
 
-/** Mixes the columns of four rows, which lie in the lanes of `lanes`, and adds them to four rows of `out`. */
-function mixColumns(lanes: usize, along: Stencil, columns: usize, square: usize, out: usize): void {
-  const span = along.taps * 4;
-  for (let i: usize = 0; i < columns; i += 4, out += 16) {
-    const starts = along.starts + 4 * i;
-    const weights = along.weights + span * i;
-    const fromA = lanes + 16 * load<u32>(starts);
-    const fromB = lanes + 16 * load<u32>(starts, 4);
-    const fromC = lanes + 16 * load<u32>(starts, 8);
-    const fromD = lanes + 16 * load<u32>(starts, 12);
-    let a = f32x4.splat(0);
-    let b = a;
-    let c = a;
-    let d = a;
-    for (let tap: usize = 0; tap < span; tap += 4) {
-      a = inline.always(multiplyAdd(v128.load32_splat(weights + tap), v128.load(fromA + 4 * tap), a));
-      b = inline.always(multiplyAdd(v128.load32_splat(weights + span + tap), v128.load(fromB + 4 * tap), b));
-      c = inline.always(multiplyAdd(v128.load32_splat(weights + 2 * span + tap), v128.load(fromC + 4 * tap), c));
-      d = inline.always(multiplyAdd(v128.load32_splat(weights + 3 * span + tap), v128.load(fromD + 4 * tap), d));
-    }
-    inline.always(storeTransposed4(a, b, c, d, square, 16));
-    for (let row: usize = 0, to = out; row < 64; row += 16, to += 4 * columns) {
-      v128.store(to, f32x4.add(v128.load(to), v128.load(square + row)));
-    }
+/** `sum` plus three adjacent vectors with three adjacent weights. */
+function addAdjacent(sum: v128, at: usize, weights: usize): v128 {
+  const first = f32x4.mul(v128.load32_splat(weights, 4), v128.load(at, 16));
+  const second = f32x4.mul(v128.load32_splat(weights, 8), v128.load(at, 32));
+  const third = f32x4.mul(v128.load32_splat(weights, 12), v128.load(at, 48));
+  return f32x4.add(f32x4.add(first, second), f32x4.add(third, sum));
+}
+
+/** One output's column in four rows, which lie in the lanes of `lanes`. */
+function mixColumn(lanes: usize, start: usize, weights: usize, taps: usize): v128 {
+  const at = lanes + 16 * load<u32>(start);
+  let sum = inline.always(addAdjacent(f32x4.mul(v128.load32_splat(weights), v128.load(at)), at, weights));
+  for (let tap: usize = 3; tap < taps - 1; tap += 3) {
+    sum = inline.always(addAdjacent(sum, at + 16 * tap, weights + 4 * tap));
+  }
+  return sum;
+}
+
+function addTo(at: usize, values: v128): void {
+  v128.store(at, f32x4.add(v128.load(at), values));
+}
+
+/** Adds all the outputs of those rows to four rows of `out`. */
+function mixColumns(lanes: usize, along: Stencil, columns: usize, out: usize): void {
+  const taps = along.taps;
+  const step = columns * 4;
+  let starts = along.starts;
+  let weights = along.weights;
+  for (const end = out + step; out < end; out += 16, starts += 16, weights += 16 * taps) {
+    const a = inline.always(mixColumn(lanes, starts, weights, taps));
+    const b = inline.always(mixColumn(lanes, starts + 4, weights + 4 * taps, taps));
+    const c = inline.always(mixColumn(lanes, starts + 8, weights + 8 * taps, taps));
+    const d = inline.always(mixColumn(lanes, starts + 12, weights + 12 * taps, taps));
+    const abLow = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+    const abHigh = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+    const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
+    const cdHigh = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+    inline.always(addTo(out, v128.shuffle<f64>(abLow, cdLow, 0, 2)));
+    inline.always(addTo(out + step, v128.shuffle<f64>(abLow, cdLow, 1, 3)));
+    inline.always(addTo(out + 2 * step, v128.shuffle<f64>(abHigh, cdHigh, 0, 2)));
+    inline.always(addTo(out + 3 * step, v128.shuffle<f64>(abHigh, cdHigh, 1, 3)));
   }
 }
 
@@ -127,10 +150,9 @@ export function addAligned(
   const alongX = createStencil(x - left, step, columns, isMeanAlongX);
   const alongY = createStencil(y, step, rows, isMeanAlongY);
   const padded = (columns + 3) & ~3;
-  const bytes = ((load<usize>(alongX.starts + 4 * (padded - 1)) + alongX.taps) * 4 + 63) & ~63;
+  const bytes = ((load<usize>(alongX.starts + 4 * (padded - 1)) + alongX.taps) * 4 + 15) & ~15;
   const mixed = reserve(<f64>(4 * bytes));
   const lanes = reserve(<f64>(4 * bytes));
-  const square = reserve(64);
   for (let row: usize = 0; row < rows; row += 4) {
     for (let k: usize = 0; k < 4; k++) {
       const from = spline + 4 * (stride * load<u32>(alongY.starts + 4 * (row + k)) + <usize>left);
@@ -139,7 +161,7 @@ export function addAligned(
     }
     for (let i: usize = 0; i < bytes; i += 16)
       inline.always(transposeVectors<f32>(mixed + i, bytes, lanes + 4 * i, 16));
-    mixColumns(lanes, alongX, padded, square, out + 4 * padded * row);
+    mixColumns(lanes, alongX, padded, out + 4 * padded * row);
   }
   release(top);
 }

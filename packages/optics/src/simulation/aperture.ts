@@ -1,4 +1,5 @@
 // The pupil as the targets' light fills it, sampled at the centres of the truth's cells.
+import { InputError } from "@ao/core";
 import { coordinate, type Geometry, type Grid } from "../geometry.js";
 import { illumination } from "../illumination.js";
 import { DEPENDENT, PHASE } from "../modes.js";
@@ -14,9 +15,14 @@ export interface Aperture extends Omit<Grid, "valid"> {
   removeModes(path: Sheet): void;
 }
 
+const MOST_SAMPLES = 4096;
+
 export function createAperture(kernels: SimulationKernels, geometry: Geometry, samples: number): Aperture {
   const { exports } = kernels;
   const size = samples * (geometry.corners.size - 1);
+  if (size > MOST_SAMPLES) {
+    throw new InputError(`truth.samples puts ${size} samples across the pupil, expected at most ${MOST_SAMPLES}.`);
+  }
   const grid = { size, pitch: geometry.diameter / size };
   const sheetOf = (values: Float64Array): Sheet => {
     const sheet = createSheet(kernels, size, size);

@@ -54,8 +54,8 @@ export interface Simulation {
   readonly commandCount: number;
   /** The first frames, which the exposure leaves out. */
   readonly settlingFrames: number;
-  /** The modes that no sensor measures. Like piston, they are left out of residuals, Strehl ratios and PSFs. */
-  readonly removedModes: readonly Mode[];
+  /** Piston and the modes that no sensor measures, which are left out of residuals, Strehl ratios and PSFs. */
+  readonly removedModes: readonly ("piston" | Mode)[];
   /** The frames so far. */
   readonly frames: number;
   /**

@@ -75,7 +75,7 @@ export function createSimulation(system: System, options: SimulationOptions = {}
     slopeCount: slopes.length,
     commandCount,
     settlingFrames,
-    removedModes: geometry.unseenModes,
+    removedModes: ["piston", ...geometry.unseenModes],
     get frames() {
       return frames;
     },

@@ -1,4 +1,5 @@
 // The part of an endless screen that is held in memory. It follows the beams upwind, a strip at a time.
+import { InputError } from "@ao/core";
 import type { Pair } from "../system.js";
 import { createSheet, type Sheet, type SimulationKernels } from "./kernels.js";
 
@@ -18,11 +19,14 @@ export interface Window {
 }
 
 /** The coefficients beyond a point that a reading may touch, and one for rounding. */
-const BORDER = 5;
+const BORDER = 6;
 /** The spare samples upwind. A narrower strip would spend most of its time on the filters' reach. */
 const STRIP = 32;
 /** The rows drawn at once, which bounds the scratch memory. */
 const BAND = 128;
+
+/** In samples. Beyond it, float64 cannot place a beam between them. */
+const FARTHEST = 2 ** 46;
 
 /** `drift` is the way in which the box will move. */
 export function createWindow(kernels: SimulationKernels, screen: number, { low, high }: Box, drift: Pair): Window {
@@ -43,6 +47,12 @@ export function createWindow(kernels: SimulationKernels, screen: number, { low, 
   }
 
   function moveTo(x: number, y: number): void {
+    if (!(Math.hypot(x, y) < FARTHEST)) {
+      const found = `A beam meets a layer ${Math.hypot(x, y).toExponential(0)} samples from the start of its screen`;
+      throw new InputError(
+        `${found}, expected under ${FARTHEST.toExponential(0)}; check the winds and the frame rate.`,
+      );
+    }
     const [right, up] = [x - origin[0], y - origin[1]];
     const before = piston;
     [origin[0], origin[1]] = [x, y];
