@@ -107,7 +107,12 @@ export function addMatrix(program: Command): void {
     .addOption(hduOption().conflicts("variable"))
     .option("--variable <NAME>", "the variable of an npz or MAT file that holds several")
     .option("--no-check", "use it even if it is unlike the model's")
-    .addOption(shareOption("--damping <R>", "halve a mode at this share of the largest singular value (default: 0.03)"))
+    .addOption(
+      shareOption(
+        "--damping <R>",
+        "halve a mode at this share of the largest singular value (default: 0.2/sqrt(actuators))",
+      ),
+    )
     .addOption(countOption("--modes <N>", "keep at most N modes, undamped"))
     .addOption(shareOption("--threshold <R>", "keep the modes above this share of the largest, undamped"))
     .optionsGroup("Reconstructor (these override the system file):")

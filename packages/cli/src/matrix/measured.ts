@@ -10,6 +10,7 @@ import {
   checkBelievable,
   checkMeasured,
   compareWithModel,
+  findingOf,
   measuredSensors,
   type Model,
   modelOf,
@@ -91,7 +92,7 @@ function checkReading(path: string, file: NdArray, model: Model, correction: Cor
       ? "with the sign of its x or its y slopes reversed"
       : `${given[key] ? "without" : "with"} ${ORDER_FLAGS[key]}`,
   );
-  const found = `${path} has a correlation of ${asGiven.correlation.toFixed(2)} with the model's interaction matrix`;
+  const found = `${path} ${findingOf(asGiven)} interaction matrix`;
   throw new InputError(`${found}, but would have ${best.likeness} ${listed(fixes, "and")}.`);
 }
 

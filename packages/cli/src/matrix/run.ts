@@ -1,4 +1,4 @@
-import { NumericalError } from "@ao/core";
+import { InputError, NumericalError } from "@ao/core";
 import { formatBytes, formatShape, rounded } from "@ao/core/internal";
 import type { Header } from "@ao/io";
 import { loadSystem } from "@ao/optics";
@@ -17,13 +17,18 @@ export interface MatrixOptions extends GlobalOptions, NativeOptions, OutputOptio
   alpha?: number;
 }
 
+function suggestCompat(error: unknown): never {
+  const key = error instanceof InputError && /^(.* unknown key "(?:\w+_parameters|lgs_asterism)")/.exec(error.message);
+  throw key ? new InputError(`${key[1]}; for pyTomoAO's file give --compat pytomoao, or "ao import" it.`) : error;
+}
+
 /** The outputs are checked before the work is done. No file is open yet, so a signal ends even a long set-up at once. */
 async function prepare(path: string, options: MatrixOptions): Promise<{ outputs: Outputs; product: Product }> {
   if (options.compat) {
     const { pyTomoAoProduct } = await import("./compat.js");
     return { outputs: checkOutputs(options, [path]), product: pyTomoAoProduct(path, options) };
   }
-  const system = await loadSystem(path);
+  const system = await loadSystem(path).catch(suggestCompat);
   const outputs = checkOutputs(options, [path, ...maskFilesOf(path), ...(options.measured ? [options.measured] : [])]);
   const { systemProduct } = await import("./native.js");
   showProgress("Setting up…");

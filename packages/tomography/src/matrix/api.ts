@@ -25,7 +25,7 @@ export interface ControlMatrixOptions extends Omit<ReconstructorOptions, "iterat
   check?: boolean;
   /**
    * In inverting an interaction matrix, the share of its largest singular value at which a mode is given half its
-   * weight. It is 0.03 by default, or 0 with `modes` or `threshold`.
+   * weight. It is 0.2 / √actuators by default, or 0 with `modes` or `threshold`.
    */
   damping?: number;
   /** The most modes to keep in inverting it. */

@@ -1,6 +1,6 @@
 // The damped or truncated inverse of a tall matrix, from the eigenvectors of AᵀA, which is far smaller than A.
 import { InputError, type NdArray } from "@ao/core";
-import { checkInteger, describe } from "@ao/core/internal";
+import { checkInteger, describe, rounded } from "@ao/core/internal";
 import { matmul, symmetricEigen } from "@ao/linalg";
 import type { ControlMatrixOptions, InvertedModes } from "./api.js";
 
@@ -11,7 +11,8 @@ export interface DampedInverse extends InvertedModes {
   readonly weights: NdArray;
 }
 
-const DEFAULT_DAMPING = 0.03;
+/** With N actuators, tip and tilt have about 1.5 / √N of the largest singular value. This takes 2% from them. */
+const defaultDamping = (actuators: number): number => rounded(0.2 / Math.sqrt(actuators), 2);
 /** Squaring loses the singular values below 1e-8 of the largest, and float32 files those below 1e-7. */
 const NEGLIGIBLE = 1e-6;
 
@@ -29,7 +30,7 @@ export function checkInverseOptions({ damping = 0, modes = 1, threshold = 0 }: I
 /** A kept singular value σ becomes σ / (σ² + (damping · σ₁)²). */
 export function dampedInverse(A: NdArray, options: InverseOptions): DampedInverse {
   const isTruncated = options.modes !== undefined || options.threshold !== undefined;
-  const { damping = isTruncated ? 0 : DEFAULT_DAMPING, modes = Infinity, threshold = 0, threads } = options;
+  const { damping = isTruncated ? 0 : defaultDamping(A.shape[1]), modes = Infinity, threshold = 0, threads } = options;
   const { values, vectors } = symmetricEigen(matmul(A, A, { transposeA: true, threads }), { threads });
   const size = values.length;
   const largest = Math.sqrt(values[size - 1]);

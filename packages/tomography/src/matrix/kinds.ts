@@ -69,7 +69,8 @@ function controlRows(job: Job, kind: MatrixKind): Rows {
     throw new InputError(`The system has no low-order loop, which needs ${expected}.`);
   }
   const addLowOrder = kind !== "high-order" && law.low ? lowOrderPart(law.low) : undefined;
-  const T = calibration && translation(calibration.model.matrix, calibration.measured, job.inverse);
+  const T =
+    calibration && translation(calibration.model.geometry, calibration.model.matrix, calibration.measured, job.inverse);
   const unit = unitVectors(correction.commandCount);
   return {
     shape: [correction.commandCount, geometry.slopeCount],
@@ -100,7 +101,7 @@ function interactionRows({ geometry, correction, calibration, inverse }: Job): R
     let matrix = measured;
     // A low-order sensor that was not measured sees the model's mirrors take the real ones' shapes.
     if (own < 0 && !main.includes(sensor)) {
-      T ??= translation(measured, model.matrix, inverse).matrix;
+      T ??= translation(model.geometry, measured, model.matrix, inverse).matrix;
       matrix = matmul(modelOf([sensor], geometry, correction).matrix, T, { threads: inverse.threads });
     }
     const start = own < 0 ? 0 : model.geometry.sensors[own].packedStart;

@@ -76,7 +76,7 @@ export function modelOf(indices: readonly number[], whole: Geometry, correction:
   );
   const { slopeCount } = geometry;
   const { commandCount } = correction;
-  const bytes = 8 * commandCount * (2 * slopeCount + 3 * commandCount);
+  const bytes = 8 * commandCount * (3 * slopeCount + 3 * commandCount);
   checkFits(`Interaction matrices of ${slopeCount} slopes and ${commandCount} commands`, bytes, 2);
   return { indices, geometry, matrix: toDense(interactionMatrix(seenBy(correction), geometry)) };
 }
@@ -129,8 +129,8 @@ function isGradient({ matrix }: Model, measured: NdArray): boolean {
   return byChance < 1 && explained - byChance >= LEAST_EXPLAINED * (1 - byChance);
 }
 
-const findingOf = ({ correlation }: ModelComparison): string =>
-  `has a correlation of ${correlation.toFixed(2)} with the model's`;
+export const findingOf = ({ correlation }: ModelComparison): string =>
+  `has a correlation of ${Number(correlation.toFixed(2))} with the model's`;
 
 /** Refuses a matrix that no mirror could have given these sensors. `advice` ends the sentence. */
 export function checkBelievable(name: string, model: Model, measured: NdArray, advice = ""): void {
