@@ -114,7 +114,7 @@ export function drawBudget(budget: tomography.ErrorBudget, geometry: Geometry): 
   const part = targets.length > MOST_TARGETS ? `, first ${MOST_TARGETS} of ${targets.length} targets` : "";
   const grid = map ? `; the map joins ${map.axisArcsec.length} x ${map.axisArcsec.length} directions` : "";
   return renderFigure({
-    title: `Error budget of a ${rounded(geometry.diameter)} m telescope${part}`,
+    title: `Error budget, ${rounded(geometry.diameter)} m telescope${part}`,
     subtitle: `Without ${listed(removedModes, "and")}${grid}`,
     rows: [
       [barPanel(targets.slice(0, MOST_TARGETS))],

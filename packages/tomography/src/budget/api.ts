@@ -4,7 +4,7 @@ import type { ControllerOptions } from "../control/options.js";
 
 /** The directions of a map: a square grid about the axis. */
 export interface FieldMapOptions {
-  /** How many lie along a side; 7 by default. */
+  /** How many lie along a side: by default 15, or 7 if a mirror is at altitude or serves one target. */
   points?: number;
   /** How far they reach from the axis, along x and y; by default as far as any target or high-order star. */
   radiusArcsec?: number;

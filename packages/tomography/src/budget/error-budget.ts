@@ -3,7 +3,7 @@ import type { System } from "@ao/optics";
 import { DEGREE, type Geometry, truthOf } from "@ao/optics/internal";
 import { type ControlLaw, controlLaw } from "../control/law.js";
 import type { ErrorBudget, ErrorBudgetOptions, FieldMap, FieldMapOptions, TargetBudget } from "./api.js";
-import { fieldRadius, fieldVariances, type MapContext, servedTarget } from "./field-map.js";
+import { fieldPoints, fieldRadius, fieldVariances, type MapContext, servedTarget } from "./field-map.js";
 import { budgetSettings } from "./options.js";
 import { PupilSpace } from "./probes.js";
 import { residualMeasure } from "./residual.js";
@@ -12,7 +12,6 @@ import { MOST_PROBES, takeTrace, type Trace } from "./trace.js";
 import { partsOf, totalOf } from "./variances.js";
 
 const DEFAULT_SAMPLES = 4;
-const DEFAULT_MAP_POINTS = 7;
 /** The default curve has this many steps, up to a quarter above the top layer, and to 5 km at least. */
 const ALTITUDE_STEPS = 40;
 const LEAST_TOP = 5000;
@@ -34,7 +33,7 @@ function defaultAltitudes(model: Geometry, truth: Geometry, cosZenith: number): 
 }
 
 function mapOf(context: MapContext, options: FieldMapOptions, strehlOf: ReturnType<typeof strehlModel>): FieldMap {
-  const { points = DEFAULT_MAP_POINTS, radiusArcsec = fieldRadius(context.law) } = options;
+  const { points = fieldPoints(context.law), radiusArcsec = fieldRadius(context.law) } = options;
   const axisArcsec = evenly(-radiusArcsec, radiusArcsec, points);
   const variances = fieldVariances(context, axisArcsec);
   const [wavelength] = context.law.correction.wavelengths;

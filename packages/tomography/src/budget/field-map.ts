@@ -7,10 +7,17 @@ import { residualMeasure, type Sky, type View } from "./residual.js";
 import { combine, type Trace } from "./trace.js";
 import type { Variances } from "./variances.js";
 
-/** Each costs a solve in every direction. What they miss of the mean of all probes is known at the targets. */
-const MOST_PROBES = 6;
+/**
+ * A probe costs a solve in every direction, so the map takes only a share of them. What those miss of the mean of all
+ * is known at the targets, and is made up for.
+ */
+const SHARE_OF_PROBES = 1 / 3;
 /** For a system whose targets and stars are all on axis. */
 const DEFAULT_RADIUS_ARCSEC = 15;
+
+/** The default number of directions along a side. They are cheap if one solve serves them all. */
+export const fieldPoints = ({ correction }: ControlLaw): number =>
+  correction.mirrors.every(({ range, target }) => range === 0 && target === undefined) ? 15 : 7;
 
 /** The whole number of arcseconds that reaches every target, fitted direction and high-order star. */
 export function fieldRadius({ geometry, correction }: ControlLaw): number {
@@ -54,7 +61,7 @@ export interface MapContext {
 /** The variances in each direction of a square grid, row by row. */
 export function fieldVariances(context: MapContext, axisArcsec: Float64Array): Variances[] {
   const { system, sky, law, trace, lawOf, onProgress } = context;
-  const probes = trace.probes.slice(0, MOST_PROBES);
+  const probes = trace.probes.slice(0, Math.ceil(SHARE_OF_PROBES * trace.probes.length));
   const sumOver = (count: number): number =>
     trace.probeTotals
       .slice(0, count)

@@ -8,8 +8,8 @@ const NAMES = [
   ...(["accuracy", "seed", "map", "altitudes", "onProgress"] as const),
 ];
 /** The finest is what the interpolation and the solves can honour. */
-export const ACCURACY_RANGE = [0.001, 0.1] as const;
-export const MAP_POINTS_RANGE = [2, 101] as const;
+const ACCURACY_RANGE = [0.001, 0.1] as const;
+const MAP_POINTS_RANGE = [2, 101] as const;
 
 function checkMap(map: NonNullable<ErrorBudgetOptions["map"]>): void {
   if (typeof map === "boolean") return;

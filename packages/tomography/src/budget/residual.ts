@@ -47,7 +47,7 @@ export interface Split {
 export type Measure = (term: PupilFunction) => Variances[];
 
 /** The numbers of waves at an effort of 1: over all layers, and the least on one. */
-const POLYNOMIAL_WAVES = { all: 1200, layer: 150 };
+const POLYNOMIAL_WAVES = { all: 2000, layer: 150 };
 const PROBE_WAVES = { perSubaperture: 1.5, least: 500, layer: 40 };
 /** The most that a lone layer needs; its curve has the same waves at every altitude, and so is smooth. */
 const MOST_LONE_WAVES = 1500;

@@ -14,7 +14,7 @@ const LOWEST = 0.125;
 export const bandOf = (cycles: number): number =>
   Math.max(0, Math.min(BANDS - 1, Math.round(BANDS_PER_OCTAVE * Math.log2(cycles / LOWEST))));
 
-/** Polynomials of radial degree n peak near 0.3 (n + 1) cycles (Conan et al. 1995). */
+/** Polynomials of radial degree n peak near 0.3 (n + 1) cycles across the pupil. */
 export const bandOfDegree = (degree: number): number => (degree === 1 ? 0 : bandOf(0.3 * (degree + 1)));
 
 /** To 1e-3. */

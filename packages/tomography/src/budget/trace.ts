@@ -9,6 +9,8 @@ const LEAST_DEGREE = 2;
 const MOST_DEGREE = 8;
 /** Fewer would tell too little of their own scatter. */
 const LEAST_PROBES = 6;
+/** A small pupil's probes are cheap, and their scatter is skewed: it gets this many at an accuracy of 1%. */
+const SMALL = { samples: 64, probes: 16 };
 export const MOST_PROBES = 2000;
 
 /** A trace in each of some directions, with the terms that it took. */
@@ -50,6 +52,7 @@ export function takeTrace(pupil: PupilSpace, measure: Measure, { accuracy, seed,
   const random = createRandom(seed);
   const polynomials: PupilFunction[] = [];
   const exact: Variances[][] = [];
+  const least = Math.max(LEAST_PROBES, pupil.size <= SMALL.samples ? (SMALL.probes * 0.01) / accuracy : 0);
   let degree = 0;
 
   function addDegree(): Variances[][] {
@@ -77,7 +80,7 @@ export function takeTrace(pupil: PupilSpace, measure: Measure, { accuracy, seed,
   const rough = combine([exact, 1], [sampled, 1]).map(totalOf);
   const probesNeeded = (total: number, v: number): number =>
     latest.reduce((sum, term) => sum + totalOf(term[v]) ** 2, 0) / (2 * accuracy * total) ** 2;
-  while (degree < MOST_DEGREE && rough.some((total, v) => probesNeeded(total, v) > LEAST_PROBES + degree)) {
+  while (degree < MOST_DEGREE && rough.some((total, v) => probesNeeded(total, v) > least + degree)) {
     latest = addDegree();
     [probes, sampled] = [[], []];
   }
@@ -89,7 +92,7 @@ export function takeTrace(pupil: PupilSpace, measure: Measure, { accuracy, seed,
     probes.push(newProbe());
     sampled.push(measure(probes[probes.length - 1]));
     probeTotals.push(sampled[sampled.length - 1].map(totalOf));
-    if (probes.length < LEAST_PROBES) continue;
+    if (probes.length < least) continue;
     const samples = exactTotals.map((_, v) => probeTotals.map((totals) => totals[v]));
     const totals = samples.map((values, v) =>
       values.reduce((sum, value) => sum + value / values.length, exactTotals[v]),
