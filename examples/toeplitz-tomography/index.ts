@@ -1,7 +1,9 @@
-// The 8 m case of Ono et al. (2018), Table 1: the error of the exact estimate, and what the gradient models cost.
+// The 8 m case of Ono et al. (2018), Table 1: the error of the exact estimate, and what the gradient models and the
+// sparse method cost.
 import type { GradientModel, System } from "@ao/optics";
 import { analyticError } from "@ao/tomography";
-import { type Figure, report, within } from "../support/report.js";
+import { atMost, type Figure, noted, report, within } from "../support/report.js";
+import { lossesNm } from "./losses.js";
 
 const SUBAPERTURES = 16;
 const OBSCURATION = 0.3;
@@ -12,7 +14,7 @@ const EXACT_ERRORS = [
   { stars: "lasers at 90 km", altitude: 90_000, errors: [116.9, 174.5, 247.0] },
 ];
 /** What the paper finds each model to add to the area average's error, in nm and in quadrature. */
-const PAPER_LOSSES = { hudgin: 35, fried: 70 };
+const PAPER_LOSSES = { hudgin: 35, fried: 70, sparse: 25 };
 
 /** The 192 subapertures whose centres are lit. */
 const mask = Array.from({ length: SUBAPERTURES }, (_, y) =>
@@ -64,5 +66,29 @@ const losses = RADII_ARCSEC.flatMap((radius): Figure[] => {
   ];
 });
 
+const sparseLosses = EXACT_ERRORS.flatMap(({ stars, altitude }) => {
+  const rows = RADII_ARCSEC.map((radius) =>
+    lossesNm(eightMetre(radius, altitude), [
+      { method: "sparse", interpolation: "bilinear" },
+      { method: "sparse", interpolation: "bilinear", prior: "laplacian" },
+      { method: "sparse" },
+    ]),
+  );
+  return rows.flatMap(([exact, laplacian, cubic], i): Figure[] => {
+    const name = (variant: string): string => `${variant}, ${stars}, radius ${RADII_ARCSEC[i]}″ (nm)`;
+    // The paper finds the Laplacian to cost more at wide radii, and the more the wider.
+    const growth = i > 0 && {
+      bound: "above that, and growing",
+      holds: laplacian > exact && laplacian > rows[i - 1][1],
+    };
+    return [
+      atMost(name("Exact prior"), exact, 1.15 * PAPER_LOSSES.sparse, PAPER_LOSSES.sparse),
+      { ...noted(name("Laplacian prior"), laplacian), ...growth },
+      { name: name("Exact prior and cubics"), ours: cubic, bound: "below bilinear", holds: cubic < exact },
+    ];
+  });
+});
+
 report("Exact errors, beside an independent model of Ono et al. (2018), Table 1", exactErrors);
 report("Gradient models with natural stars, beside the paper's approximate figures", losses);
+report("Losses of the sparse method, beside the paper's approximate figure", sparseLosses);

@@ -7,7 +7,7 @@ import { completionCost, type Cost, denseCost, sparseCost } from "./costs.js";
 import { slopeDeviation } from "./covariance/layered.js";
 import { checkDenseFits, denseEngine } from "./dense.js";
 import type { Engine, Settings } from "./engine.js";
-import { sparseNoiseFloor, sparseTolerance } from "./layered/defaults.js";
+import { sparseNoiseFloor, sparseNotes, sparseTolerance } from "./layered/defaults.js";
 import { sparseEngine } from "./layered/engine.js";
 import type { ModelSettings } from "./layered/model.js";
 import { toeplitzEngine } from "./toeplitz.js";
@@ -18,6 +18,8 @@ export interface MethodTraits {
   tolerance(geometry: Geometry): number;
   /** The least noise that it works with, as a fraction of a sensor's rms slope. */
   noiseFloor(sensor: SensorGeometry, geometry: Geometry, settings: ModelSettings): number;
+  /** Sentences on what these settings cost it. */
+  notes?(settings: ModelSettings): string[];
 }
 
 /** Below this ratio of noise to rms slope, the error that a residual leaves grows as the ratio's inverse square. */
@@ -40,7 +42,7 @@ function completionTolerance(geometry: Geometry): number {
 export const METHODS: Record<Method, MethodTraits> = {
   completion: { create: completionEngine, tolerance: completionTolerance, noiseFloor: () => 0.01 },
   toeplitz: { create: toeplitzEngine, tolerance: () => 1e-3, noiseFloor: () => EXACT_NOISE_FLOOR },
-  sparse: { create: sparseEngine, tolerance: sparseTolerance, noiseFloor: sparseNoiseFloor },
+  sparse: { create: sparseEngine, tolerance: sparseTolerance, noiseFloor: sparseNoiseFloor, notes: sparseNotes },
   dense: { create: denseEngine, tolerance: () => 0, noiseFloor: () => EXACT_NOISE_FLOOR },
 };
 

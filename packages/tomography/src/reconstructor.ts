@@ -128,6 +128,7 @@ export function reconstructorFor(given: Geometry, options: ReconstructorOptions)
   const method = chooseMethod(given, workload, asked);
   const { noiseFloor } = METHODS[method];
   const { geometry, notes } = withNoiseFloor(given, (sensor) => noiseFloor(sensor, given, workload));
+  notes.push(...(METHODS[method].notes?.(workload) ?? []));
   const { create, tolerance: toleranceOf } = METHODS[method];
   const needsAlike = method === "completion" || method === "toeplitz";
   const isBordered = needsAlike && geometry.sensors.some(({ isLowOrder }) => isLowOrder);

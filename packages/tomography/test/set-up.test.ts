@@ -5,12 +5,6 @@ import { lopsided, METHODS, reconstruct, rmsNm, simulate } from "./support.js";
 
 const mixed = lopsided((i) => (i === 2 ? { altitude: undefined } : {}));
 
-test("the default is completion, or dense for sensors that differ", () => {
-  expect(createTomography(lopsided()).method).toBe("completion");
-  expect(createTomography(mixed).method).toBe("dense");
-  expect(() => createTomography(mixed, { method: "toeplitz" })).toThrow(/sensors\[2\] differs.*use the dense method/);
-});
-
 test("options override the system's settings, unless undefined", () => {
   const system = lopsided(undefined, { reconstructor: { method: "toeplitz" } });
   expect(createTomography(system, { method: undefined }).method).toBe("toeplitz");

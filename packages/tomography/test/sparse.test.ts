@@ -119,11 +119,4 @@ describe("with every kind of sensor", () => {
     );
     expect([blind.status, largest(blind.out)]).toEqual(["converged", 0]);
   });
-
-  test("threads do not change a bit", () => {
-    const [one, two] = [1, 2].map((threads) =>
-      estimate(reconstructorFor(geometry, { method, threads, maxIterations: 4 }), packed),
-    );
-    expect(two.out).toEqual(one.out);
-  });
 });

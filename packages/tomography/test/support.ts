@@ -6,7 +6,7 @@ import { frozenFlow, loadSystem } from "@ao/optics";
 import { Matrix, solve } from "ml-matrix";
 import { createTomography } from "../src/index.js";
 
-export const METHODS = ["dense", "toeplitz", "completion"];
+export const METHODS = ["dense", "toeplitz", "completion", "sparse"];
 export const FAST_METHODS = ["toeplitz", "completion"];
 
 export const fixture = (name) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));

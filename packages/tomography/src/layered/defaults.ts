@@ -1,4 +1,4 @@
-// The sparse method's noise floor and default tolerance.
+// The sparse method's noise floor, default tolerance and notes.
 import type { Geometry, SensorGeometry } from "@ao/optics/internal";
 import { slopeDeviation } from "../covariance/layered.js";
 import { samplingPitch } from "./grids.js";
@@ -28,4 +28,9 @@ export function sparseTolerance(geometry: Geometry): number {
     0,
   );
   return Math.min(1e-3, RESIDUAL_PER_NOISE / Math.sqrt(signal / geometry.slopeCount));
+}
+
+export function sparseNotes({ oversampling }: ModelSettings): string[] {
+  const note = "With oversampling 1 the sparse method has Fried's coarse gradient model; 2 is much more accurate.";
+  return oversampling === 1 ? [note] : [];
 }
