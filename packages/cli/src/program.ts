@@ -18,6 +18,7 @@ const EPILOGUE = `
 Examples:
   ao demo
   ao reconstruct system.yaml slopes.npy -o wavefront.fits --plot wavefront.png
+  ao matrix system.yaml -o control.fits
   ao demo aquifer
   ao invert problem.yaml -o result
   ao info results.mat

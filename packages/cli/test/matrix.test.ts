@@ -86,6 +86,9 @@ test("no format loses the header", async () => {
     expectClose(matrix.readAll(), control);
     expect(JSON.parse(header.readAll()[0]).COLUNIT).toBe("rad");
   }
+  await expectFailure(folder, "matrix system.yaml -o d.npy --measured c.mat", 2, /of kind "control"/);
+  save(folder, "new.fits", control, { header: { AOFORMAT: 2, KIND: "interaction" } });
+  await expectFailure(folder, "matrix system.yaml -o d.npy --measured new.fits", 2, /format version 2, expected 1/);
 });
 
 test("a measured matrix gives the output its order, units and sign, and a wrong reading is named", async () => {

@@ -45,12 +45,8 @@ describe("from the model", () => {
   );
 
   test("the matrices are the controller's, with turned sensors, three mirrors and prediction", () => {
-    const [control, high, low, G] = ["control", "high-order", "low-order", "interaction"].map((kind) =>
-      whole(mcao, { kind }),
-    );
+    const [high, low, G] = ["high-order", "low-order", "interaction"].map((kind) => whole(mcao, { kind }));
     const controller = createController(mcao, { method: "dense" });
-    expect(control.shape).toEqual([controller.commandCount, controller.slopeCount]);
-    expect(distance(difference(control.data, low.data), high.data)).toBeLessThan(1e-12);
     const commands = new Float64Array(controller.commandCount);
     const property = fc.property(fc.nat(), (seed) => {
       const slopes = randomVector(controller.slopeCount, seed).map((value) => 1e-6 * value);
@@ -66,8 +62,13 @@ describe("from the model", () => {
     fc.assert(property, { seed: 1, numRuns: 5 });
   });
 
-  test("rows found one at a time by an iterative method are near the exact ones", () => {
+  test("the control matrix is the controller at full gain, and an iterative method's rows are near its own", () => {
     const [exact, iterative] = [undefined, "completion"].map((method) => controlMatrix(LTAO, { method }));
+    const controller = createController(LTAO, { method: "dense", gain: 1 });
+    const slopes = randomVector(controller.slopeCount, 4).map((value) => 1e-6 * value);
+    const commands = new Float64Array(controller.commandCount);
+    controller.step(slopes, commands);
+    expect(distance(times(exact.readAll(), slopes), commands)).toBeLessThan(1e-9);
     expect([exact.method, iterative.method]).toEqual(["dense", "completion"]);
     const [a, b] = [exact, iterative].map(({ shape }) => new Float32Array(shape[1]));
     exact.readRow(20, a);
@@ -76,13 +77,14 @@ describe("from the model", () => {
   });
 
   test("the wavefront's matrix is the reconstructor's", () => {
-    const reconstructor = createTomography(mcao, { method: "dense" });
+    const system = lasers({ targets: mcao.targets });
+    const reconstructor = createTomography(system, { method: "dense" });
     const slopes = randomVector(reconstructor.slopeCount, 2).map((value) => 1e-6 * value);
     const out = new Float64Array(reconstructor.outputLength);
     reconstructor.step(slopes, out);
     const valid = reconstructor.validCorners.data;
     const expected = out.filter((_, at) => valid[at % valid.length]);
-    expect(distance(times(whole(mcao, { kind: "wavefront" }), slopes), expected)).toBeLessThan(1e-12);
+    expect(distance(times(whole(system, { kind: "wavefront" }), slopes), expected)).toBeLessThan(1e-12);
   });
 });
 

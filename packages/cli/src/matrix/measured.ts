@@ -1,7 +1,7 @@
 // Reads a measured interaction matrix into the library's order, and tells a user who has the order wrong what it is.
 import { InputError, type NdArray } from "@ao/core";
-import { formatShape, rounded } from "@ao/core/internal";
-import { openArray, openVariables, type ReadOptions } from "@ao/io";
+import { describe, formatShape, rounded } from "@ao/core/internal";
+import { type Header, openArray, openVariables, type ReadOptions, type Variable } from "@ao/io";
 import type { Correction, Geometry } from "@ao/optics/internal";
 import type { ModelComparison } from "@ao/tomography";
 import { linalg } from "@ao/toolkit";
@@ -19,6 +19,7 @@ import { openSource } from "../files/input.js";
 import { listed } from "../wording.js";
 import { commandPlaces, type MatrixOrder, slopePlaces } from "./sides.js";
 import type { Unit } from "./units.js";
+import { FORMAT_VERSION } from "./write.js";
 
 export interface MeasuredOptions extends MatrixOrder, Pick<ReadOptions, "hdu" | "variable"> {
   check?: boolean;
@@ -44,12 +45,32 @@ const SAMPLED_COLUMNS = 100;
 /** A model's coupling, or a mirror's gain, can be off by this factor without a unit being wrong. */
 const SUSPECT_SCALE = 1.5;
 
+/** The header that this command writes into npz and MAT files, if the file has one. */
+function storedHeader(variables: readonly Variable[]): Header | undefined {
+  const text = variables.find(({ name }) => name === "header");
+  if (text?.kind !== "text" || !variables.some(({ name }) => name === "matrix")) return undefined;
+  try {
+    return Object(JSON.parse(text.readAll()[0])) as Header;
+  } catch {
+    // Another program's notes.
+    return undefined;
+  }
+}
+
+/** A control matrix has the shape of a transposed interaction matrix, and could pass for one. */
+function checkOwnFile(path: string, { AOFORMAT, KIND }: Header): void {
+  if (AOFORMAT === undefined || KIND === undefined) return;
+  if (AOFORMAT !== FORMAT_VERSION) {
+    throw new InputError(`${path} has format version ${describe(AOFORMAT)}, expected ${FORMAT_VERSION}.`);
+  }
+  if (KIND !== "interaction") throw new InputError(`${path} is of kind ${describe(KIND)}, expected "interaction".`);
+}
+
 function readMatrix(path: string, { hdu, variable }: MeasuredOptions): NdArray {
   const source = openSource(path);
-  // Our own npz and MAT files hold maps beside the matrix.
-  const names = hdu === undefined ? openVariables(source, { name: path }).variables.map(({ name }) => name) : [];
-  const isOurs = ["matrix", "header"].every((name) => names.includes(name));
-  const file = openArray(source, { name: path, hdu, variable: variable ?? (isOurs ? "matrix" : undefined) });
+  const stored = hdu === undefined ? storedHeader(openVariables(source, { name: path }).variables) : undefined;
+  const file = openArray(source, { name: path, hdu, variable: variable ?? (stored && "matrix") });
+  checkOwnFile(path, stored ?? file.header);
   if (file.shape.length === 2) return checkMeasured(path, file.readAll());
   throw new InputError(`${path} has shape ${formatShape(file.shape)}, expected two axes: slopes and actuators.`);
 }

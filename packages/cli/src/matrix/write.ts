@@ -33,7 +33,7 @@ export interface Outputs {
   readonly plot?: Output;
 }
 
-const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 1;
 /** The least and the greatest normal number. */
 const RANGES = { float32: [2 ** -126, 2 ** 128 - 2 ** 104], float64: [2 ** -1022, Number.MAX_VALUE] };
 

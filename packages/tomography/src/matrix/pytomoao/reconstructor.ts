@@ -1,7 +1,7 @@
 // The phase reconstructor of pyTomoAO 2.0, in its ordering and units: R = (λ/2) Cox Gᵀ (S + α mean(diag S) I)⁻¹,
 // with S = G Cxx Gᵀ. The phase covariances, four times the size of S, are never held.
 import { InputError, type NdArray, NumericalError } from "@ao/core";
-import { checkOptions, checkPositive, scaleInPlace } from "@ao/core/internal";
+import { checkOptions, checkPositive } from "@ao/core/internal";
 import { type Cholesky, cholesky, transpose } from "@ao/linalg";
 import { ARCSEC, DEGREE, type PyTomoAoParameters } from "@ao/optics/internal";
 import { vonKarman } from "@ao/priors";
@@ -72,9 +72,10 @@ function termsOf(fractions: readonly number[], from: Beam, to: readonly Beam[]):
   );
 }
 
-/** The lower triangle of S, and G Coxᵀ. */
+/** The lower triangle of S, and (λ/2) G Coxᵀ. */
 function covariancesOf(parameters: PyTomoAoParameters, gradient: Gradient, { threads, onProgress }: PyTomoAoOptions) {
   const { L0: outerScale, fractionnalR0: fractions } = parameters.atmosphere;
+  const scaled = fractions.map((fraction) => (fraction * parameters.asterism.LGSwavelength) / 2);
   const { lasers, targets } = beamsOf(parameters);
   // The turbulence's strength cancels from R.
   const blocks = covarianceBlocks(vonKarman({ r0: 1, outerScale }), gradient, threads);
@@ -91,7 +92,7 @@ function covariancesOf(parameters: PyTomoAoParameters, gradient: Gradient, { thr
         slopeSlope.data.set(values, (a * slopeCount + row) * size + b * slopeCount);
       }
     }
-    slopePhase.data.set(blocks.slopePhase(termsOf(fractions, laser, targets)), a * slopeCount * pointCount);
+    slopePhase.data.set(blocks.slopePhase(termsOf(scaled, laser, targets)), a * slopeCount * pointCount);
   });
   onProgress?.(1);
   return { slopeSlope, slopePhase };
@@ -124,7 +125,7 @@ export function pyTomoAoMatrix(parameters: PyTomoAoParameters, options: PyTomoAo
   const { alpha = DEFAULT_ALPHA, threads } = options;
   checkPositive("alpha", alpha);
   const gradient = gradientOf(parameters.wfs.validLLMap);
-  const { nLGS, LGSwavelength } = parameters.asterism;
+  const { nLGS } = parameters.asterism;
   const slopeCount = nLGS * gradient.slopeCount;
   const pointCount = gradient.points.rows.length;
   const bytes = 8 * Math.max(slopeCount * (slopeCount + pointCount), pointCount * (pointCount + gradient.slopeCount));
@@ -132,6 +133,5 @@ export function pyTomoAoMatrix(parameters: PyTomoAoParameters, options: PyTomoAo
 
   const { slopeSlope, slopePhase } = covariancesOf(parameters, gradient, options);
   const R = transpose(factorWithNoise(slopeSlope, alpha, threads).solveMatrix(slopePhase));
-  scaleInPlace(R.data, LGSwavelength / 2);
   return { ...R, gridMask: gridMaskOf(gradient) };
 }
