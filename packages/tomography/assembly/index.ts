@@ -16,5 +16,6 @@ export { transpose } from "./transpose";
 export function createTorus(rows: usize, columns: usize): torus.Torus {
   return torus.createTorus<f32>(rows, columns);
 }
-export { factorSkyline, solveDoubleTiles, solveSingleTiles } from "./skyline";
+export { factorSkyline } from "./skyline";
+export { solveDoubleTiles, solveShortTiles, solveSingleTiles } from "./tiled-solve";
 export { weighWithoutModes } from "./weigh";

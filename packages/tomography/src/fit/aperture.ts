@@ -3,8 +3,11 @@ import { addScaled, dot, gaussLegendre, lazy, scaleInPlace } from "@ao/core/inte
 import { type Correction, type Geometry, illumination } from "@ao/optics/internal";
 import type { FitKernels } from "./kernels.js";
 
-/** Enough to follow the pupil's outline, however coarse the sensors and the mirrors are. */
+/** Enough pairs of points to follow the pupil's outline, however coarse the sensors and the mirrors are. */
 const LEAST_PANELS = 16;
+/** With at least this coupling, Gaussian mirrors need only this many points to a pitch or a subaperture. */
+const SMOOTH_COUPLING = 0.1;
+const SMOOTH_POINTS = 1.5;
 const TERMS = ["piston", "tip", "tilt", "focus"] as const;
 
 export interface Aperture {
@@ -20,11 +23,17 @@ export interface Aperture {
   weigh(modeCount: number, scale: number): void;
 }
 
-/** Gauss's two points each way on square panels, which are no wider than a subaperture or an actuator's pitch. */
+/** An even number of points, each of which stands for an equal share of the diameter. */
 function axisOf(diameter: number, { support, mirrors }: Correction): number[] {
   const cells = support.size - 1;
-  const finest = Math.min(...mirrors.map(({ pitch }) => pitch));
-  const panels = Math.max(cells * Math.ceil(LEAST_PANELS / cells), Math.round(diameter / finest));
+  const pitches = Math.max(cells, ...mirrors.map(({ pitch }) => diameter / pitch));
+  if (mirrors.every(({ influence }) => influence.kind === "gaussian" && influence.coupling >= SMOOTH_COUPLING)) {
+    // The midpoint rule is the best for smooth functions.
+    const size = 2 * Math.max(Math.ceil((SMOOTH_POINTS * pitches) / 2), LEAST_PANELS);
+    return Array.from({ length: size }, (_, i) => ((i + 0.5) / size - 0.5) * diameter);
+  }
+  // Gauss's two points are exact for products of bilinear functions whose kinks lie between the panels.
+  const panels = Math.max(cells * Math.ceil(LEAST_PANELS / cells), Math.round(pitches));
   const edge = (panel: number): number => (panel / panels - 0.5) * diameter;
   return Array.from({ length: panels }, (_, i) => gaussLegendre(2, edge(i), edge(i + 1)).map(({ at }) => at)).flat();
 }

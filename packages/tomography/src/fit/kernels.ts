@@ -1,11 +1,12 @@
 import { instantiate, type Kernels } from "@ao/simd/internal";
 import { binary } from "../kernels.generated.js";
 
-type Solve = (panels: number, starts: number, places: number, tiles: number, x: number) => void;
+type Solve = (panels: number, starts: number, tiles: number, inverses: number, x: number) => void;
 
-/** What assembly/skyline.ts and assembly/weigh.ts export. Arrays are pointers. */
+/** What skyline.ts, tiled-solve.ts and weigh.ts in assembly/ export. Arrays are pointers. */
 interface Exports {
   factorSkyline(panels: number, firsts: number, starts: number, values: number): boolean;
+  solveShortTiles: Solve;
   solveSingleTiles: Solve;
   solveDoubleTiles: Solve;
   weighWithoutModes(

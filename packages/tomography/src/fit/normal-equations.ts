@@ -6,7 +6,8 @@ import { fromPupil, type MirrorGeometry, type MirrorSet, positionOf, toPupil } f
 import type { Aperture } from "./aperture.js";
 import type { FitKernels } from "./kernels.js";
 import { overlapsOf } from "./overlaps.js";
-import { SIDE, type Skyline, skyline } from "./skyline.js";
+import { type Skyline, skyline } from "./skyline.js";
+import { SIDE, type Solver } from "./tiled-solver.js";
 
 /** The penalty on a command itself, as a share of that on a step between neighbours. It settles what nothing else does. */
 export const LEVEL_SHARE = 0.01;
@@ -113,11 +114,6 @@ export function normalEquations(
 }
 
 /** Apart from `normalEquations`, so that it does not hold on to the matrix. */
-function bound(
-  solver: ReturnType<Skyline["factor"]>,
-  order: Int32Array,
-  withPistons: number,
-  withModes: number,
-): NormalEquations["solve"] {
+function bound(solver: Solver, order: Int32Array, withPistons: number, withModes: number): NormalEquations["solve"] {
   return (b, out, ignored) => solver(ignored === "piston" ? withPistons : withModes, order, b, out);
 }
