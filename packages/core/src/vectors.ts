@@ -1,5 +1,5 @@
 // Unchecked vector arithmetic for the packages' own loops.
-import type { FloatArray } from "./arrays.js";
+import type { FloatArray, NdArray } from "./arrays.js";
 
 export function dot(x: FloatArray, y: FloatArray): number {
   let total = 0;
@@ -45,4 +45,16 @@ export function scaleInPlace(x: FloatArray, factor: number): void {
 export function overlap(x: FloatArray, y: FloatArray): boolean {
   if (x.buffer !== y.buffer) return false;
   return x.byteOffset < y.byteOffset + y.byteLength && y.byteOffset < x.byteOffset + x.byteLength;
+}
+
+/** The matrix with these rows, each of `length` values. */
+export function fromRows(rows: readonly ArrayLike<number>[], length = rows[0].length): NdArray {
+  const data = new Float64Array(rows.length * length);
+  rows.forEach((row, i) => data.set(row, i * length));
+  return { data, shape: [rows.length, length] };
+}
+
+/** Views of a matrix's rows. */
+export function rowsOf({ data, shape: [rows, length] }: NdArray): Float64Array[] {
+  return Array.from({ length: rows }, (_, i) => data.subarray(i * length, (i + 1) * length));
 }

@@ -1,6 +1,8 @@
 // Small helpers on operators and dense matrices.
 import { type FloatArray, InputError, type NdArray, type Operator, type OperatorWithAdjoint } from "@ao/core";
-import { checked, checkOperator } from "@ao/core/internal";
+import { checked, checkOperator, fromRows, rowsOf } from "@ao/core/internal";
+
+export { fromRows, rowsOf };
 
 type Product = (x: FloatArray, out: FloatArray) => void;
 
@@ -20,18 +22,6 @@ export function adjointTimes(A: OperatorWithAdjoint, y: FloatArray): Float64Arra
   const out = new Float64Array(A.columns);
   A.applyAdjoint(y, out);
   return out;
-}
-
-/** The matrix with these rows, each of `length` values. */
-export function fromRows(rows: readonly FloatArray[], length: number): NdArray {
-  const data = new Float64Array(rows.length * length);
-  rows.forEach((row, i) => data.set(row, i * length));
-  return { data, shape: [rows.length, length] };
-}
-
-/** Views of a matrix's rows. */
-export function rowsOf({ data, shape: [rows, length] }: NdArray): Float64Array[] {
-  return Array.from({ length: rows }, (_, i) => data.subarray(i * length, (i + 1) * length));
 }
 
 /** A x for each row x of a matrix, as the rows of another. */

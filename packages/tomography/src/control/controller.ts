@@ -7,7 +7,7 @@ import type { Report } from "../engine.js";
 import type { FrameStats } from "../reconstructor.js";
 import { LARGEST_SLOPE, slopeTooLarge } from "../slopes.js";
 import { type Design, designOf } from "./design.js";
-import { openLoop } from "./frames.js";
+import { openLoop, partOf } from "./frames.js";
 import { gapFiller } from "./low-order.js";
 import type { ControllerOptions } from "./options.js";
 
@@ -96,23 +96,24 @@ function lowOrderLoop({ select, predicted, shapes, covariance }: NonNullable<Des
 export function createController(system: System, options: ControllerOptions = {}): Controller {
   const { geometry, correction, interaction, high, low, notes } = designOf(system, options);
   const { commandCount, loop } = correction;
-  const { estimator, select, fit } = high;
-  const open = openLoop(geometry, interaction(), loop.closed);
+  const { estimator, fit } = high;
+  const frame = new Float64Array(geometry.slopeCount);
+  const readFrame = openLoop(geometry, interaction(), loop.closed, frame);
   const lowLoop = low && lowOrderLoop(low, loop.lowOrderGain);
-  const highSlopes = new Float64Array(low ? select.rows : 0);
+  const highSlopes = partOf(frame, geometry, high.sensors);
   const phase = new Float64Array(estimator.outputLength);
   const [latest, state, lowCommands] = [0, 1, 2].map(() => new Float64Array(commandCount));
   const report: Report = { status: "converged", iterations: 0, residual: NaN, dropped: 0 };
 
-  function estimate(slopes: Float64Array): FrameStats {
-    if (!lowLoop) return estimator.step(slopes, phase);
-    if (!lowLoop.read(slopes)) throw slopeTooLarge(geometry, slopes);
-    select.apply(slopes, highSlopes);
+  function estimate(slopes: FloatArray, applied?: FloatArray): FrameStats {
+    if (!lowLoop && applied === undefined) return estimator.step(slopes, phase);
+    readFrame(slopes, applied);
+    if (lowLoop && !lowLoop.read(frame)) throw slopeTooLarge(geometry, frame);
     try {
-      return estimator.step(highSlopes, phase);
+      return estimator.step(highSlopes(), phase);
     } catch (error) {
       // The estimator counts among its own slopes.
-      throw error instanceof InputError ? slopeTooLarge(geometry, slopes) : error;
+      throw error instanceof InputError ? slopeTooLarge(geometry, frame) : error;
     }
   }
 
@@ -129,7 +130,7 @@ export function createController(system: System, options: ControllerOptions = {}
     step(slopes, commands, applied) {
       checkFloatArray("commands", commands);
       checkLength("commands", commands, commandCount);
-      const stats = estimate(open(slopes, applied));
+      const stats = estimate(slopes, applied);
       if (stats.dropped < estimator.slopeCount) {
         fit.apply(phase, latest);
         filter(state, latest, loop.gain);

@@ -13,6 +13,7 @@ import {
   type SensorGeometry,
   withSensors,
 } from "@ao/optics/internal";
+import { slopePrediction } from "../bordered/prediction.js";
 import { createFit } from "../fit/fit.js";
 import { type Estimator, reconstructorFor, type ReconstructorOptions } from "../reconstructor.js";
 import { selection } from "./frames.js";
@@ -29,8 +30,8 @@ export interface Design {
     /** The estimator's: its sensors, and the directions, corners and horizon of its output. */
     readonly geometry: Geometry;
     readonly settings: ReconstructorOptions;
-    /** From all slopes to its own. */
-    readonly select: OperatorWithAdjoint;
+    /** Its sensors, with their places among all. */
+    readonly sensors: readonly SensorGeometry[];
     readonly estimator: Estimator;
     /** From its output to commands. */
     readonly fit: OperatorWithAdjoint;
@@ -91,27 +92,28 @@ export function designOf(system: System, options: ControllerOptions): Design {
   const mirrorFit = createFit(geometry, correction);
   const targets = [...mirrorFit.directions];
   for (const { direction } of stars) if (indexOfDirection(targets, direction) < 0) targets.push(direction);
+  const sky = { ...geometry, targets, corners: correction.support };
+  const low = { ...withSensors(sky, stars), horizon: horizonFor(lowOrderGain) };
+  const places = stars.map(({ direction }) => indexOfDirection(targets, direction));
+  const predicted = isSplit ? slopePrediction(low, places) : undefined;
   const high: Geometry = {
-    ...withSensors(geometry, others),
-    targets,
-    corners: correction.support,
+    ...withSensors(sky, others),
     horizon: horizonFor(gain),
     // Lasers tell something of tip, tilt and focus, and much of how they vary over the field; the stars add the rest.
-    ...(isSplit && { unseenModes: [] }),
+    ...(predicted && { corners: predicted.corners, unseenModes: [] }),
   };
   const estimator = reconstructorFor(high, settings);
   const fit = padded(mirrorFit, estimator.outputLength);
-  const lowOrder = (): Design["low"] => {
-    const low = { ...withSensors(geometry, stars), horizon: horizonFor(lowOrderGain) };
-    return { ...lowOrderOf(high, low, mirrorFit.directions, fit), select: selection(geometry, stars) };
-  };
 
   return {
     geometry,
     correction,
     interaction: lazy(() => interactionMatrix(seenBy(correction), geometry)),
-    high: { geometry: high, settings, select: selection(geometry, others), estimator, fit },
-    low: isSplit ? lowOrder() : undefined,
+    high: { geometry: high, settings, sensors: others, estimator, fit },
+    low: predicted && {
+      ...lowOrderOf(high, low, mirrorFit.directions, { fit, predicted }),
+      select: selection(geometry, stars),
+    },
     notes: [...estimator.notes, ...loopNotes(geometry, correction, isSplit)],
   };
 }

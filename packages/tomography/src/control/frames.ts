@@ -30,20 +30,47 @@ function checkApplied(applied: FloatArray, count: number): void {
   }
 }
 
-/** Takes a frame, packed or of whole grids, and gives it packed in an array that the next call overwrites. */
+/** Takes a frame, packed or of whole grids, and gives it packed. */
 export type OpenLoop = (slopes: FloatArray, applied?: FloatArray) => Float64Array;
 
-/** Pseudo-open-loop slopes, s + G c: what the sensors would have measured with the mirrors flat. */
-export function openLoop(geometry: Geometry, interaction: Operator, isClosed: boolean): OpenLoop {
-  const open = new Float64Array(geometry.slopeCount);
+/**
+ * Pseudo-open-loop slopes, s + G c: what the sensors would have measured with the mirrors flat. Each call overwrites
+ * `open`, and returns it.
+ */
+export function openLoop(
+  geometry: Geometry,
+  interaction: Operator,
+  isClosed: boolean,
+  open = new Float64Array(geometry.slopeCount),
+): OpenLoop {
   const places = gridIndices(geometry);
   return (slopes, applied) => {
     checkSlopes(slopes, geometry);
     if (applied !== undefined) checkApplied(applied, interaction.columns);
-    if (applied !== undefined && isClosed) interaction.apply(applied, open);
-    else open.fill(0);
-    if (slopes.length === open.length) for (let i = 0; i < open.length; i++) open[i] += slopes[i];
-    else for (let i = 0; i < open.length; i++) open[i] += slopes[places[i]];
+    const isPacked = slopes.length === open.length;
+    if (applied !== undefined && isClosed) {
+      interaction.apply(applied, open);
+      if (isPacked) for (let i = 0; i < open.length; i++) open[i] += slopes[i];
+      else for (let i = 0; i < open.length; i++) open[i] += slopes[places[i]];
+    } else if (isPacked) open.set(slopes);
+    else for (let i = 0; i < open.length; i++) open[i] = slopes[places[i]];
     return open;
+  };
+}
+
+/** Makes a function that gives these sensors' part of a packed frame: with no copy, if they follow each other. */
+export function partOf(
+  frame: Float64Array,
+  geometry: Geometry,
+  sensors: readonly SensorGeometry[],
+): () => Float64Array {
+  const select = selection(geometry, sensors);
+  const [first, last] = [sensors[0], sensors[sensors.length - 1]];
+  const span = frame.subarray(first.packedStart, last.packedStart + 2 * last.valid.length);
+  if (span.length === select.rows) return () => span;
+  const part = new Float64Array(select.rows);
+  return () => {
+    select.apply(frame, part);
+    return part;
   };
 }

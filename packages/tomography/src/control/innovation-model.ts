@@ -1,12 +1,12 @@
 // What the low-order stars add to the lasers' estimate. Their slopes, less those that the estimate predicts, are the
 // innovation d; the best correction to an estimate whose error is e is Cov(e, d) Cov(d)⁻¹ d.
 //
-// Both covariances are small differences of large ones, which the fast methods cannot give accurately. They belong to
-// smooth shapes, though, so a model in which every beam's path is a polynomial gives them exactly, at any size.
+// Both covariances are small differences of large ones, but they belong to smooth shapes. So they come from a model in
+// which every beam's path is a polynomial: that is small at any size, and the same for every method and set of sensors.
 import type { NdArray } from "@ao/core";
-import { addScaled, concatenated, dot } from "@ao/core/internal";
+import { addScaled, concatenated, dot, fromRows, rowsOf } from "@ao/core/internal";
 import { cholesky, matmul, symmetricEigen } from "@ao/linalg";
-import type { Pair } from "@ao/optics";
+import type { Mode, Pair } from "@ao/optics";
 import {
   type Geometry,
   type Grid,
@@ -20,12 +20,15 @@ import {
 } from "@ao/optics/internal";
 import { forEachNoiseBlock } from "../covariance/matrices.js";
 import { withNoiseFloor } from "../noise-floor.js";
-import { fromRows, gradientsAt, polynomialFit, POWERS } from "./polynomials.js";
+import { gradientsAt, polynomialFit, POWERS } from "./polynomials.js";
 
 /** As fractions of a sensor's rms slope. They stand for what the model leaves out, and keep it regular. */
 const NOISE_FLOORS = { high: 0.01, low: 0.003 };
 /** The variance of a mode that a star's sensor does not measure, relative to its slopes'. */
 const UNKNOWN = 1e6;
+
+/** The powers of x and y in the terms that add up to each mode. */
+const MODE_TERMS: Record<Mode, string[]> = { tip: ["1,0"], tilt: ["0,1"], focus: ["2,0", "0,2"] };
 
 /** Some linear measures of the path along one beam: a row for each, and a column for each of the model's points. */
 interface Probe {
@@ -57,9 +60,8 @@ function whitenedMeasures({ pupil }: Geometry, sensor: SensorGeometry): NdArray 
     }),
   );
   const information = matmul(gradients, gradients, { transposeA: true });
-  const isIn = { tip: ["1,0"], tilt: ["0,1"], focus: ["2,0", "0,2"] };
   for (const mode of sensor.removedModes) {
-    const shape = Float64Array.from(POWERS, (powers) => (isIn[mode].includes(powers.join()) ? 1 : 0));
+    const shape = Float64Array.from(POWERS, (powers) => (MODE_TERMS[mode].includes(powers.join()) ? 1 : 0));
     const seen = matmul(information, { data: shape, shape: [size, 1] });
     const strength = dot(shape, seen.data);
     if (strength > 0) matmul(seen, seen, { transposeB: true, alpha: -1 / strength, beta: 1, out: information });
@@ -92,9 +94,6 @@ function pathCovariance(geometry: Geometry, points: Grid, a: Probe, b: Probe): N
   }
   return { data, shape: [count, count] };
 }
-
-const rowsOf = ({ data, shape: [rows, columns] }: NdArray): Float64Array[] =>
-  Array.from({ length: rows }, (_, i) => data.subarray(i * columns, (i + 1) * columns));
 
 /** Adds the low-order sensors' noise to the covariance of their slopes, and makes their removed modes unknowable. */
 function addNoise(low: Geometry, { data, shape: [size] }: NdArray): void {

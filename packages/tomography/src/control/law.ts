@@ -6,6 +6,7 @@ import type { Method, System } from "@ao/optics";
 import type { Correction, Geometry } from "@ao/optics/internal";
 import type { Estimator, ReconstructorOptions } from "../reconstructor.js";
 import { designOf } from "./design.js";
+import { selection } from "./frames.js";
 import type { ControllerOptions } from "./options.js";
 
 export interface ControlPart {
@@ -58,7 +59,8 @@ function converged(estimator: Estimator): OperatorWithAdjoint {
 
 export function controlLaw(system: System, options: ControllerOptions = {}): ControlLaw {
   const { geometry, correction, interaction, high, low, notes } = designOf(system, options);
-  const { select, estimator, fit, settings } = high;
+  const { estimator, fit, settings } = high;
+  const select = selection(geometry, high.sensors);
   const estimate = converged(estimator);
   const lowPart = (): ControlLaw["low"] => {
     if (!low) return undefined;

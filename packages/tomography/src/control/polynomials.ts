@@ -1,6 +1,6 @@
 // Polynomials over the pupil, without piston: the few smooth shapes in which the low-order statistics are worked out.
 import type { NdArray } from "@ao/core";
-import { dot } from "@ao/core/internal";
+import { dot, fromRows } from "@ao/core/internal";
 import { cholesky, matmul } from "@ao/linalg";
 import type { Pair } from "@ao/optics";
 import { type Grid, illumination, positionOf, type Pupil } from "@ao/optics/internal";
@@ -14,14 +14,6 @@ const RIDGE = 1e-10;
 export const POWERS: readonly Pair[] = Array.from({ length: DEGREE }, (_, below) =>
   Array.from({ length: below + 2 }, (_, j) => [below + 1 - j, j]),
 ).flat();
-
-/** A matrix with these rows. */
-export const fromRows = (rows: readonly ArrayLike<number>[]): NdArray => {
-  const columns = rows[0].length;
-  const data = new Float64Array(rows.length * columns);
-  rows.forEach((row, i) => data.set(row, i * columns));
-  return { data, shape: [rows.length, columns] };
-};
 
 const powersOf = (value: number): number[] => {
   const powers = [1];
