@@ -22,6 +22,9 @@ export interface Leftover extends Entry {
   readonly reason?: string;
 }
 
+const inOtherCase = (key: string, others: readonly string[]): string | undefined =>
+  others.find((other) => other.toLowerCase() === key.toLowerCase());
+
 export class Section {
   /** Of two entries with one key, the later counts. */
   private readonly latest: ReadonlyMap<string, Entry>;
@@ -67,6 +70,8 @@ export class Section {
     }
     const { success, data } = rule.safeParse(value);
     if (success) return data;
+    const miswritten = this.latest.has(key) ? undefined : inOtherCase(key, this.keys);
+    if (miswritten) throw this.fault(miswritten, `has the wrong capitals, expected ${key}`);
     try {
       // It fails again, in the words of our other files.
       return checkKeys(z.object({ [name]: rule }), { [name]: value }, name)[name];
@@ -128,7 +133,7 @@ export class Section {
   }
 
   private adviceOnCase(key: string): string | undefined {
-    const meant = [...this.asked].find((other) => other.toLowerCase() === key.toLowerCase());
+    const meant = inOtherCase(key, [...this.asked]);
     return meant && `Capitals matter: the key that is read is ${meant}.`;
   }
 

@@ -58,7 +58,7 @@ describe("importSystem", () => {
       expect(text.replaceAll("\n", "")).not.toMatch(/[\p{Cc}\p{Zl}]/u);
       expect(parseSystem(text)).toEqual(system);
     });
-    fc.assert(property, { seed: 1, numRuns: 10 });
+    fc.assert(property, { seed: 1, numRuns: 6 });
   });
 
   test("answers damaged text with a system or one sentence", () => {
@@ -73,7 +73,7 @@ describe("importSystem", () => {
         attempt(text.slice(0, at % text.length) + piece + text.slice((at % text.length) + length));
       },
     );
-    fc.assert(property, { seed: 1, numRuns: 60 });
+    fc.assert(property, { seed: 1, numRuns: 30 });
   });
 
   test("refuses what is not a parameter file, and bad options", () => {

@@ -144,7 +144,8 @@ describe("a TIPTOP file", () => {
     ["[180, 30]", "[180]", "line 28: sources_HO.Azimuth is a list of 1, expected a list of 2"],
     ["Height = 88e3", "Height = 88", "line 29: sources_HO.Height is 88, expected 0, or metres above the top layer"],
     ["L0 = 30", "L0 30", 'line 12 is "L0 30", expected KEY = VALUE'],
-    ["[DM]", "[dm]", "DM is missing, expected a section."],
+    ["[DM]", "[mirror]", "DM is missing, expected a section."],
+    ["[DM]", "[dm]", "line 58: dm has the wrong capitals, expected DM."],
   ])("with %j as %j is refused", (old, replacement, message) => {
     expect(() => edited("tiptop", [[old, replacement]], { name: "a.ini" })).toThrow(`a.ini: ${message}`);
   });

@@ -50,10 +50,11 @@ export const soapy: Reader = {
       /^Atmosphere\.(scrnNames|randomScrns)$/,
       "The turbulence is always made from the profile, and moves with the wind.",
     ],
+    [/^DM\.\d+\.(altitude|diameter|rotation)$/, "The tip-tilt mirror is not a mirror of its own here."],
     [/^Science\.\d+\.height$/, "Targets are at infinity."],
-    [/\.propagationMode$|\.lgs\./, "Light travels in straight rays, and a laser's way up is not followed."],
+    [/\.propagationMode$|\.lgs\b/, "Light travels in straight rays, and a laser's way up is not followed."],
     [
-      /^WFS\.\d+\.(cent\w+|subapFieldStop|bitDepth|referenceImage|nx_guard_pixels|extendedObject|correlationFFTPad|wvlBandWidth|GSMag|throughput|pxlsPerSubap|subapFOV|eReadNoise|exposureTime|photometric_zp)$/,
+      /^WFS\.\d+\.(cent\w+|subapFieldStop|bitDepth|referenceImage|nx_guard_pixels|extendedObject|correlationFFTPad|wvlBandWidth|wavelength|GSMag|throughput|pxlsPerSubap|subapFOV|eReadNoise|exposureTime|photometric_zp)$/,
       "The sensors are geometric: it plays no part in their noise here.",
     ],
     [

@@ -5,7 +5,7 @@ import type { Detector, Elongation, Mask, Sensor, Telescope } from "../../system
 import { ARCSEC } from "../../units.js";
 import { type Context, sum } from "../reader.js";
 import { direction, flag, name, pair, several, share, wavelength } from "../rules.js";
-import type { Section } from "../section.js";
+import { Section } from "../section.js";
 
 /** What a sensor needs to know of the rest. */
 export interface Setting {
@@ -66,7 +66,12 @@ function noiseOf(
 }
 
 /** soapy's sodium layer is thin sheets, evenly spaced through a depth. */
-function elongationOf(laser: Section, diameter: number, spotArcsec: number, context: Context): Elongation | undefined {
+function elongationOf(
+  laser: Section,
+  diameter: number,
+  spotOf: () => number,
+  context: Context,
+): Elongation | undefined {
   const depth = laser.read("elongationDepth", notNegative("metres").default(0));
   if (depth === 0) return undefined;
   const sheets = laser.readOr("elongationLayers", count(1000), 10);
@@ -86,7 +91,7 @@ function elongationOf(laser: Section, diameter: number, spotArcsec: number, cont
       .readOr("launchPosition", pair(number("a number of pupil radii")), [0, 0])
       .map((radii) => (radii * diameter) / 2),
     thickness: WIDTH_PER_DEVIATION * Math.sqrt(mean((height) => (height - centre) ** 2)),
-    spotArcsec,
+    spotArcsec: spotOf(),
   };
 }
 
@@ -110,7 +115,8 @@ export function sensorOf(keys: Section, setting: Setting, context: Context): Sen
   const scales = { side: telescope.diameter / subapertures, r0 };
   const height = number(`0, or metres above the top layer at ${topLayer}`, (value) => value === 0 || value > topLayer);
   const altitude = keys.readOr("GSHeight", height, 0);
-  const laser = keys.optionalSection("lgs");
+  // Early files have a flag here.
+  const laser = typeof keys.peek("lgs") === "boolean" ? new Section("lgs") : keys.optionalSection("lgs");
   // A laser's own way up spoils its tip and tilt.
   const isBlind = [keys.read("removeTT", flag.optional()), laser.read("uplink", flag.optional())].includes(true);
   if (altitude > 0) {
@@ -120,14 +126,14 @@ export function sensorOf(keys: Section, setting: Setting, context: Context): Sen
         : "Lasers without removeTT or uplink measure tip, tilt and focus, as in soapy.",
     );
   }
-  const spotArcsec = naturalSpot(keys.read("wavelength", wavelength), scales) / ARCSEC;
+  const spotOf = (): number => naturalSpot(keys.read("wavelength", wavelength), scales) / ARCSEC;
   return {
     subapertures,
     directionArcsec: keys.read("GSPosition", direction),
     ...(altitude > 0 && {
       altitude,
       removeModes: [],
-      elongation: elongationOf(laser, telescope.diameter, spotArcsec, context),
+      elongation: elongationOf(laser, telescope.diameter, spotOf, context),
     }),
     ...(isBlind && { removeModes: ["tip", "tilt"] }),
     ...noiseOf(keys, scales, setting, context),

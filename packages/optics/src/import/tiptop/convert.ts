@@ -11,6 +11,8 @@ import { fitOf, loopOf, mirrorsOf } from "./correction.js";
 import { directionsOf } from "./directions.js";
 import { sensorsOf } from "./sensors.js";
 
+const NO_LOW_ORDER = "The file has no sensor_LO.";
+
 function telescopeOf(keys: Section, context: Context): Telescope & { zenithDeg: number } {
   const ratio = number("a share of the diameter, from 0 to below 1", (value) => value >= 0 && value < 1);
   const image = keys.peek("PathPupil") ? pupilImage(keys, "PathPupil", context) : undefined;
@@ -34,8 +36,8 @@ function modelOf(
 ): Pick<System, "atmosphere" | "truth"> {
   const { layers } = atmosphere;
   const modelled = keys.read("NumberReconstructedLayers", count(1000).optional()) ?? layers.length;
-  if (stars === 1 || modelled >= layers.length) return { atmosphere };
-  if (modelled > 1) {
+  if (modelled >= layers.length) return { atmosphere };
+  if (modelled > 1 || stars === 1) {
     keys.skip("NumberReconstructedLayers", `The reconstructor knows all ${layers.length} layers.`);
     return { atmosphere };
   }
@@ -54,16 +56,13 @@ export const tiptop: Reader = {
       "Static errors, vibration and allowances are not modelled, so our Strehl ratios will be higher than TIPTOP's.",
     ],
     [/^(sources|sensor)_Focus\.|_Focus$/, "There is no separate focus loop."],
-    [
-      /^sources_LO\.(Zenith|Azimuth|Wavelength)$|^RTC\.(Loop|Sensor).*_LO$|\.glFocusOnNGS$/,
-      "The file has no sensor_LO.",
-    ],
+    [/^RTC\.(Loop|Sensor).*_LO$|\.glFocusOnNGS$/, NO_LOW_ORDER],
     [
       /^telescope\.PathApodizer$|\.(SpectralBandwidth|Transmittance|Dispersion)$/,
       "The light is of one colour, and not apodised.",
     ],
     [
-      /^sensor_[HL]O\.(Modulation|Binning|Gain|Dark|SkyBackground|ThresholdWCoG|NewValueThrPix|Algorithm|WindowRadiusWCoG|FieldOfView|PixelScale|NumberPhotons|SigmaRON|ExcessNoiseFactor|SpotFWHM|noNoise)$/,
+      /^sensor_[HL]O\.(Modulation|Binning|Gain|Dark|SkyBackground|ThresholdWCoG|NewValueThrPix|Algorithm|WindowRadiusWCoG|FieldOfView|PixelScale|NumberPhotons|SigmaRON|ExcessNoiseFactor|SpotFWHM|noNoise)$|^sources_[HL]O\.Wavelength$/,
       "It plays no part in this sensor's noise here.",
     ],
     [/^sensor_science\./, "There is no science camera: Strehl ratios and PSFs come from the wavefront."],
@@ -83,6 +82,7 @@ export const tiptop: Reader = {
       context.assume("Each science direction is a target at every wavelength, wavelength by wavelength.");
 
     const { loop, lowOrder } = loopOf(file.optionalSection("RTC"), file.has("sensor_LO"), context);
+    if (!lowOrder) file.skip("sources_LO", NO_LOW_ORDER);
     const { diameter, zenithDeg } = telescope;
     const slantR0 = atmosphere.r0 * Math.cos(zenithDeg * DEGREE) ** (3 / 5);
     const setting = { diameter, slantR0, layers: atmosphere.layers, reference: Math.min(...wavelengths), lowOrder };

@@ -12,9 +12,9 @@ export type Noise = Pick<Sensor, "noiseArcsec" | "detector">;
 export interface Sensing {
   /** Each sensor's subaperture, in metres. */
   readonly sides: readonly number[];
-  readonly wavelengths: readonly number[];
   /** The shortest science wavelength, at which TIPTOP takes NoiseVariance to be. */
   readonly reference: number;
+  wavelengthOf(sensor: number): number;
   /** The width in arcseconds that a sensor's spot has before SpotFWHM is added. */
   spotOf(sensor: number): number;
   /** Only for the low-order sensors: their own frames per second, and that over the loop's. */
@@ -58,7 +58,7 @@ function broadeningOf(keys: Section, sensor: number): number {
 }
 
 function fromPhotons(keys: Section, sensing: Sensing, sensor: number, isPyramid: boolean, context: Context): Noise {
-  const { sides, wavelengths, lowOrder } = sensing;
+  const { sides, lowOrder } = sensing;
   const photons = keys.readOr("NumberPhotons", oneOrEach(photonCount, sides.length, "stars"), [Infinity])[sensor];
   if (photons === Infinity) return { noiseArcsec: 0 };
   const excess = keys.readOr(
@@ -71,14 +71,14 @@ function fromPhotons(keys: Section, sensing: Sensing, sensor: number, isPyramid:
   const ratio = lowOrder?.ratio ?? 1;
   if (isPyramid) {
     const phase = Math.sqrt((excess / photons + (4 * variance) / photons ** 2) / ratio);
-    return { noiseArcsec: slopeOfPhase(phase, wavelengths[sensor], sides[sensor]) };
+    return { noiseArcsec: slopeOfPhase(phase, sensing.wavelengthOf(sensor), sides[sensor]) };
   }
   const pixelArcsec = keys.read("PixelScale", positive("milliarcseconds")) * MILLIARCSECOND;
   const broadening = broadeningOf(keys, sensor);
   const spot = Math.hypot(broadening, sensing.spotOf(sensor));
   const detector: Detector = {
     photons: photons * ratio,
-    wavelength: wavelengths[sensor],
+    wavelength: sensing.wavelengthOf(sensor),
     ...(broadening > 0 && { spotArcsec: spot }),
     pixelArcsec,
     ...(variance > 0 && {

@@ -33,10 +33,10 @@ function groupOf(stars: Section, keys: Section, setting: Setting, context: Conte
       `Subapertures span the diameter, so ${lenslets[misfit]} of them are ${brief(sides[misfit])} m each.`,
     );
   }
-  const wavelengths = stars.read("Wavelength", oneOrEach(wavelength, ...each));
+  const wavelengthOf = (index: number): number => stars.read("Wavelength", oneOrEach(wavelength, ...each))[index];
   const r0 = lowOrder ? Infinity : slantR0;
-  const spotOf = (index: number): number => naturalSpot(wavelengths[index], { side: sides[index], r0 }) / ARCSEC;
-  const noises = noisesOf(keys, { sides, wavelengths, reference, spotOf, lowOrder }, context);
+  const spotOf = (index: number): number => naturalSpot(wavelengthOf(index), { side: sides[index], r0 }) / ARCSEC;
+  const noises = noisesOf(keys, { sides, wavelengthOf, reference, spotOf, lowOrder }, context);
   return directions.map((directionArcsec, index) => ({
     subapertures: lenslets[index],
     directionArcsec,
@@ -71,7 +71,8 @@ export function sensorsOf(file: Section, setting: Setting, context: Context): Se
     context.assume("TIPTOP has no launch positions, so the lasers' spots are round.");
     if (low.length === 0) context.assume("With no sensor_LO the lasers measure tip, tilt and focus, as in TIPTOP.");
   }
-  if (low.length > 0) context.assume("The low-order sensors' spots are sharpened to their diffraction limit.");
+  if (low.some(({ detector }) => detector))
+    context.assume("The low-order sensors' spots are sharpened to their diffraction limit.");
   return [
     ...high.map(({ subapertures, directionArcsec, ...noise }, index) => ({
       subapertures,
