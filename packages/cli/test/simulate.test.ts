@@ -32,13 +32,18 @@ const SYSTEM = {
   reconstructor: { method: "dense" },
 };
 
-const folderWith = (sections = {}) => temporaryFolder({ "system.json": JSON.stringify({ ...SYSTEM, ...sections }) });
+const PLAIN = { sensors: [{ subapertures: 6, noiseArcsec: 0.01 }], mirrors: [{ actuators: 7 }] };
+
+const folderWith = (sections = {}) => temporaryFolder({ "system.json": { ...SYSTEM, ...sections } });
 const variable = (folder, file, name) => decodeArray(readFileSync(join(folder, file)), { variable: name });
 
 test("a lopsided loop agrees with its budget, and writes its PSFs, a plot and telemetry that replays", async () => {
   const folder = folderWith();
-  const run = await succeed(folder, "simulate system.json --psf psf.npz --telemetry loop.fits --plot loop.png");
-  expect(run).toMatchObject({ frames: 1000, settlingFrames: 14, method: "dense", isSplit: true, warnings: [] });
+  const run = await succeed(
+    folder,
+    "simulate system.json --frames 800 --psf psf.npz --telemetry loop.fits --plot loop.png",
+  );
+  expect(run).toMatchObject({ frames: 800, settlingFrames: 14, method: "dense", isSplit: true, warnings: [] });
   const budget = await succeed(folder, "budget system.json");
   const [psf, pixels] = ["psf", "pixelArcsec"].map((name) => variable(folder, "psf.npz", name));
   expect(psf.shape).toEqual([2, 48, 48]);
@@ -52,20 +57,29 @@ test("a lopsided loop agrees with its budget, and writes its PSFs, a plot and te
 
   await succeed(folder, "reconstruct system.json loop.fits --commands replay.npy --filter");
   const commands = variable(folder, "loop.fits", "commands");
-  expect(commands.shape).toEqual([1000, run.commands]);
+  expect(commands.shape).toEqual([800, run.commands]);
   expect(relativeError(load(folder, "replay.npy").data, commands.data)).toBeLessThan(1e-5);
 });
 
 test("flags override the loop, an open loop's telemetry replays too, and a short run is flagged", async () => {
-  const folder = folderWith();
+  const folder = folderWith(PLAIN);
   const line = "simulate system.json --frames 10 --seed 3 --no-closed --gain 1 --telemetry loop.npz";
   const { status, stdout, stderr } = await ao(folder, line);
   expect(status).toBe(0);
-  expect(stdout).toMatch(/the last 5 of 10 frames, seed 3\n +Loop +open, split, 100 Hz, delay 1.5 frames, gain 1\n/);
+  expect(stdout).toMatch(/the last 5 of 10 frames, seed 3\n +Loop +open, 100 Hz, delay 1.5 frames, gain 1\n/);
   expect(stderr).toMatch(/takes about 12 frames to settle[^]*hardly moved/);
   await succeed(folder, "reconstruct system.json loop.npz --commands replay.npy");
   const commands = variable(folder, "loop.npz", "commands");
   expect(relativeError(load(folder, "replay.npy").data, commands.data)).toBeLessThan(1e-5);
+});
+
+test("a loop that diverges says where, and leaves no file", () => {
+  // Two mirrors that nothing holds back cancel each other on axis, and nowhere else.
+  const mirrors = [0, 5000].map((altitude, i) => ({ altitude, actuators: 7 + 2 * i, coupling: 0.7 }));
+  const targets = [{ directionArcsec: [0, 0] }, { directionArcsec: [200, 0], weight: 0 }];
+  const folder = folderWith({ ...PLAIN, mirrors, targets, fit: { regularization: 1e-9 } });
+  const cause = /The loop diverged in frame \d+: the error of target 1 is [\d,]+ nm/;
+  return expectFailure(folder, "simulate system.json --telemetry loop.fits", 3, cause);
 });
 
 test.each([

@@ -42,7 +42,7 @@ export function addSimulate(program: Command): void {
     .usage("SYSTEM [options]")
     .argument("<SYSTEM>", "the system file, in YAML or JSON")
     .optionsGroup("Run:")
-    .addOption(countOption("--frames <N>", "how many frames to run (default: 1000, or 250 for a large system)"))
+    .addOption(countOption("--frames <N>", "how many frames to run (default: 250 to 4000, fewer for a larger system)"))
     .addOption(
       countOption(
         "--settling-frames <N>",

@@ -39,14 +39,16 @@ export interface Loop {
 /** A residual this many times the rms of uncorrected turbulence is no longer a matter of luck. */
 const DIVERGED = 10;
 
-/** A large system averages over more of the sky in each frame, and takes longer over it. */
-const LARGE = { slopes: 5000, frames: 250 };
-const USUAL_FRAMES = 1000;
 const MOST_FRAMES = 10_000;
 
-/** A slow loop runs on, until at most a quarter of its frames go on settling. */
-const defaultFrames = (slopes: number, settling: number): number =>
-  Math.max(slopes > LARGE.slopes ? LARGE.frames : USUAL_FRAMES, Math.min(4 * settling, MOST_FRAMES));
+/**
+ * A large system averages over more of the sky in each frame, and takes longer over it. A slow loop runs on, until at
+ * most a quarter of its frames go on settling.
+ */
+function defaultFrames(slopes: number, settling: number): number {
+  const usual = slopes <= 2000 ? 4000 : slopes <= 5000 ? 1000 : 250;
+  return Math.max(usual, Math.min(4 * settling, MOST_FRAMES));
+}
 
 /** More than the rms that flat mirrors leave on average, under any of these skies. */
 function turbulenceNm(skies: readonly Geometry[]): number {

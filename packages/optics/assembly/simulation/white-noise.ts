@@ -1,4 +1,5 @@
 // Endless planes of independent normal values. Each is a hash of its place, so any part can be had in any order.
+/* eslint-disable no-loss-of-precision -- AssemblyScript has 64-bit integers. */
 import { cosine, horner } from "./lanes";
 
 /** SplitMix64's output for the `index`-th step from `key`. */

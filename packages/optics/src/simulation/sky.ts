@@ -28,18 +28,19 @@ interface Footprint extends Box {
   readonly step: Pair;
 }
 
-/** Samples of a screen to one of the truth's. With fewer, a spline cannot keep the power at that scale. */
-const OVERSAMPLING = 1.5;
-/** The truth's samples along a subaperture's side. Screens are never drawn for fewer, so that slopes stay true. */
+/** The truth's samples along a subaperture's side. */
 export const DEFAULT_SAMPLES = 4;
-
-/** An outer scale of only a few samples needs finer ones: this many to it, but at most that many times finer. */
-const SAMPLES_PER_OUTER_SCALE = 10;
-const MOST_REFINEMENT = 4;
+/** The fewest samples that a screen has to each of these lengths, for its spline to keep the power at that scale. */
+const LEAST_SAMPLES = { truth: 1.5, subaperture: 6, outerScale: 10 };
+/** The most that it has to one of the truth's, however small the outer scale. */
+const MOST_OVERSAMPLING = 6.5;
 
 function screenPitch({ corners, outerScale }: Geometry, samples: number): number {
-  const pitch = corners.pitch / Math.max(samples, DEFAULT_SAMPLES) / OVERSAMPLING;
-  return Math.min(pitch, Math.max(outerScale / SAMPLES_PER_OUTER_SCALE, pitch / MOST_REFINEMENT));
+  const pitch = corners.pitch / samples;
+  const { truth, subaperture, outerScale: perOuterScale } = LEAST_SAMPLES;
+  const wanted = Math.max(truth, subaperture / samples, (perOuterScale * pitch) / outerScale);
+  // A spline varies most at its knots. With half a sample over, the truth meets them and their gaps in turn.
+  return pitch / Math.min(Math.ceil(wanted - 0.5) + 0.5, MOST_OVERSAMPLING);
 }
 
 /** A whole number that picks one endless plane of white noise. */
