@@ -106,7 +106,7 @@ function pointTask(block: LatticeBlock, point: i32, thread: i32): void {
   }
 }
 
-function slopeTask(block: LatticeBlock, slope: i32, _: i32): void {
+function slopeTask(block: LatticeBlock, slope: i32): void {
   const length: usize = 8 * block.width;
   const taps = block.taps + <usize>slope * TAPS_SIZE;
   const a = block.halfway + length * indexAt(taps, 0);
@@ -159,6 +159,6 @@ export function fillLatticeBlock(
   block.toSlopes = toSlopes;
   block.width = toSlopes ? block.slopes : block.points;
   parallelFor<LatticeBlock>(pointTask, block, <i32>block.points);
-  parallelFor<LatticeBlock>(slopeTask, block, <i32>block.slopes);
+  parallelFor<LatticeBlock>((context, slope) => slopeTask(context, slope), block, <i32>block.slopes);
   return block.out;
 }

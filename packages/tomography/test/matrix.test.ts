@@ -169,6 +169,8 @@ describe("from a measured interaction matrix", () => {
   test("one sensor's matrix does not stand for a turned one, and a row must exist", () => {
     const turned = lasers({ mirrors: [MIRROR] }, (i) => ({ rotationDeg: i }));
     expect(() => controlMatrix(turned, { measured: one })).toThrow(/sensors\[1\] differs from sensors\[0\]/);
+    const moao = { ...LTAO, mirrors: [{ target: 0 }] };
+    expect(() => controlMatrix(moao, { kind: "interaction" })).toThrow(/unseen by the sensors/);
     expect(() => controlMatrix(turned, { kind: "low-order" })).toThrow(/no low-order loop/);
     expect(() => controlMatrix(LTAO, { kind: "interaction" }).readRow(248, new Float64Array(61))).toThrow(/0 to 247/);
   });

@@ -86,7 +86,13 @@ function controlRows(job: Job, kind: MatrixKind): Rows {
   };
 }
 
+function checkSeen({ mirrors }: Correction): void {
+  if (mirrors.some(({ target }) => target === undefined)) return;
+  throw new InputError("Every mirror serves one target, unseen by the sensors, so there is no interaction matrix.");
+}
+
 function interactionRows({ geometry, correction, calibration, inverse }: Job): Rows {
+  checkSeen(correction);
   const shape = [geometry.slopeCount, correction.commandCount];
   if (!calibration) {
     const G = interactionMatrix(seenBy(correction), geometry);
@@ -111,10 +117,12 @@ function interactionRows({ geometry, correction, calibration, inverse }: Job): R
 }
 
 function inverseRows({ geometry, correction, calibration, inverse }: Job): Rows {
+  checkSeen(correction);
   const model = calibration?.model ?? modelOf([...geometry.sensors.keys()], geometry, correction);
   const A = calibration?.measured ?? model.matrix;
   const { weights, ...inverted } = dampedInverse(A, inverse);
-  if (inverted.kept === 0) throw new InputError("The sensors see no mirror, so there is no matrix to invert.");
+  if (inverted.kept === 0)
+    throw new InputError("No actuator lies in the sensors' beams, so there is nothing to invert.");
   const matrix = matmul(weights, A, { transposeB: true, threads: inverse.threads });
   return {
     shape: matrix.shape,
