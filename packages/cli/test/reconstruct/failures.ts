@@ -102,7 +102,12 @@ describe("exit status 2", () => {
 });
 
 test("exit status 3 for a frame that does not converge", () =>
-  expectFailure(lopsidedFolder(), `${RECONSTRUCT} --max-iterations 2`, 3, /Frame 0 .* did not converge/));
+  expectFailure(
+    lopsidedFolder(),
+    `${RECONSTRUCT} --method completion --max-iterations 2`,
+    3,
+    /Frame 0 .* did not converge/,
+  ));
 
 test.skipIf(isWindows)("exit status 1 for an output that cannot grow", () => {
   const folder = lopsidedFolder({ "out.npy": "old" });

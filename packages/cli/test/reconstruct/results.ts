@@ -36,9 +36,9 @@ async function expectUsual(folder, name = "out.npy") {
 }
 
 describe("the result", () => {
-  test("is near the exact estimate by default, and --json describes it", async () => {
+  test("is near the exact estimate, and --json describes it", async () => {
     const folder = lopsidedFolder();
-    const { status, stdout, stderr } = await ao(folder, `${RECONSTRUCT} --json`);
+    const { status, stdout, stderr } = await ao(folder, `${RECONSTRUCT} --method completion --json`);
     expect([status, stderr]).toEqual([0, ""]);
     const out = load(folder, "out.npy");
     expect(out.shape).toEqual([8, 1, 14, 14]);
@@ -97,7 +97,7 @@ describe("the result", () => {
     async function megabytes(frames) {
       saveRepeated(folder, "slopes.npy", frames);
       const flags = ["--expose-gc", "--require", "./probe.cjs"];
-      const { status, stderr } = await bin(folder, `${RECONSTRUCT} --iterations 1`, { flags });
+      const { status, stderr } = await bin(folder, `${RECONSTRUCT} --method completion --iterations 1`, { flags });
       expect([status, Number(stderr) > 1e6]).toEqual([0, true]);
       return Number(stderr) / 1e6;
     }
