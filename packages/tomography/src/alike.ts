@@ -11,7 +11,6 @@ export function whyNotAlike({ sensors, corners }: Geometry): string | undefined 
   let lowOrderSlopes = 0;
   for (const [index, sensor] of sensors.entries()) {
     if (sensor.isLowOrder) {
-      if (sensor.range !== Infinity) return `sensors[${index}] is of low order but looks at a laser`;
       lowOrderSlopes += 2 * sensor.valid.length;
     } else if (sensor.size !== sensors[first].size || sensor.range !== sensors[first].range) {
       return `sensors[${index}] differs from sensors[${first}] in size or altitude`;

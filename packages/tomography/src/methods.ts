@@ -17,7 +17,7 @@ export interface MethodTraits {
   /** The default, beyond which iterating hardly changes the estimate. */
   tolerance(geometry: Geometry): number;
   /** The least noise that it works with, as a fraction of a sensor's rms slope. */
-  noiseFloor(sensor: SensorGeometry, geometry: Geometry, settings: ModelSettings): number;
+  noiseFloor(sensor: SensorGeometry, geometry: Geometry, settings: Workload): number;
   /** Sentences on what these settings cost it. */
   notes?(settings: ModelSettings): string[];
 }
@@ -39,8 +39,13 @@ function completionTolerance(geometry: Geometry): number {
   return 1e-3 * Math.min(1, Math.min(...ratios) / LOW_NOISE) ** 2;
 }
 
+/** The less the noise, the more iterations it takes to keep up with the sky: too few do better to assume more. */
+function completionNoiseFloor({ isLowOrder }: SensorGeometry, _: Geometry, { iterations }: Workload): number {
+  return iterations > 0 && !isLowOrder ? Math.min(Math.max(0.12 / iterations, 0.01), LOW_NOISE) : 0.01;
+}
+
 export const METHODS: Record<Method, MethodTraits> = {
-  completion: { create: completionEngine, tolerance: completionTolerance, noiseFloor: () => 0.01 },
+  completion: { create: completionEngine, tolerance: completionTolerance, noiseFloor: completionNoiseFloor },
   toeplitz: { create: toeplitzEngine, tolerance: () => 1e-3, noiseFloor: () => EXACT_NOISE_FLOOR },
   sparse: { create: sparseEngine, tolerance: sparseTolerance, noiseFloor: sparseNoiseFloor, notes: sparseNotes },
   dense: { create: denseEngine, tolerance: () => 0, noiseFloor: () => EXACT_NOISE_FLOOR },

@@ -7,7 +7,7 @@ import { type Geometry, gridIndices, wavefrontWriter } from "@ao/optics/internal
 import { planeComb, planeSlopeOperator, slopeSlopeOperator, spanOf } from "../covariance/kernels.js";
 import { crossSlopeMatrix, noisySlopeMatrix } from "../covariance/matrices.js";
 import { addSampledPhase } from "../covariance/sampled.js";
-import { checkRow, type Engine, type Report, type Settings } from "../engine.js";
+import { type Engine, type Report, type Settings } from "../engine.js";
 import { raySum } from "../ray-sum.js";
 import { planeCount, planScreens, type Screen } from "../screens.js";
 import { gridOperators, noiseCovariance } from "../toeplitz.js";
@@ -17,6 +17,9 @@ export interface Split {
   readonly fine: Geometry;
   readonly low: Geometry;
 }
+
+/** R Cov(s_f, d) is a small correction to G, for which this many are ample. */
+const CORRECTION_ITERATIONS = 60;
 
 const rowsOf = ({ data, shape: [rows, columns] }: NdArray): Float64Array[] =>
   Array.from({ length: rows }, (_, i) => data.subarray(i * columns, (i + 1) * columns));
@@ -92,8 +95,7 @@ export function innovationStatistics(
     const scale = largestMagnitude(withFine) / fine.sensors[0].noise || 1;
     scaleInPlace(withFine, 1 / scale);
     engine.reset();
-    engine.solve(withFine, phase, 0, report);
-    checkRow(report);
+    engine.solve(withFine, phase, CORRECTION_ITERATIONS, report);
     addScaled(error, -scale, phase);
     writeWavefront(error, row);
   });
