@@ -1,8 +1,9 @@
 // Options that several commands take, and the reading of their values.
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
-import { validateLoop, validateSettings } from "@ao/optics/internal";
-import { Option } from "commander";
+import { METHODS, validateLoop, validateSettings } from "@ao/optics/internal";
+import { type Command, Option } from "commander";
+import { listed } from "./wording.js";
 
 export interface GlobalOptions {
   json?: boolean;
@@ -62,6 +63,23 @@ export const seedOption = (description: string): Option => countOption("--seed <
 
 export function threadsOption(description = "threads for a frame (default: by the system's size)"): Option {
   return countOption("--threads <T>", description, MOST_THREADS);
+}
+
+/** The flags of a command that estimates frame after frame. */
+export function addReconstructorOptions(command: Command): Command {
+  return command
+    .optionsGroup("Reconstructor (these override the system file):")
+    .addOption(settingOption("--method <M>", listed(METHODS, "or")))
+    .addOption(settingOption("--iterations <K>", "give each frame after the first K iterations, from a warm start"))
+    .addOption(settingOption("--tolerance <R>", "the relative residual at which a frame is solved"))
+    .addOption(settingOption("--max-iterations <K>", "the most iterations to spend on reaching it"))
+    .addOption(settingOption("--oversampling <S>", "samples per subaperture side on the layers, for laser stars"))
+    .addOption(settingOption("--gradient <G>", "the model of a slope: area, hudgin or fried"))
+    .addOption(settingOption("--solver <S>", "for the toeplitz method: minres, cg or bicgstab"))
+    .addOption(settingOption("--prior <P>", "for the sparse method: exact or laplacian"))
+    .addOption(settingOption("--interpolation <I>", "for the sparse method: cubic or bilinear"))
+    .addOption(settingOption("--preconditioner <P>", "for the sparse method: fourier or none"))
+    .addOption(threadsOption());
 }
 
 export function plotOption(description: string): Option {

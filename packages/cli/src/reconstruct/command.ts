@@ -1,10 +1,8 @@
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
-import { METHODS } from "@ao/optics/internal";
 import type { Command } from "commander";
-import { DECIMAL, hduOption, loopOption, outputOption, plotOption, settingOption, threadsOption } from "../options.js";
+import { addReconstructorOptions, DECIMAL, hduOption, loopOption, outputOption, plotOption } from "../options.js";
 import { parseSlopeUnit, PATH, unitParser } from "../slopes/unit.js";
-import { listed } from "../wording.js";
 import type { ReconstructOptions } from "./options.js";
 
 const EPILOGUE = `
@@ -44,7 +42,7 @@ function parseDelay(text: string): number {
 }
 
 export function addReconstruct(program: Command): void {
-  program
+  const definition = program
     .command("reconstruct")
     .description("turn frames of slopes into wavefronts or mirror commands")
     .usage("SYSTEM SLOPES... [-o OUT] [--commands FILE] [options]")
@@ -83,19 +81,8 @@ export function addReconstruct(program: Command): void {
     .option("--predict", "carry the estimate forward with the winds, over the loop's lag")
     .option("--no-predict", "do not, whatever the loop says")
     .addOption(loopOption("--delay <F>", "for prediction: frames from a measurement to its correction"))
-    .addOption(loopOption("--frame-rate <HZ>", "for prediction: frames per second"))
-    .optionsGroup("Reconstructor (these override the system file):")
-    .addOption(settingOption("--method <M>", listed(METHODS, "or")))
-    .addOption(settingOption("--iterations <K>", "give each frame after the first K iterations, from a warm start"))
-    .addOption(settingOption("--tolerance <R>", "the relative residual at which a frame is solved"))
-    .addOption(settingOption("--max-iterations <K>", "the most iterations to spend on reaching it"))
-    .addOption(settingOption("--oversampling <S>", "samples per subaperture side on the layers, for laser stars"))
-    .addOption(settingOption("--gradient <G>", "the model of a slope: area, hudgin or fried"))
-    .addOption(settingOption("--solver <S>", "for the toeplitz method: minres, cg or bicgstab"))
-    .addOption(settingOption("--prior <P>", "for the sparse method: exact or laplacian"))
-    .addOption(settingOption("--interpolation <I>", "for the sparse method: cubic or bilinear"))
-    .addOption(settingOption("--preconditioner <P>", "for the sparse method: fourier or none"))
-    .addOption(threadsOption())
+    .addOption(loopOption("--frame-rate <HZ>", "for prediction: frames per second"));
+  addReconstructorOptions(definition)
     .addHelpText("after", EPILOGUE)
     .action(async (system: string, slopes: string[], _: unknown, command: Command) => {
       const { reconstruct } = await import("./run.js");

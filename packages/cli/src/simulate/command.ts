@@ -1,8 +1,7 @@
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
-import { METHODS } from "@ao/optics/internal";
 import { type Command, Option } from "commander";
-import { countOption, loopOption, plotOption, seedOption, settingOption, threadsOption } from "../options.js";
+import { addReconstructorOptions, countOption, loopOption, plotOption, seedOption } from "../options.js";
 import { listed } from "../wording.js";
 import type { SimulateOptions } from "./run.js";
 
@@ -36,7 +35,7 @@ function fileOption(flags: string, description: string, formats: readonly string
 }
 
 export function addSimulate(program: Command): void {
-  program
+  const definition = program
     .command("simulate")
     .description("close the loop under moving turbulence, for each target's error, Strehl ratio and PSF")
     .usage("SYSTEM [options]")
@@ -64,14 +63,8 @@ export function addSimulate(program: Command): void {
     .option("--predict", "carry the estimate forward with the winds, over the loop's lag")
     .option("--no-predict", "do not, whatever the loop says")
     .option("--closed", "let the sensors look through the shared mirrors")
-    .option("--no-closed", "let them see the turbulence alone")
-    .optionsGroup("Reconstructor (these override the system file):")
-    .addOption(settingOption("--method <M>", listed(METHODS, "or")))
-    .addOption(settingOption("--iterations <K>", "give each frame after the first K iterations, from a warm start"))
-    .addOption(settingOption("--tolerance <R>", "the relative residual at which a frame is solved"))
-    .addOption(settingOption("--max-iterations <K>", "the most iterations to spend on reaching it"))
-    .addOption(settingOption("--oversampling <S>", "samples per subaperture side on the layers, for laser stars"))
-    .addOption(threadsOption("threads for the estimate (default: by the system's size)"))
+    .option("--no-closed", "let them see the turbulence alone");
+  addReconstructorOptions(definition)
     .addHelpText("after", EPILOGUE)
     .action(async (system: string, _: unknown, command: Command) => {
       const { simulate } = await import("./run.js");

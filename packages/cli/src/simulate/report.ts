@@ -72,7 +72,7 @@ export function resultOf(system: System, run: Loop, options: RunFlags): Result {
   const targets = simulation
     .exposure()
     .map((exposure, i) => ({ directionArcsec: system.targets?.[i].directionArcsec ?? [0, 0], ...exposure }));
-  const unsettled = `The loop takes about ${settlingNeeded} frames to settle, so its start is in the figures; run more --frames.`;
+  const unsettled = `The loop takes about ${rounded(settlingNeeded)} frames to settle, so its start is in the figures; run more --frames.`;
   const warnings = [
     ...(settlingFrames < settlingNeeded && options.settlingFrames === undefined ? [unsettled] : []),
     ...stillSkyWarnings(truthOf(system), (frames - settlingFrames) / loop.frameRate),
