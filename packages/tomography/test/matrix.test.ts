@@ -40,11 +40,11 @@ describe("from the model", () => {
         targets: [{ directionArcsec: [4, -2], weight: 2 }, { directionArcsec: [-11, 3] }],
         loop: { predict: true, gain: 0.4, lowOrderGain: 0.15 },
       },
-      (i) => ({ rotationDeg: 12 * i }),
+      (i) => ({ offset: [0.1 * i, -0.04 * i] }),
     ),
   );
 
-  test("the matrices are the controller's, with turned sensors, three mirrors and prediction", () => {
+  test("the matrices are the controller's, with offset sensors, three mirrors and prediction", () => {
     const [high, low, G] = ["high-order", "low-order", "interaction"].map((kind) => whole(mcao, { kind }));
     const controller = createController(mcao, { method: "dense" });
     const commands = new Float64Array(controller.commandCount);
@@ -63,7 +63,9 @@ describe("from the model", () => {
   });
 
   test("the control matrix is the controller at full gain, and an iterative method's rows are near its own", () => {
-    const [exact, iterative] = [undefined, "completion"].map((method) => controlMatrix(LTAO, { method }));
+    const [exact, iterative] = [undefined, "completion"].map((method) =>
+      controlMatrix(LTAO, { method, oversampling: 1 }),
+    );
     const controller = createController(LTAO, { method: "dense", gain: 1 });
     const slopes = randomVector(controller.slopeCount, 4).map((value) => 1e-6 * value);
     const commands = new Float64Array(controller.commandCount);
