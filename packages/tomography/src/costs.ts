@@ -13,12 +13,14 @@ export interface Cost {
   readonly iterations: number;
 }
 
-export function denseCost({ slopeCount, layers, targets, corners }: Geometry): Cost {
+export function denseCost({ sensors, slopeCount, layers, targets, corners }: Geometry): Cost {
   const outputs = targets.length * corners.valid.length;
   const covariances = slopeCount * (slopeCount / 2 + outputs);
+  // A turned sensor's covariances do not separate along the axes.
+  const turned = sensors.filter(({ rotation }) => rotation !== 0).length / sensors.length;
   const flops = slopeCount ** 2 * (slopeCount / 3 + 2 * outputs);
   return {
-    setUp: 20e-9 * covariances * layers.length + 0.07e-9 * flops,
+    setUp: (20e-9 + 200e-9 * turned) * covariances * layers.length + 0.07e-9 * flops,
     pass: 0.4e-9 * slopeCount * outputs,
     iterations: 0,
   };

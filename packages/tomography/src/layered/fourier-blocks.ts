@@ -1,4 +1,4 @@
-// The Fourier-domain preconditioner, after Yang, Vogel and Ellerbroek (2006). If the sensors covered the whole torus, the
+// The Fourier-domain preconditioner, after Vogel and Yang (2006). If the sensors covered the whole torus, the
 // equations would couple only the layers at each frequency, as I + Uᴴ U with a row of U for each sensor.
 //
 // A sensor whose cone is not that of the grids sees the layers at different scales, so that their waves slip out of
