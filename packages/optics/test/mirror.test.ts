@@ -213,13 +213,23 @@ describe("mirrors", () => {
         });
         const G = interactionMatrix(seenBy(correction), geometry);
         expect(largestGap(product(G, commands), apart)).toBeLessThan(1e-12);
+        expect(adjointError(G)).toBeLessThan(1e-13);
 
         const pathOf = (set) => mirrorPath(set, { size: 9, pitch: 0.9 }, { direction: [5e-5, 2e-5] });
         const H = pathOf(seenBy(correction, 0));
         expect(largestGap(product(H, commands), total(correction.mirrors, pathOf))).toBeLessThan(1e-12);
         expect(adjointError(H)).toBeLessThan(1e-13);
       }),
-      { seed: 1, numRuns: 12 },
+      {
+        seed: 1,
+        numRuns: 12,
+        examples: [
+          [
+            [{ actuators: 5, rotationDeg: 40 }, { actuators: 4 }],
+            [3, 3].map((subapertures) => ({ subapertures, noiseArcsec: 0 })),
+          ],
+        ],
+      },
     );
   });
 });

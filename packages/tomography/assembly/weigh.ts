@@ -5,17 +5,10 @@ function total(a: v128): f64 {
 }
 
 /**
- * values = scale · weights · (values − their modes), on a square grid of an even size. The modes' coefficients are
+ * values = weights · (values − their modes), on a square grid of an even size. The modes' coefficients are
  * the 4 x 4 `projector` times the weighted moments of the values.
  */
-export function weighWithoutModes(
-  size: usize,
-  axis: usize,
-  weights: usize,
-  projector: usize,
-  scale: f64,
-  values: usize,
-): void {
+export function weighWithoutModes(size: usize, axis: usize, weights: usize, projector: usize, values: usize): void {
   const width = size << 3;
   let level: f64 = 0;
   let alongX: f64 = 0;
@@ -47,12 +40,10 @@ export function weighWithoutModes(
     const y = load<f64>(axis + (row << 3));
     const constant = f64x2.splat(piston + y * (tilt + y * focus));
     const curvature = f64x2.splat(focus);
-    const factor = f64x2.splat(scale);
     for (let column: usize = 0, at = row * width; column < width; column += 16, at += 16) {
       const x = v128.load(axis + column);
       const modes = f64x2.add(constant, f64x2.mul(x, f64x2.add(tip, f64x2.mul(x, curvature))));
-      const weight = f64x2.mul(factor, v128.load(weights + at));
-      v128.store(values + at, f64x2.mul(weight, f64x2.sub(v128.load(values + at), modes)));
+      v128.store(values + at, f64x2.mul(v128.load(weights + at), f64x2.sub(v128.load(values + at), modes)));
     }
   }
 }

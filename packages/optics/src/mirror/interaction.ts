@@ -11,24 +11,25 @@ import { separableSlopes, sparseSlopes } from "./slopes.js";
 
 type Sensors = Pick<Geometry, "sensors" | "slopeCount" | "pupil" | "corners">;
 
-/** A term of one sensor's slopes, which start at `start`. */
+/** A term of the slopes of one or more sensors, which begin at `starts`. */
 interface Block {
-  readonly start: number;
+  readonly starts: readonly number[];
   readonly matrix: OperatorWithAdjoint;
 }
 
 /** Relative to the largest entry, what rounding leaves of an actuator whose slopes cancel. */
 const ROUNDING = 1e-14;
 
-/** Sensors whose subapertures fall on the same places of a mirror. */
-function alike(mirror: MirrorGeometry, sensors: readonly SensorGeometry[]): SensorGeometry[][] {
+function groupsOf(sensors: readonly SensorGeometry[], keyOf: (sensor: SensorGeometry) => string): SensorGeometry[][] {
   const groups = new Map<string, SensorGeometry[]>();
-  for (const sensor of sensors) {
-    const { size, rotation, offset, range } = sensor;
-    const key = [size, rotation, mirror.range / range, onMirror(mirror, sensor, offset)].join();
-    groups.set(key, [...(groups.get(key) ?? []), sensor]);
-  }
+  for (const sensor of sensors) groups.set(keyOf(sensor), [...(groups.get(keyOf(sensor)) ?? []), sensor]);
   return [...groups.values()];
+}
+
+/** The same for sensors whose subapertures fall on the same places of a mirror, which can share their work. */
+function footprint(mirror: MirrorGeometry, sensor: SensorGeometry): string {
+  const { size, rotation, offset, range } = sensor;
+  return [size, rotation, mirror.range / range, onMirror(mirror, sensor, offset)].join();
 }
 
 /** A low-order sensor's few rows are stored. Only actuators near the edge of a subaperture's light count in them. */
@@ -45,7 +46,7 @@ function lowOrderBlock(set: MirrorSet, geometry: Sensors, sensor: SensorGeometry
   }
   const least = ROUNDING * largestMagnitude(rows);
   const data = rows.map((value) => (Math.abs(value) > least ? value : 0));
-  return { start: sensor.packedStart, matrix: sparseMatrix({ data, shape: [2 * count, G.columns] }) };
+  return { starts: [sensor.packedStart], matrix: sparseMatrix({ data, shape: [2 * count, G.columns] }) };
 }
 
 /** G: from commands to the packed slopes of the mirrors' path, along each sensor's own axes. No mode is removed. */
@@ -56,13 +57,16 @@ export function interactionMatrix(set: MirrorSet, geometry: Sensors): OperatorWi
   const blocks = sensors.filter(({ isLowOrder }) => isLowOrder).map((sensor) => lowOrderBlock(set, geometry, sensor));
   const fine = sensors.filter(({ isLowOrder }) => !isLowOrder);
   for (const mirror of mirrors) {
-    for (const group of alike(mirror, fine)) {
+    for (const group of groupsOf(fine, (sensor) => footprint(mirror, sensor))) {
       const shared = separableSlopes(mirror, group);
-      if (shared) terms.push(...shared);
-      else
-        blocks.push(
-          ...group.map((sensor) => ({ start: sensor.packedStart, matrix: sparseSlopes(mirror, commandCount, sensor) })),
-        );
+      if (shared) {
+        terms.push(...shared);
+        continue;
+      }
+      for (const twins of groupsOf(group, ({ valid }) => valid.join())) {
+        const matrix = sparseSlopes(mirror, commandCount, twins[0]);
+        blocks.push({ starts: twins.map(({ packedStart }) => packedStart), matrix });
+      }
     }
   }
 
@@ -76,19 +80,24 @@ export function interactionMatrix(set: MirrorSet, geometry: Sensors): OperatorWi
       if (filters) filters.apply(commands, slopes);
       else slopes.fill(0);
       for (let i = 0; i < blocks.length; i++) {
-        const { start, matrix } = blocks[i];
+        const { starts, matrix } = blocks[i];
         const part = parts[i];
         matrix.apply(commands, part);
-        for (let k = 0; k < part.length; k++) slopes[start + k] += part[k];
+        for (let s = 0; s < starts.length; s++) {
+          for (let k = 0; k < part.length; k++) slopes[starts[s] + k] += part[k];
+        }
       }
     },
     applyAdjoint(slopes, commands) {
       if (filters) filters.applyAdjoint(slopes, commands);
       else commands.fill(0);
       for (let i = 0; i < blocks.length; i++) {
-        const { start, matrix } = blocks[i];
+        const { starts, matrix } = blocks[i];
         const part = parts[i];
-        for (let k = 0; k < part.length; k++) part[k] = slopes[start + k];
+        part.fill(0);
+        for (let s = 0; s < starts.length; s++) {
+          for (let k = 0; k < part.length; k++) part[k] += slopes[starts[s] + k];
+        }
         matrix.applyAdjoint(part, share);
         for (let k = 0; k < commandCount; k++) commands[k] += share[k];
       }

@@ -11,12 +11,9 @@ import { onMirror } from "./path.js";
 import { probedMatrix } from "./probed.js";
 import type { Selection, SeparableTerm } from "./separable.js";
 
-/** Over a pitch at most, this is exact for a bilinear function and as good as its floor for a Gaussian. */
-const RULES = {
-  bilinear: gaussLegendre(2, 0, 1),
-  gaussian: gaussLegendre(6, 0, 1),
-  sampled: gaussLegendre(6, 0, 1),
-};
+/** Over a pitch at most, the first is exact for a bilinear function, and the second as good as a Gaussian's floor. */
+const LINEAR_RULE = gaussLegendre(2, 0, 1);
+const SMOOTH_RULE = gaussLegendre(6, 0, 1);
 
 /** A rule for the mean over a segment, by shares of its length. It is cut at the actuators' lines, where kinks lie. */
 function meanRule(mirror: MirrorGeometry, from: Pair, to: Pair): QuadratureNode[] {
@@ -26,12 +23,10 @@ function meanRule(mirror: MirrorGeometry, from: Pair, to: Pair): QuadratureNode[
     for (let line = Math.floor(Math.min(a, b)) + 1; line < Math.max(a, b); line++) cuts.push((line - a) / (b - a));
   });
   cuts.sort((a, b) => a - b);
+  const rule = mirror.influence.kind === "bilinear" ? LINEAR_RULE : SMOOTH_RULE;
   return cuts.slice(1).flatMap((end, i) => {
     const length = end - cuts[i];
-    return RULES[mirror.influence.kind].map(({ at, weight }) => ({
-      at: cuts[i] + length * at,
-      weight: length * weight,
-    }));
+    return rule.map(({ at, weight }) => ({ at: cuts[i] + length * at, weight: length * weight }));
   });
 }
 

@@ -1,4 +1,5 @@
 // The lit pupil as a rule of integration, and the modes over it that a fit ignores.
+import { InputError } from "@ao/core";
 import { addScaled, dot, gaussLegendre, lazy, scaleInPlace } from "@ao/core/internal";
 import { type Correction, type Geometry, illumination } from "@ao/optics/internal";
 import type { FitKernels } from "./kernels.js";
@@ -8,6 +9,8 @@ const LEAST_PANELS = 16;
 /** With at least this coupling, Gaussian mirrors need only this many points to a pitch or a subaperture. */
 const SMOOTH_COUPLING = 0.1;
 const SMOOTH_POINTS = 1.5;
+/** As many as the largest mirror has. */
+const MOST_PITCHES = 1024;
 const TERMS = ["piston", "tip", "tilt", "focus"] as const;
 
 export interface Aperture {
@@ -19,13 +22,18 @@ export interface Aperture {
   readonly weightedModes: readonly Float64Array[];
   /** A value at each point. Ask for it only when nothing more is allocated in the kernels' memory. */
   readonly values: () => Float64Array;
-  /** Takes the first `modeCount` modes out of `values`, and multiplies them by the weights and by `scale`. */
-  weigh(modeCount: number, scale: number): void;
+  /** Takes the first `modeCount` modes out of `values`, and multiplies them by the weights. */
+  weigh(modeCount: number): void;
 }
 
 /** An even number of points, each of which stands for an equal share of the diameter. */
 function axisOf(diameter: number, { support, mirrors }: Correction): number[] {
   const cells = support.size - 1;
+  const tooFine = mirrors.findIndex(({ pitch }) => Math.round(diameter / pitch) > MOST_PITCHES);
+  if (tooFine >= 0) {
+    const expected = `at least 1/${MOST_PITCHES} of the pupil's ${diameter} m`;
+    throw new InputError(`mirrors[${tooFine}].pitch is ${mirrors[tooFine].pitch}, expected metres, ${expected}.`);
+  }
   const pitches = Math.max(cells, ...mirrors.map(({ pitch }) => diameter / pitch));
   if (mirrors.every(({ influence }) => influence.kind === "gaussian" && influence.coupling >= SMOOTH_COUPLING)) {
     // The midpoint rule is the best for smooth functions.
@@ -74,7 +82,7 @@ export function apertureOf(geometry: Geometry, correction: Correction, kernels: 
     weights,
     weightedModes: modes.map(({ weighted }) => weighted),
     values: lazy(() => kernels.view(Float64Array, valuesAt, weights.length)),
-    weigh: (modeCount, scale) =>
-      kernels.exports.weighWithoutModes(size, axisAt, weightsAt, projectors[modeCount - 1], scale, valuesAt),
+    weigh: (modeCount) =>
+      kernels.exports.weighWithoutModes(size, axisAt, weightsAt, projectors[modeCount - 1], valuesAt),
   };
 }

@@ -8,7 +8,8 @@ import { interpolationOf, type Source } from "./interpolation.js";
 import { type FitKernels, loadKernels } from "./kernels.js";
 import { type FieldPoint, type NormalEquations, normalEquations } from "./normal-equations.js";
 
-export const DEFAULT_REGULARIZATION = 1e-4;
+/** Ten times less gains under 1% in error and can double the stroke; ten times more costs about 1%. */
+const DEFAULT_REGULARIZATION = 1e-4;
 
 /** From wavefronts (directions, n + 1, n + 1) on the corners of `support` to a frame of commands. */
 export interface Fit extends OperatorWithAdjoint {
@@ -20,8 +21,7 @@ export interface Fit extends OperatorWithAdjoint {
 
 /** A way of looking at the mirrors. */
 interface View {
-  readonly weight: number;
-  /** The wavefronts whose mean they should match. */
+  /** The wavefronts whose mean they should match. The weights add up to the view's own, which is 1 if it is alone. */
   readonly sources: readonly Source[];
   readonly path: OperatorWithAdjoint;
   /** The path of the mirrors that were fitted before. */
@@ -54,9 +54,8 @@ function stagesOf(geometry: Geometry, correction: Correction, aperture: Aperture
     const field = isMean ? [{ ...wanted[0], weight: 1 }] : wanted;
     const { paths, solve } = normalEquations(set, field, aperture, regularization, kernels);
     const follows = target !== undefined && shared.mirrors.length > 0;
-    const views = field.map(({ direction, weight }, d) => ({
-      weight,
-      sources: isMean ? wanted.map(sourceOf) : [sourceOf({ direction, weight: 1 })],
+    const views = field.map(({ direction }, d) => ({
+      sources: (isMean ? wanted : [wanted[d]]).map(sourceOf),
       path: paths[d],
       earlier: follows ? mirrorPathAt(shared, aperture.axis, aperture.axis, { direction }) : undefined,
     }));
@@ -88,13 +87,13 @@ export function createFit(geometry: Geometry, correction: Correction): Fit {
     for (let s = 0; s < stages.length; s++) {
       const { views, solve } = stages[s];
       for (let v = 0; v < views.length; v++) {
-        const { weight, sources, path, earlier } = views[v];
+        const { sources, path, earlier } = views[v];
         sample(input, sources, points);
         if (earlier) {
           earlier.apply(commands, made);
           addScaled(points, -1, made);
         }
-        aperture.weigh(ignored === "piston" ? 1 : modeCount, weight);
+        aperture.weigh(ignored === "piston" ? 1 : modeCount);
         path.applyAdjoint(points, v === 0 ? total : share);
         if (v > 0) addScaled(total, 1, share);
       }
@@ -109,9 +108,9 @@ export function createFit(geometry: Geometry, correction: Correction): Fit {
       const { views, solve } = stages[s];
       solve(total, solved, "unseen");
       for (let v = 0; v < views.length; v++) {
-        const { weight, sources, path, earlier } = views[v];
+        const { sources, path, earlier } = views[v];
         path.apply(solved, points);
-        aperture.weigh(modeCount, weight);
+        aperture.weigh(modeCount);
         interpolation.addAdjoint(points, sources, estimate);
         if (earlier) {
           earlier.applyAdjoint(points, share);

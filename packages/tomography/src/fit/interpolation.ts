@@ -7,6 +7,7 @@ import type { Aperture } from "./aperture.js";
 
 /** A corner beyond the edge is found from at least this many within it. */
 const NEIGHBOURS = 8;
+const DEPENDENT = 1e-11;
 
 /** Where one direction's corners start in an estimate, and its weight in a mean. */
 export interface Source {
@@ -25,16 +26,19 @@ export interface Interpolation {
  * The weights that best predict Kolmogorov turbulence at the origin from these points, and are exact for piston, tip,
  * tilt and focus if the points allow it.
  */
-function krigingWeights(points: readonly Pair[]): Float64Array {
-  const terms = ([x, y]: Pair): number[] => [1, x, y, x * x + y * y];
+function krigingWeights(points: readonly Pair[], termCount = 4): Float64Array {
+  const terms = ([x, y]: Pair): number[] => [1, x, y, x * x + y * y].slice(0, termCount);
   const row = (at: Pair): number[] => [
     ...points.map(([x, y]) => Math.hypot(x - at[0], y - at[1]) ** (5 / 3)),
     ...terms(at),
   ];
-  const constraints = [0, 1, 2, 3].map((term) => [...points.map((at) => terms(at)[term]), 0, 0, 0, 0]);
-  const size = points.length + 4;
+  const none = new Array<number>(termCount).fill(0);
+  const constraints = none.map((_, term) => [...points.map((at) => terms(at)[term]), ...none]);
+  const size = points.length + termCount;
   const matrix = { data: Float64Array.from([...points.map(row), ...constraints].flat()), shape: [size, size] };
-  return leastSquares(matrix, Float64Array.from(row([0, 0]))).x.subarray(0, points.length);
+  const { x, rank } = leastSquares(matrix, Float64Array.from(row([0, 0])), { tolerance: DEPENDENT });
+  // Points on one circle, as a lone subaperture's corners are, cannot tell focus.
+  return rank < size && termCount === 4 ? krigingWeights(points, 3) : x.subarray(0, points.length);
 }
 
 /** The steps from a point of a grid to the nearest known ones, with any that tie. */

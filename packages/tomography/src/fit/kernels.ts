@@ -9,14 +9,7 @@ interface Exports {
   solveShortTiles: Solve;
   solveSingleTiles: Solve;
   solveDoubleTiles: Solve;
-  weighWithoutModes(
-    size: number,
-    axis: number,
-    weights: number,
-    projector: number,
-    scale: number,
-    values: number,
-  ): void;
+  weighWithoutModes(size: number, axis: number, weights: number, projector: number, values: number): void;
 }
 
 export type FitKernels = Kernels<Exports>;

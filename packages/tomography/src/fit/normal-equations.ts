@@ -15,6 +15,8 @@ export const LEVEL_SHARE = 0.01;
 export const MODE_PENALTY = 1e-3;
 /** The entries that a large factor may lose, relative to the root of the regularisation, which bounds its least pivot. */
 const NEGLIGIBLE = 3e-4;
+/** With less regularisation, commands that do not show can be too large for float32 to cancel. */
+const LEAST_FOR_SINGLE = 1e-5;
 
 export interface FieldPoint {
   readonly direction: Pair;
@@ -109,7 +111,7 @@ export function normalEquations(
     });
   });
 
-  const solver = matrix.factor(NEGLIGIBLE * Math.sqrt(regularization), kernels);
+  const solver = matrix.factor(regularization < LEAST_FOR_SINGLE ? 0 : NEGLIGIBLE * Math.sqrt(regularization), kernels);
   return { paths: views.map(({ path }) => path), solve: bound(solver, order, withPistons, withModes) };
 }
 

@@ -9,7 +9,7 @@ export interface Skyline {
   diagonal(row: number): number;
   /**
    * Factors it, which spends it, and keeps what solves need in the memory of `home`. Entries of the factor up to
-   * `negligible` times their row's length may be dropped.
+   * `negligible` times their row's length may be dropped; 0 asks for float64.
    */
   factor(negligible: number, home: FitKernels): Solver;
 }

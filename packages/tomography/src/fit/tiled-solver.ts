@@ -62,7 +62,7 @@ interface Format {
 const DOUBLES: Format = {
   kernel: "solveDoubleTiles",
   bytes: 8 + 8 * TILE,
-  count: (largest) => (largest > 0 ? 1 : 0),
+  count: (largest) => (largest > Number.EPSILON ? 1 : 0),
   write(record, at, values, tile) {
     for (let k = 0; k < TILE; k++) record.setFloat64(at + 8 + 8 * k, values[byRows(tile, k)], true);
   },
@@ -94,7 +94,7 @@ const shorts = (negligible: number): Format => ({
 });
 
 function formatFor(values: Float64Array, negligible: number): Format {
-  if (values.length <= TILE * MOST_EXACT_TILES) return DOUBLES;
+  if (negligible === 0 || values.length <= TILE * MOST_EXACT_TILES) return DOUBLES;
   let kept = 0;
   for (let tile = 0; tile < values.length / TILE; tile++) if (largestIn(values, tile) > negligible) kept++;
   return kept <= MOST_SINGLE_TILES ? singles(negligible) : shorts(negligible);
