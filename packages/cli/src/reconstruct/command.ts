@@ -27,7 +27,7 @@ Examples:
   ao reconstruct system.yaml residuals.fits --applied dm.fits -o out.fits \\
     --applied-unit -2um --applied-delay 2
 
-"ao demo" writes a commented system file to start from.`;
+"ao init" writes a commented system file to start from.`;
 
 const fileName =
   (flag: string) =>
