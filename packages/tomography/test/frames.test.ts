@@ -3,7 +3,7 @@ import { InputError } from "@ao/core";
 import { describe, expect, test } from "vitest";
 import { bytesPerCall, relativeError } from "../../../tooling/test/helpers.js";
 import { analyticError, createTomography } from "../src/index.js";
-import { FAST_METHODS, lopsided, METHODS, reconstruct, rmsNm, simulate } from "./support.js";
+import { FAST_METHODS, lopsided, METHODS, reconstruct, rmsNm, runFrames, simulate } from "./support.js";
 
 const SIZE = 11;
 const disc = Array.from({ length: SIZE * SIZE }, (_, i) => Math.hypot((i % SIZE) - 5, Math.floor(i / SIZE) - 5) < 5.5);
@@ -11,6 +11,8 @@ const maskOf = (cells) => ({ data: Uint8Array.from(cells), shape: [SIZE, SIZE] }
 const elongation = { launch: [8, -3], thickness: 20000, spotArcsec: 1 };
 const system = lopsided(() => ({ mask: maskOf(disc), elongation }));
 const { slopes } = simulate(system, 3);
+const moving = simulate(system, 50, { frameRate: 500 }).slopes;
+const REAL_TIME = { method: "completion", iterations: 2 };
 const errorNm = 1e9 * analyticError(system)[0].total;
 
 const isValid = Array.from({ length: 6 }, () => disc).flat();
@@ -20,8 +22,23 @@ function unpack(packed, outside) {
   return Float64Array.from(isValid, (valid) => (valid ? packed[next++] : outside));
 }
 
+const made = new Map();
+
+/** Set-up takes most of the time, so tests share a reconstructor for each set of options. */
+function runWith(options, frames) {
+  const key = JSON.stringify(options);
+  if (made.has(key)) made.get(key).reset();
+  else made.set(key, createTomography(system, options));
+  return runFrames(made.get(key), frames);
+}
+
+const lit = disc.map((valid, i) => valid && (i * i) % 7 > 1);
+const keep = [disc, disc, lit, lit, disc, disc].flat();
+const masked = lopsided((i) => ({ mask: maskOf(i === 1 ? lit : disc), elongation }));
+const [exact] = reconstruct(masked, [pack(unpack(slopes[1], 0), keep)], { method: "dense" }).estimates;
+
 describe.each(METHODS)("%s", (method) => {
-  const run = (frames, options) => reconstruct(system, frames, { method, ...options });
+  const run = (frames, options) => runWith({ method, ...options }, frames);
 
   test("whole grids give the same as packed slopes, whatever is outside the pupil", () => {
     const { estimates, stats } = run(slopes.map((frame, i) => unpack(frame, [0, NaN, 1e30][i])));
@@ -38,11 +55,7 @@ describe.each(METHODS)("%s", (method) => {
   });
 
   test("NaN slopes act as a mask would, for their frame only", () => {
-    const lit = disc.map((valid, i) => valid && (i * i) % 7 > 1);
-    const keep = [disc, disc, lit, lit, disc, disc].flat();
-    const masked = lopsided((i) => ({ mask: maskOf(i === 1 ? lit : disc), elongation }));
     const grids = unpack(slopes[1], 0);
-    const [exact] = reconstruct(masked, [pack(grids, keep)], { method: "dense" }).estimates;
     const holed = pack(grids.map((slope, i) => (keep[i] ? slope : [NaN, Infinity][i % 2])));
 
     const { reconstructor, estimates, stats } = run([slopes[0], holed, slopes[1]]);
@@ -69,12 +82,13 @@ describe.each(METHODS)("%s", (method) => {
   });
 
   test("threads do not change a bit", () => {
-    const [one, three] = [1, 3].map((threads) => run([...slopes, ...slopes], { threads }).estimates);
+    const [one, three] = [undefined, 3].map((threads) => run([...slopes, ...slopes], { threads }).estimates);
+    expect(run([]).reconstructor.threads).toBe(1);
     expect(three).toEqual(one);
   });
 
   test("bad arguments are named", () => {
-    const { step, outputLength, slopeCount } = createTomography(system, { method });
+    const { step, outputLength, slopeCount } = run([]).reconstructor;
     const out = new Float64Array(outputLength);
     expect(() => step(slopes[0].subarray(1), out)).toThrow(`length ${slopeCount - 1}, expected ${slopeCount} (packed)`);
     expect(() => step(slopes[0], out.subarray(1))).toThrow(/^out /);
@@ -82,26 +96,31 @@ describe.each(METHODS)("%s", (method) => {
     expect(() => step(slopes[0].with(17, -1e20), out)).toThrow(/^Slope 17 is .* expected radians/);
     expect(step(slopes[0], out).status).toBe("converged");
   });
+});
 
-  test("a frame allocates nothing", () => {
-    const setup = `
-      import { frozenFlow } from "@ao/optics";
-      import { createTomography } from "@ao/tomography";
-      const system = ${JSON.stringify(lopsided(() => ({ subapertures: 5 })))};
-      const { step, outputLength } = createTomography(system, { method: "${method}", iterations: 2, threads: 2 });
-      const sky = frozenFlow(system, { seed: 1 });
-      const frames = [sky.next().slopes, sky.next().slopes.with(3, NaN)];
-      const out = new Float64Array(outputLength);
-      let frame = 0;
-      const call = () => step(frames[frame++ & 1], out);`;
-    expect(bytesPerCall(setup, 1000)).toBeLessThan(2);
-  });
+test("a frame allocates nothing, by any method and with a low-order sensor", () => {
+  const small = lopsided(() => ({ subapertures: 4 }));
+  const bordered = { ...small, sensors: [...small.sensors, { subapertures: 1, noiseArcsec: 0.01 }] };
+  const cases = [...METHODS.map((method) => [small, method, 1]), [bordered, "completion", 1], [small, "completion", 2]];
+  const setup = `
+    import { createTomography } from "@ao/tomography";
+    const runs = ${JSON.stringify(cases)}.map(([system, method, threads]) => {
+      const { step, slopeCount, outputLength } = createTomography(system, { method, iterations: 2, threads });
+      const slopes = Float64Array.from({ length: slopeCount }, (_, i) => 1e-6 * Math.sin(i * i));
+      return { step, frames: [slopes, slopes.with(3, NaN).with(-1, NaN)], out: new Float64Array(outputLength) };
+    });
+    let frame = 0;
+    function call() {
+      frame++;
+      for (let i = 0; i < runs.length; i++) runs[i].step(runs[i].frames[frame & 1], runs[i].out);
+    }`;
+  expect(bytesPerCall(setup, 1000)).toBeLessThan(2);
 });
 
 test.each(FAST_METHODS)("%s drops one slope of an elongated pair as dense does", (method) => {
   const holed = [slopes[0].map((slope, i) => (i % 5 === 0 ? NaN : slope))];
-  const { reconstructor, estimates } = reconstruct(system, holed, { method });
-  const exact = reconstruct(system, holed, { method: "dense" }).estimates;
+  const { reconstructor, estimates } = runWith({ method }, holed);
+  const exact = runWith({ method: "dense" }, holed).estimates;
   expect(rmsNm(reconstructor, estimates, exact)).toBeLessThan(0.1 * errorNm);
 });
 
@@ -115,38 +134,30 @@ test.each(FAST_METHODS)("%s tells fixed iterations from a failure to converge", 
 });
 
 test("completion does not drift over 40,000 warm frames", () => {
-  const moving = simulate(system, 50, { frameRate: 500 }).slopes;
   const cycle = [...moving, ...moving.toReversed()];
-  const { reconstructor, estimates } = reconstruct(system, [...cycle, ...cycle, ...cycle], { iterations: 2 });
+  const { reconstructor, estimates } = runWith(REAL_TIME, [...cycle, ...cycle, ...cycle]);
   const out = new Float64Array(reconstructor.outputLength);
   for (let frame = 0; frame < 40_000; frame++) reconstructor.step(cycle[frame % cycle.length], out);
   expect(rmsNm(reconstructor, [out], [estimates.at(-1)])).toBeLessThan(0.02 * errorNm);
 });
 
 test("completion reports a tolerance beyond float32 as a breakdown, and not as too few iterations", () => {
-  const [stats] = reconstruct(system, slopes.slice(0, 1), { tolerance: 1e-15, maxIterations: 1e5 }).stats;
+  const [stats] = runWith({ method: "completion", tolerance: 1e-15, maxIterations: 1e5 }, slopes.slice(0, 1)).stats;
   expect(stats.status).toBe("breakdown");
 });
 
 test("completion keeps its warm start over a frame with no slopes", () => {
-  const moving = simulate(system, 4, { frameRate: 500 }).slopes;
-  const { reconstructor, estimates } = reconstruct(system, moving, { iterations: 2 });
-  const broken = reconstruct(
-    system,
-    moving.toSpliced(
-      3,
-      0,
-      moving[0].map(() => NaN),
-    ),
-    { iterations: 2 },
-  ).estimates;
+  const frames = moving.slice(0, 4);
+  const { reconstructor, estimates } = runWith(REAL_TIME, frames);
+  const empty = frames[0].map(() => NaN);
+  const broken = runWith(REAL_TIME, frames.toSpliced(3, 0, empty)).estimates;
   expect(rmsNm(reconstructor, [broken[4]], [estimates[3]])).toBeLessThan(0.01 * errorNm);
 });
 
 test.each(FAST_METHODS)("%s recovers from a glitch in real-time mode", (method) => {
-  const moving = simulate(system, 40, { frameRate: 500 }).slopes;
+  const frames = moving.slice(0, 40);
   const options = { method, iterations: 4 };
-  const { reconstructor, estimates } = reconstruct(system, moving.with(5, moving[5].with(30, 0.01)), options);
-  const undisturbed = reconstruct(system, moving, options).estimates;
+  const { reconstructor, estimates } = runWith(options, frames.with(5, frames[5].with(30, 0.01)));
+  const undisturbed = runWith(options, frames).estimates;
   expect(rmsNm(reconstructor, estimates.slice(-1), undisturbed.slice(-1))).toBeLessThan(0.5 * errorNm);
 });

@@ -62,8 +62,9 @@ export function simulate(system, count, options = {}) {
   return { slopes: frames.map(({ slopes }) => slopes), truth: frames.map(({ wavefront }) => wavefront.data) };
 }
 
-export function reconstruct(system, frames, options) {
-  const reconstructor = createTomography(system, options);
+export const reconstruct = (system, frames, options) => runFrames(createTomography(system, options), frames);
+
+export function runFrames(reconstructor, frames) {
   const stats = [];
   const estimates = frames.map((slopes) => {
     const out = new Float64Array(reconstructor.outputLength).fill(NaN);

@@ -40,50 +40,67 @@ const SYSTEMS = {
   "Fried's gradient": lopsided(undefined, { reconstructor: { gradient: "fried" } }),
 };
 
-function expectNearDense(system, options, frames = 3) {
-  const { slopes } = simulate(system, frames);
+function expectNearDense(system, variants, frames = 3) {
+  const { slopes } = simulate(system, frames, { frameRate: 5 });
   const exact = reconstruct(system, slopes, { method: "dense" }).estimates;
-  const { reconstructor, estimates, stats } = reconstruct(system, slopes, options);
-  expect(stats.map(({ status }) => status)).toEqual(slopes.map(() => "converged"));
-  analyticError(system).forEach(({ total }, target) => {
-    expect(rmsNm(reconstructor, estimates, exact, { target })).toBeLessThan(0.1 * 1e9 * total);
-  });
+  const errors = analyticError(system);
+  for (const options of variants) {
+    const { reconstructor, estimates, stats } = reconstruct(system, slopes, options);
+    const name = JSON.stringify(options);
+    expect(
+      stats.map(({ status }) => status),
+      name,
+    ).toEqual(slopes.map(() => "converged"));
+    errors.forEach(({ total }, target) => {
+      expect(rmsNm(reconstructor, estimates, exact, { target }), name).toBeLessThan(0.1 * 1e9 * total);
+    });
+  }
 }
 
-describe.each(FAST_METHODS)("%s agrees with dense", (method) => {
-  test.each(Object.keys(SYSTEMS))("with %s", (name) => expectNearDense(SYSTEMS[name], { method }));
+describe("the fast methods agree with dense", () => {
+  const methods = FAST_METHODS.map((method) => ({ method }));
+  test.each(Object.keys(SYSTEMS))("with %s", (name) => expectNearDense(SYSTEMS[name], methods));
 
   test("on random systems", () => {
     const between = (min, max) => fc.integer({ min: 0, max: 1000 }).map((k) => min + ((max - min) * k) / 1000);
     const direction = fc.tuple(between(-25, 25), between(-25, 25));
+    const star = fc.record({ directionArcsec: direction, offset: fc.tuple(between(-0.1, 0.1), between(-0.1, 0.1)) });
     const draws = fc.record({
       subapertures: fc.integer({ min: 5, max: 12 }),
       diameter: between(2, 9),
       altitude: fc.constantFrom(undefined, 90000),
-      stars: fc.array(direction, { minLength: 1, maxLength: 4 }),
+      stars: fc.array(star, { minLength: 1, maxLength: 4 }),
       target: direction,
     });
     const property = fc.property(draws, ({ subapertures, diameter, altitude, stars, target }) => {
-      const sensors = stars.map((directionArcsec) => ({ subapertures, directionArcsec, altitude, noiseArcsec: 0.06 }));
+      const sensors = stars.map((star) => ({ ...star, subapertures, altitude, noiseArcsec: 0.06 }));
       const system = lopsided(undefined, { telescope: { diameter }, sensors, targets: [{ directionArcsec: target }] });
-      expectNearDense(system, { method }, 2);
+      expectNearDense(system, methods, 2);
     });
     fc.assert(property, { seed: 1, numRuns: 8, endOnFailure: true });
   });
-});
 
-test.each(["cg", "bicgstab"])("toeplitz agrees with dense by %s", (solver) => {
-  expectNearDense(lopsided(), { method: "toeplitz", solver });
+  test("by CG and BiCGSTAB", () => {
+    const solvers = ["cg", "bicgstab"].map((solver) => ({ method: "toeplitz", solver }));
+    expectNearDense(lopsided(), solvers);
+  });
 });
 
 describe("the analytic error is that of dense on simulated turbulence", () => {
-  const mixed = lopsided(
-    (i) => [{ subapertures: 4, altitude: undefined }, { subapertures: 9 }, { altitude: 20000 }][i],
-  );
-  const cases = { ...SYSTEMS, "sensors of different sizes and altitudes": mixed };
-  const names = ["sensors of different sizes and altitudes", "elongated spots", "several targets and lasers"];
-  test.each([...names, "Fried's gradient"])("with %s", (name) => {
-    const { slopes, truth } = simulate(cases[name], 300);
+  const unlike = [
+    { subapertures: 4, altitude: undefined, rotationDeg: -40 },
+    { subapertures: 9, offset: [0.2, -0.1] },
+    { altitude: 20000, rotationDeg: 15 },
+  ];
+  const mixed = lopsided((i) => unlike[i]);
+  mixed.sensors.push({ subapertures: 2, directionArcsec: [6, -3], noiseArcsec: 0.003, rotationDeg: 30 });
+  const cases = {
+    "sensors of different sizes, altitudes and placements": mixed,
+    "elongated spots and several targets": { ...SYSTEMS["elongated spots"], targets: TARGETS },
+    "Fried's gradient": SYSTEMS["Fried's gradient"],
+  };
+  test.each(Object.keys(cases))("with %s", (name) => {
+    const { slopes, truth } = simulate(cases[name], 300, { frameRate: 5 });
     const { reconstructor, estimates } = reconstruct(cases[name], slopes, { method: "dense" });
     analyticError(cases[name]).forEach(({ total }, target) => {
       const measured = rmsNm(reconstructor, estimates, truth, { target, modes: reconstructor.removedModes });
@@ -94,7 +111,7 @@ describe("the analytic error is that of dense on simulated turbulence", () => {
   test("and its noise part is what noise alone leaves", () => {
     const system = SYSTEMS["elongated spots"];
     const calm = { ...system, atmosphere: { ...system.atmosphere, r0: 1000 } };
-    const { slopes, truth } = simulate(calm, 300);
+    const { slopes, truth } = simulate(calm, 300, { frameRate: 500 });
     const { reconstructor, estimates } = reconstruct(system, slopes, { method: "dense" });
     expect(Math.abs(rmsNm(reconstructor, estimates, truth) / (1e9 * analyticError(system)[0].noise) - 1)).toBeLessThan(
       0.04,
@@ -104,7 +121,11 @@ describe("the analytic error is that of dense on simulated turbulence", () => {
 
 test("the area average is the best gradient model, and Fried's the worst", () => {
   const [area, hudgin, fried] = ["area", "hudgin", "fried"].map(
-    (gradient) => analyticError(lopsided(), { gradient })[0].total,
+    (gradient) =>
+      analyticError(
+        lopsided(() => ({ subapertures: 6 })),
+        { gradient },
+      )[0].total,
   );
   expect(area).toBeLessThan(hudgin);
   expect(hudgin).toBeLessThan(fried);
