@@ -59,7 +59,7 @@ function divide(tile: usize, diagonal: usize): bool {
     }
     const pivot = load<f64>(diagonal + j * COLUMN + 8 * j);
     if (!(pivot > 0)) return false;
-    const inverse = f64x2.splat(1 / (tile == diagonal ? Math.sqrt(pivot) : pivot));
+    const inverse = f64x2.splat(1 / (tile === diagonal ? Math.sqrt(pivot) : pivot));
     v128.store(column, f64x2.mul(v128.load(column), inverse));
     v128.store(column, f64x2.mul(v128.load(column, 16), inverse), 16);
   }

@@ -22,8 +22,8 @@ export interface SeparableTerm {
 }
 
 interface Exports {
-  filterRows(band: number, rows: number, input: number, columns: number, out: number, adds: boolean): void;
-  addRuns(runs: number, count: number, list: number, grid: number, toGrid: boolean): void;
+  filterRows: (band: number, rows: number, input: number, columns: number, out: number, adds: boolean) => void;
+  addRuns: (runs: number, count: number, list: number, grid: number, toGrid: boolean) => void;
 }
 
 /** The kernel runs past the end of a grid by up to this many rows. */

@@ -17,7 +17,7 @@ export interface Source {
 
 export interface Interpolation {
   /** Writes the weighted sum of some directions' wavefronts at the aperture's points. */
-  apply(estimate: FloatArray, sources: readonly Source[], points: Float64Array): void;
+  apply: (estimate: FloatArray, sources: readonly Source[], points: Float64Array) => void;
   /** Adds the adjoint to `estimate`. */
   addAdjoint(points: Float64Array, sources: readonly Source[], estimate: FloatArray): void;
 }

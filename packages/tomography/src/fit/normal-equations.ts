@@ -27,7 +27,7 @@ export interface NormalEquations {
   /** H for each direction. */
   readonly paths: readonly OperatorWithAdjoint[];
   /** Overwrites these mirrors' commands in `out`, for the right-hand side Σ w Hᵀ W φ of a φ without the ignored modes. */
-  solve(b: FloatArray, out: FloatArray, ignored: "piston" | "unseen"): void;
+  solve: (b: FloatArray, out: FloatArray, ignored: "piston" | "unseen") => void;
 }
 
 /** The commands from the bottom of the first mirror to its top, so that those which overlap are close in the order. */
