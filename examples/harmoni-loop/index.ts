@@ -6,15 +6,15 @@ import { type Figure, noted, report, within } from "../support/report.js";
 import { harmoni, PAPER_PROFILES, profileFigures } from "./system.js";
 
 /** Frames to lock the loop, which the errors leave out. */
-const SETTLING_FRAMES = 12;
-const frames = Number(process.argv[2] ?? 24);
+const SETTLING_FRAMES = 16;
+const frames = Number(process.argv[2] ?? 40);
 if (!(Number.isInteger(frames) && frames > SETTLING_FRAMES)) {
   console.error(`FRAMES is ${JSON.stringify(process.argv[2])}, expected a whole number above ${SETTLING_FRAMES}.`);
   process.exit(2);
 }
 
-/** The paper's two methods, both with layers at half a subaperture. Their first frame is cut short of the tolerance. */
-const TOEPLITZ = { method: "toeplitz", solver: "minres", maxIterations: 100 } as const;
+/** The paper's two methods as it describes them. Their first frame is cut short of the tolerance. */
+const TOEPLITZ = { method: "toeplitz", solver: "minres", oversampling: 1, maxIterations: 100 } as const;
 const SPARSE = {
   method: "sparse",
   prior: "laplacian",
@@ -30,8 +30,6 @@ const TABLE_3 = [
   { name: "Sparse", options: { ...SPARSE, iterations: 50 }, errors: { 9: 166.17, 35: 182.32 } },
   { name: "Sparse", options: { ...SPARSE, iterations: 25 }, errors: { 9: 169.68, 35: 190.74 } },
 ];
-/** The paper's Toeplitz method has layers at a whole subaperture, which costs it the lead over Sparse 50 with 9 layers. */
-const COARSE = { ...TOEPLITZ, iterations: 25, oversampling: 1 };
 const OURS = [
   { name: "Completion", options: { method: "completion", iterations: 2 } },
   { name: "Sparse, preconditioned", options: { method: "sparse", iterations: 3 } },
@@ -84,7 +82,6 @@ const [nine, thirtyFive] = ([9, 35] as const).map((count) => {
       const gap = `${name} ${options.iterations} less ${better} ${its.iterations} (nm)`;
       return above(gap, published[count] - least[count], errors[i + 1] - errors[i]);
     }),
-    noted(label("Toeplitz on the paper's grids", COARSE), residualNm(system, system, COARSE)),
     ...OURS.map(({ name, options }) => noted(label(name, options), residualNm(system, assumingNoise(system), options))),
   ]);
   return errors;
