@@ -51,7 +51,14 @@ export function addBudget(program: Command): void {
     .optionsGroup("Output:")
     .addOption(plotOption("draw the errors, the map and the error against altitude"))
     .option("--map", "also give the Strehl ratio over the field")
-    .addOption(countOption("--map-points <N>", "directions along a side of the map (default: 15, or 7 where each costs a solve)", 101, 2))
+    .addOption(
+      countOption(
+        "--map-points <N>",
+        "directions along a side of the map (default: 15, or 7 where each costs a solve)",
+        101,
+        2,
+      ),
+    )
     .addOption(
       numberOption(
         "--map-radius <ARCSEC>",

@@ -1,6 +1,6 @@
 // A budget in the command's units, as JSON and as tables.
 import type { NdArray } from "@ao/core";
-import { rounded } from "@ao/core/internal";
+import { rounded, rowsOf } from "@ao/core/internal";
 import type { tomography } from "@ao/toolkit";
 import { NM_PER_METRE } from "../wavefront.js";
 import { counted, listed, table } from "../wording.js";
@@ -17,10 +17,8 @@ export const micrometres = (metres: number): string => `${rounded(1e6 * metres, 
 const nm = (metres: number): string => (NM_PER_METRE * metres).toFixed(1);
 export const strehlText = (ratio: number): string => (ratio < 0.01 ? ratio.toPrecision(2) : ratio.toFixed(3));
 
-const rowsOf = ({ data, shape: [rows, columns] }: NdArray, scale = 1): number[][] =>
-  Array.from({ length: rows }, (_, row) =>
-    Array.from(data.subarray(row * columns, (row + 1) * columns), (value) => scale * value),
-  );
+const listsOf = (matrix: NdArray, scale = 1): number[][] =>
+  rowsOf(matrix).map((row) => Array.from(row, (value) => scale * value));
 
 export function budgetJson({ method, removedModes, notes, targets, map, byAltitude }: tomography.ErrorBudget): object {
   return {
@@ -36,13 +34,13 @@ export function budgetJson({ method, removedModes, notes, targets, map, byAltitu
     })),
     map: map && {
       axisArcsec: [...map.axisArcsec],
-      totalNm: rowsOf(map.total, NM_PER_METRE),
-      strehl: rowsOf(map.strehl),
+      totalNm: listsOf(map.total, NM_PER_METRE),
+      strehl: listsOf(map.strehl),
       wavelength: map.wavelength,
     },
     byAltitude: byAltitude && {
       altitudes: [...byAltitude.altitudes],
-      tomographyNm: rowsOf(byAltitude.tomography, NM_PER_METRE),
+      tomographyNm: listsOf(byAltitude.tomography, NM_PER_METRE),
     },
     notes,
   };
@@ -71,7 +69,7 @@ export function targetLines({ method, removedModes, targets }: tomography.ErrorB
 
 export function mapLines({ axisArcsec, strehl, wavelength }: tomography.FieldMap): string[] {
   const labels = Array.from(axisArcsec, (angle) => String(rounded(angle)));
-  const rows = rowsOf(strehl).map((row, y) => [labels[y], ...row.map(strehlText)]);
+  const rows = listsOf(strehl).map((row, y) => [labels[y], ...row.map(strehlText)]);
   return [
     "",
     `Strehl ratio at ${micrometres(wavelength)}:`,
@@ -80,7 +78,7 @@ export function mapLines({ axisArcsec, strehl, wavelength }: tomography.FieldMap
 }
 
 export function altitudeLines({ altitudes, tomography }: tomography.AltitudeErrors): string[] {
-  const curves = rowsOf(tomography);
+  const curves = listsOf(tomography);
   const rows = Array.from(altitudes, (altitude, k) => [String(altitude), ...curves.map((curve) => nm(curve[k]))]);
   return [
     "",

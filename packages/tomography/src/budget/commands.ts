@@ -1,5 +1,6 @@
 // The controller, seen backwards: weights on a mirror's shape are weights on the slopes that command it.
 import { compose, fromDense, type OperatorWithAdjoint } from "@ao/core";
+import { addScaled, rowsOf } from "@ao/core/internal";
 import type { Pair } from "@ao/optics";
 import type { Geometry, LayerGeometry } from "@ao/optics/internal";
 import type { ControlLaw, ControlPart } from "../control/law.js";
@@ -20,12 +21,9 @@ interface Branch {
 function partsOf({ high, low }: ControlLaw): ControlPart[] {
   if (!low) return [high];
   const { rows, columns } = low.innovation;
-  const data = new Float64Array(rows * columns);
-  for (let row = 0; row < rows; row++) {
-    const unit = new Float64Array(rows).fill(1, row, row + 1);
-    low.innovation.applyAdjoint(unit, data.subarray(row * columns, (row + 1) * columns));
-  }
-  return [high, { gain: low.gain, map: compose(low.shapes, fromDense({ data, shape: [rows, columns] })) }];
+  const matrix = { data: new Float64Array(rows * columns), shape: [rows, columns] };
+  rowsOf(matrix).forEach((row, i) => low.innovation.applyAdjoint(new Float64Array(rows).fill(1, i, i + 1), row));
+  return [high, { gain: low.gain, map: compose(low.shapes, fromDense(matrix)) }];
 }
 
 /** A weighted sum of the commands, as a functional of the true sky and of the sensors' noise. */
@@ -53,7 +51,7 @@ export class WeightedCommands {
       weights.fill(0);
       for (const map of maps) {
         map.applyAdjoint(commandWeights, part);
-        for (let i = 0; i < part.length; i++) weights[i] += part[i];
+        addScaled(weights, 1, part);
       }
       slopes.load(weights);
     }
@@ -79,10 +77,8 @@ export class WeightedCommands {
     const [lagging, instant]: Response[] = [emptyResponse(waves), emptyResponse(waves)];
     for (const { gain, slopes } of this.#branches) {
       const response = slopes.respond(range, waves);
-      for (let k = 0; k < waves.x.length; k++) {
-        instant.re[k] += response.re[k];
-        instant.im[k] += response.im[k];
-      }
+      addScaled(instant.re, 1, response.re);
+      addScaled(instant.im, 1, response.im);
       if (wind) addFiltered(this.#law.correction.loop, gain, wind, waves, response, lagging);
     }
     return { lagging: wind ? lagging : instant, instant };

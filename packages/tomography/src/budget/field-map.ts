@@ -1,6 +1,6 @@
 // The error over the field, from the same pupil functions as the targets' budget, so that the map is smooth and
 // agrees with it.
-import type { Pair, System } from "@ao/optics";
+import type { Mirror, Pair, System } from "@ao/optics";
 import { ARCSEC } from "@ao/optics/internal";
 import type { ControlLaw } from "../control/law.js";
 import { residualMeasure, type Sky, type View } from "./residual.js";
@@ -35,7 +35,7 @@ export function servedTarget({ correction }: ControlLaw): number | undefined {
 
 /** The system with one target, which is `served` moved elsewhere with its own mirrors. The shared ones stay as they are. */
 function pointedAt(system: System, { correction }: ControlLaw, served: number, directionArcsec: Pair): System {
-  const mirrors = (system.mirrors ?? []).flatMap((mirror, index) => {
+  const mirrors = (system.mirrors ?? []).flatMap((mirror, index): Mirror[] => {
     if (mirror.target !== undefined) return mirror.target === served ? [{ ...mirror, target: 0 }] : [];
     const { size, pitch, valid } = correction.mirrors[index];
     const data = new Uint8Array(size * size);
@@ -67,7 +67,8 @@ export function fieldVariances(context: MapContext, axisArcsec: Float64Array): V
       .slice(0, count)
       .flat()
       .reduce((sum, total) => sum + total, 0);
-  const probeWeight = sumOver(trace.probes.length) / trace.probes.length / sumOver(probes.length) || 0;
+  const [mean, taken] = [sumOver(trace.probes.length) / trace.probes.length, sumOver(probes.length)];
+  const probeWeight = taken > 0 ? mean / taken : 0;
 
   function variancesOf(own: ControlLaw, views: readonly View[], stage: (done: number) => string): Variances[] {
     const measure = residualMeasure(sky, own, views);

@@ -11,6 +11,8 @@ const TOLERANCE = 2e-3;
 const MOST_ITERATIONS = 2000;
 /** An actuator with less than this share of the brightest one's light is scaled as if it had that much. */
 const DIM = 0.01;
+/** A vector with less pull than this on any actuator is orthogonal to them all, as by symmetry. */
+const ROUNDING = 1e-9;
 
 /** Of some mirrors, the one with the most actuators in a beam, and each actuator's light beside the brightest one's. */
 function finestOf(pupil: PupilSpace, { mirrors }: MirrorSet, direction: Pair) {
@@ -21,7 +23,7 @@ function finestOf(pupil: PupilSpace, { mirrors }: MirrorSet, direction: Pair) {
     path.applyAdjoint(pupil.weightsOf(pupil.root), light);
     const brightest = largestMagnitude(light) || 1;
     const shares = light.map((value) => Math.abs(value) / brightest);
-    return { path, shares, lit: shares.reduce((sum, share) => sum + share, 0) };
+    return { path, shares, brightest, lit: shares.reduce((sum, share) => sum + share, 0) };
   });
   return candidates.sort((a, b) => b.lit - a.lit).at(0);
 }
@@ -34,7 +36,7 @@ export function beyondReach(
 ): (vector: Float64Array) => Float64Array {
   const finest = finestOf(pupil, set, direction);
   if (!finest) return (vector) => vector;
-  const { path, shares } = finest;
+  const { path, shares, brightest } = finest;
   const { root, excluded } = pupil;
   const shape = new Float64Array(root.length);
   const weigh = (): void => {
@@ -60,6 +62,7 @@ export function beyondReach(
 
   return (vector) => {
     path.applyAdjoint(pupil.weightsOf(vector), pull);
+    if (largestMagnitude(pull) <= ROUNDING * brightest) return vector;
     const options = { preconditioner, tolerance: TOLERANCE, maxIterations: MOST_ITERATIONS };
     const { status, residual } = solver.solve(normal, pull, options);
     if (status !== "converged") {

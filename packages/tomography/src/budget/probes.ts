@@ -3,16 +3,10 @@
 import type { Random } from "@ao/core";
 import { norm, scaleInPlace } from "@ao/core/internal";
 import { type FftPlan, realFft } from "@ao/fft";
-import type { Mode } from "@ao/optics";
-import { coordinate, type Geometry, illumination, removeComponents } from "@ao/optics/internal";
+import type { Pair } from "@ao/optics";
+import { coordinate, DEPENDENT, type Geometry, illumination, PHASE, removeComponents } from "@ao/optics/internal";
 import { GridTransform } from "./grid-transform.js";
 import { emptyResponse, type Response, type Waves } from "./waves.js";
-
-type Shape = (x: number, y: number) => number;
-
-const SHAPES: Record<Mode, Shape> = { tip: (x) => x, tilt: (_, y) => y, focus: (x, y) => x * x + y * y };
-/** A polynomial of which less than this is left by the earlier ones is one of them. */
-const DEPENDENT = 1e-8;
 
 /**
  * The pupil's samples, at the centres of size x size cells. A vector over them holds a wavefront times `root`, so that
@@ -37,7 +31,7 @@ export class PupilSpace {
     scaleInPlace(this.root, 1 / norm(this.root));
     this.#plan = realFft([size, size]);
     this.#transform = new GridTransform(size);
-    this.excluded = this.#extend([() => 1, ...unseenModes.map((mode) => SHAPES[mode])]);
+    this.excluded = this.#extend([() => 1, ...unseenModes.map((mode) => PHASE[mode])]);
   }
 
   /** The polynomials that this degree adds to the lower ones. Later probes are orthogonal to them. */
@@ -102,10 +96,10 @@ export class PupilSpace {
     return (2 * index + 1) / this.size - 1;
   }
 
-  #extend(shapes: readonly Shape[]): Float64Array[] {
+  #extend(shapes: readonly ((position: Pair) => number)[]): Float64Array[] {
     const at = (index: number): number => this.#unitCoordinate(index);
     return shapes.flatMap((shape) =>
-      this.#append(this.root.map((root, i) => root * shape(at(i % this.size), at(Math.floor(i / this.size))))),
+      this.#append(this.root.map((root, i) => root * shape([at(i % this.size), at(Math.floor(i / this.size))]))),
     );
   }
 

@@ -14,8 +14,9 @@ const LOWEST = 0.125;
 export const bandOf = (cycles: number): number =>
   Math.max(0, Math.min(BANDS - 1, Math.round(BANDS_PER_OCTAVE * Math.log2(cycles / LOWEST))));
 
-/** Polynomials of radial degree n peak near 0.3 (n + 1) cycles across the pupil. */
-export const bandOfDegree = (degree: number): number => (degree === 1 ? 0 : bandOf(0.3 * (degree + 1)));
+/** That of the wave with the mean square gradient of Zernike's polynomials of degree n, 8 n (n + 1) (n + 2) / 3D². */
+export const bandOfDegree = (n: number): number =>
+  n === 1 ? 0 : bandOf(Math.sqrt((8 * n * (n + 1) * (n + 2)) / 3) / (2 * Math.PI));
 
 /** To 1e-3. */
 function besselJ0(x: number): number {
