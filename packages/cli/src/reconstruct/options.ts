@@ -37,6 +37,14 @@ export function withLoop(system: System, options: ReconstructOptions): System {
   return { ...system, loop: mergeOptions(system, { ...own, delay, frameRate }).loop };
 }
 
+/** A sentence if the loop's timing is given in vain, as when --delay is taken for --applied-delay. */
+export function timingWarnings({ loop }: System, { delay, frameRate }: ReconstructOptions): string[] {
+  if (loop?.predict || (delay ?? frameRate) === undefined) return [];
+  return [
+    "--delay and --frame-rate bear only on prediction, which is off; --applied-delay shifts the applied commands.",
+  ];
+}
+
 /** A sentence on the flags that none of these methods has a use for. */
 export function idleFlagWarnings(used: readonly string[], options: ReconstructOptions): string[] {
   const flags = Object.entries(METHOD_FLAGS)

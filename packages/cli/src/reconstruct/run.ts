@@ -9,7 +9,7 @@ import { startSequence } from "../sequence.js";
 import { letSignalsIn, PAUSE_EVERY_MS } from "../signals.js";
 import { showProgress } from "../terminal.js";
 import { type Input, openInput } from "./input.js";
-import { type ReconstructOptions, withLoop } from "./options.js";
+import { type ReconstructOptions, timingWarnings, withLoop } from "./options.js";
 import { commands, type Product, wavefronts } from "./products.js";
 import { report, type Result } from "./report.js";
 
@@ -75,7 +75,7 @@ export async function reconstruct(systemPath: string, slopePaths: string[], opti
     throw new InputError(`${options.commands} is named for both --output and --commands, expected two files.`);
   }
   const plot = options.plot === undefined ? undefined : checkOutput(options.plot, inputs);
-  const suspicions = input.warnings();
+  const suspicions = [...input.warnings(), ...timingWarnings(system, options)];
 
   // No file is open yet, so a signal ends even a long set-up at once.
   const products = wanted.map(({ kind }) => PRODUCTS[kind](subject, options));

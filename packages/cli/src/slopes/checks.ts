@@ -1,6 +1,6 @@
 import type { Geometry } from "@ao/optics/internal";
 import type { Order } from "./layout.js";
-import { loopWarnings } from "./loop-check.js";
+import { LOOP_ADVICE, loopWarnings } from "./loop-check.js";
 import { orderWarnings } from "./order-check.js";
 import { scaleWarnings } from "./scale-check.js";
 import type { FrameReader, SlopeSource } from "./source.js";
@@ -45,7 +45,10 @@ export function slopeWarnings(source: SlopeSource, geometry: Geometry, order: Or
     ? scaleWarnings(withoutGlitches(opened, glitchLevel(opened, sample)), sample, geometry, true)
     : scaleWarnings(readerOf(order), sample, geometry, false);
   const ofOrder = [...source.warnings, ...orderWarnings(readerOf, sample, geometry, order)];
-  // Slopes that are shuffled, or in too small a unit, can pass for closed-loop ones.
   const found = [...ofScale, ...ofOrder];
-  return found.length === 0 && mayBeClosed ? loopWarnings(readerOf(order), source.frames, geometry) : found;
+  if (mayBeClosed && source.isClosed) return [...found, `The header says that the loop was closed; ${LOOP_ADVICE}.`];
+  // Slopes that are shuffled, or in too small a unit, can pass for closed-loop ones.
+  return found.length === 0 && mayBeClosed && source.isClosed === undefined
+    ? loopWarnings(readerOf(order), source.frames, geometry)
+    : found;
 }

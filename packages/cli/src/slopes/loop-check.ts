@@ -13,6 +13,8 @@ const WEAK = 0.45;
 /** The correlation of neighbours, noise apart: from 0.35 up in open loop. */
 const UNALIKE = 0.33;
 
+export const LOOP_ADVICE = "give the mirrors' commands with --applied, or --no-applied for the residual";
+
 /** Sums over pairs of neighbouring slopes. */
 interface Tally {
   pairs: number;
@@ -68,5 +70,5 @@ export function loopWarnings(read: FrameReader, frames: number, geometry: Geomet
   }
   const signal = Math.max(tally.squares - tally.noise, tally.squares / 2);
   if (tally.pairs < FEWEST_PAIRS || signal > WEAK * tally.predicted || tally.products > UNALIKE * signal) return [];
-  return ["The slopes look closed-loop; give the mirrors' commands with --applied, or --no-applied for the residual."];
+  return [`The slopes look closed-loop; ${LOOP_ADVICE}.`];
 }

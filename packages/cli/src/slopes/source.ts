@@ -26,6 +26,8 @@ export interface SlopeSource {
   readonly notes: readonly string[];
   /** Sentences on a header or a map that does not agree with how the files are read. */
   readonly warnings: readonly string[];
+  /** Whether the loop was closed, if a header's LOOP says. */
+  readonly isClosed?: boolean;
   /** A frame as `step` takes it, packed or as whole grids: whichever saves a copy. */
   readonly read: FrameReader;
   /** Packed frames, supposing the files to be in this order. */
@@ -42,9 +44,15 @@ interface SlopeFile {
   readonly unit: number;
   readonly notes: readonly string[];
   readonly warnings: readonly string[];
+  readonly isClosed?: boolean;
   readonly read: FrameReader;
   places(order: Order): Int32Array;
 }
+
+const LOOP_STATES = new Map([
+  ["closed", true],
+  ["open", false],
+]);
 
 function openSlopeArray(path: string, { hdu, variable }: SlopeOptions): ArrayFile {
   const named = hdu === undefined ? (variable ?? telemetryNames(path).slopes) : variable;
@@ -85,6 +93,7 @@ function openFile(path: string, sensors: readonly SensorGeometry[], options: Slo
     unit,
     notes: options.slopeUnit === undefined ? headerUnitNotes(path, file.header) : [],
     warnings: layout.isPacked ? numberingWarnings(path, sensors, options) : [],
+    isClosed: LOOP_STATES.get(String(file.header.LOOP).toLowerCase()),
     places: (order) => placesOf(sensors, layout, order),
     read(frame) {
       if (frame !== held) slices?.read(frame, values);
@@ -128,6 +137,7 @@ export function openSlopes(paths: readonly string[], geometry: Geometry, options
     frames: first.frames,
     notes: files.flatMap(({ notes }) => notes),
     warnings: files.flatMap(({ warnings }) => warnings),
+    isClosed: first.isClosed,
     read: isReady ? first.read : packedReader(options),
     packedReader,
   };

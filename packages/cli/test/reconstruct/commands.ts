@@ -137,8 +137,11 @@ describe("closed-loop slopes", () => {
     const folder = folderOf();
     expect((await succeed(folder, WAVEFRONT)).warnings).toEqual([expect.stringMatching(/look closed-loop.*--applied/)]);
     expect((await succeed(folder, `${WAVEFRONT} --no-applied`)).warnings).toEqual([]);
-    const { warnings } = await succeed(folder, `${WAVEFRONT} --applied applied.npy --applied-unit 1000`);
-    expect(warnings).toEqual([expect.stringMatching(/^The pseudo-open-loop slopes .* check --applied-unit/)]);
+    const { warnings } = await succeed(folder, `${WAVEFRONT} --applied applied.npy --applied-unit 1000 --delay 2`);
+    expect(warnings.join()).toMatch(/^The pseudo-open-loop slopes .* check --applied-unit.*only on prediction/);
+    save(folder, "said.fits", open, { header: { LOOP: "closed" } });
+    const said = await succeed(folder, "reconstruct system.json said.fits -o w.npy");
+    expect(said.warnings).toEqual([expect.stringMatching(/^The header says that the loop was closed/)]);
   });
 
   test("are refused with commands that do not fit, and nothing is lost", async () => {

@@ -130,8 +130,9 @@ export function innovationStatistics(model: InnovationModel): { covariance: NdAr
       const [first, second] = [a, b].map(({ direction, range, horizon }) => [direction, range, horizon].join());
       const transposeB = first > second;
       const key = transposeB ? `${second};${first}` : `${first};${second}`;
-      if (!known.has(key)) known.set(key, pathCovariance(high, points, transposeB ? b : a, transposeB ? a : b));
-      return rowsOf(matmul(matmul(a.rows, known.get(key)!, { transposeB }), b.rows, { transposeB: true }));
+      const paths = known.get(key) ?? pathCovariance(high, points, transposeB ? b : a, transposeB ? a : b);
+      known.set(key, paths);
+      return rowsOf(matmul(matmul(a.rows, paths, { transposeB }), b.rows, { transposeB: true }));
     };
     return fromRows(
       left.flatMap((a) => {
