@@ -14,6 +14,7 @@ export function denseProduct({ data, shape: [rows, columns] }: NdArray, threads:
   const [left, right] = [rows, columns].map((length) => exports.allocate(8 * length));
   // A product takes a little scratch, which must not grow the memory under the views.
   exports.release(exports.reserve(1024));
+  // The kernel subtracts its product.
   scaleInPlace(view(Float64Array, matrix, rows * columns), -1);
   const [onLeft, onRight] = [view(Float64Array, left, rows), view(Float64Array, right, columns)];
   return {

@@ -1,6 +1,6 @@
 // The estimate as one matrix, R = Σ_φs (Σ_ss + Σ_η)⁻¹ (Ono et al. 2018, Eq. 5), for any geometry.
 import { type FloatArray, type NdArray, type Operator } from "@ao/core";
-import { addScaled } from "@ao/core/internal";
+import { addScaled, rowsOf } from "@ao/core/internal";
 import { cgWorkspace } from "@ao/krylov";
 import { type Cholesky, cholesky } from "@ao/linalg";
 import type { GradientModel } from "@ao/optics";
@@ -21,20 +21,16 @@ export function checkDenseFits({ slopeCount, targets, corners }: Geometry, advic
   checkFits(`The dense matrices for ${slopeCount} slopes`, bytes, 3, advice);
 }
 
-/** Changes each row of a matrix in place. */
-function forEachRow({ data, shape }: NdArray, change: (row: Float64Array) => void, length = shape[1]): void {
-  for (let start = 0; start < data.length; start += length) change(data.subarray(start, start + length));
-}
-
 /** Takes each sensor's removed modes out of every column of a matrix that has a row per slope. */
-function filterColumns({ sensors }: Geometry, { data, shape: [, columns] }: NdArray): void {
-  const amounts = new Float64Array(columns);
+function filterColumns({ sensors }: Geometry, matrix: NdArray): void {
+  const rows = rowsOf(matrix);
+  const amounts = new Float64Array(matrix.shape[1]);
   for (const sensor of sensors) {
-    const rowOf = (i: number): Float64Array => data.subarray((sensor.packedStart + i) * columns).subarray(0, columns);
+    const own = rows.slice(sensor.packedStart);
     for (const mode of orthonormalise(slopeModes(sensor))) {
       amounts.fill(0);
-      mode.forEach((value, i) => value !== 0 && addScaled(amounts, value, rowOf(i)));
-      mode.forEach((value, i) => value !== 0 && addScaled(rowOf(i), -value, amounts));
+      mode.forEach((value, i) => value !== 0 && addScaled(amounts, value, own[i]));
+      mode.forEach((value, i) => value !== 0 && addScaled(own[i], -value, amounts));
     }
   }
 }
@@ -48,7 +44,7 @@ export function factorSlopeCovariance(geometry: Geometry, model: GradientModel, 
     const filter = new SlopeFilter(geometry);
     const variance = data[0];
     for (let i = 0; i < size; i++) data[i * size + i] -= variance;
-    forEachRow(A, (row) => filter.apply(row));
+    for (const row of rowsOf(A)) filter.apply(row);
     filterColumns(geometry, A);
     for (let i = 0; i < size; i++) data[i * size + i] += variance;
   }
@@ -60,7 +56,8 @@ export function filteredSlopePhase(geometry: Geometry, model: GradientModel): Nd
   const modes = phaseModes(geometry);
   const slopePhase = slopePhaseMatrix(geometry, model);
   filterColumns(geometry, slopePhase);
-  forEachRow(slopePhase, (phase) => removeComponents(phase, modes), geometry.corners.valid.length);
+  const shape = [geometry.slopeCount * geometry.targets.length, geometry.corners.valid.length];
+  for (const phase of rowsOf({ data: slopePhase.data, shape })) removeComponents(phase, modes);
   return slopePhase;
 }
 

@@ -2,7 +2,7 @@
 // Its covariance S, and its covariance G with the error φ − R s_f, are small differences of large terms. So they are
 // worked out with the exact covariances for R and W as the method has them, which also keeps S positive definite.
 import { adjoint, compose, type NdArray, type OperatorWithAdjoint, sum } from "@ao/core";
-import { addScaled, dot, largestMagnitude, scaleInPlace } from "@ao/core/internal";
+import { addScaled, dot, largestMagnitude, rowsOf, scaleInPlace } from "@ao/core/internal";
 import { type Geometry, gridIndices, wavefrontWriter } from "@ao/optics/internal";
 import { planeComb, planeSlopeOperator, slopeSlopeOperator, spanOf } from "../covariance/kernels.js";
 import { crossSlopeMatrix, noisySlopeMatrix } from "../covariance/matrices.js";
@@ -20,9 +20,6 @@ export interface Split {
 
 /** R Cov(s_f, d) is a small correction to G, for which this many are ample. */
 const CORRECTION_ITERATIONS = 60;
-
-const rowsOf = ({ data, shape: [rows, columns] }: NdArray): Float64Array[] =>
-  Array.from({ length: rows }, (_, i) => data.subarray(i * columns, (i + 1) * columns));
 
 /** The covariance of each low-order slope with the samples of screens that have one plane each. */
 function withPlanes({ fine, low }: Split, screens: readonly Screen[]): Float64Array[] {

@@ -1,6 +1,6 @@
 // The covariance of a layer's phase with one subaperture's two slopes, as a function of position. It serves whatever
 // has no axes in common with the subaperture. It is smoother the farther out, so its tables double in step and extent.
-import { addScaled } from "@ao/core/internal";
+import { addScaled, rowsOf } from "@ao/core/internal";
 import type { Geometry } from "@ao/optics/internal";
 import { type Gaussian, gaussiansOf } from "./gaussians.js";
 import { SIDE_AVERAGES } from "./gradient-models.js";
@@ -96,10 +96,9 @@ export class Field {
   #weighRows(profiles: Float64Array): Float64Array {
     const { count, weights } = this.#cells;
     const sums = new Float64Array(profiles.length);
-    const rowsOf = (data: Float64Array): Float64Array[] =>
-      Array.from({ length: data.length / SIZE }, (_, i) => data.subarray(i * SIZE, (i + 1) * SIZE));
-    const columns = rowsOf(profiles);
-    rowsOf(sums).forEach((sum, i) => {
+    const shape = [profiles.length / SIZE, SIZE];
+    const columns = rowsOf({ data: profiles, shape });
+    rowsOf({ data: sums, shape }).forEach((sum, i) => {
       const row = i % count;
       for (let column = 0; column < count; column++) {
         const weight = weights[row * count + column];
