@@ -63,10 +63,9 @@ export function wavefronts({ system, geometry, correction }: Subject, options: R
 /** Mirrors are numbered from 1 in a header, as FITS has it. */
 function mirrorCards({ mirrors }: Correction): Header {
   const cards = mirrors.flatMap(({ start, valid, size, pitch, range }, index) =>
-    Object.entries({ START: start, COUNT: valid.length, SIDE: size, PITCH: pitch, ALT: range }).map(([key, value]) => [
-      `${key}${index + 1}`,
-      value,
-    ]),
+    Object.entries({ START: start, COUNT: valid.length, SIDE: size, PITCH: pitch, ALT: range }).map(
+      ([key, value]) => [`${key}${index + 1}`, value] as const,
+    ),
   );
   return { NMIRRORS: mirrors.length, ...Object.fromEntries(cards) };
 }
