@@ -55,7 +55,7 @@ describe("ao import", () => {
     await expectFailure(folder, "import p.yaml -o p.yaml", 2, /p.yaml is also an input/);
     await expectFailure(folder, "import p.yaml -o s.yaml", 2, /s-pupil.fits is also an input/);
     await expectFailure(folder, "import p.yaml -o s.fits", 2, /ends in .yaml/);
-    await expectFailure(folder, "import p.yaml -o s.yaml --from tiptop", 2, /telescope is missing/);
+    await expectFailure(folder, "import p.yaml -o s.yaml --from pytomoao", 2, /atmosphere_parameters is missing/);
     await expectFailure(folder, "import none.ini -o s.yaml", 2, /none.ini cannot be read/);
     await expectFailure(folder, "import p.yaml", 2, /--output/);
   });
