@@ -1,5 +1,6 @@
 // Which sensors the Toeplitz structure holds for.
 import type { Geometry } from "@ao/optics/internal";
+import { isSquare } from "./quarter-turns.js";
 
 /** Each low-order slope costs two solves at set-up, and a pass over the output in every frame. */
 const MOST_LOW_ORDER_SLOPES = 128;
@@ -14,8 +15,8 @@ export function whyNotAlike({ sensors, corners }: Geometry): string | undefined 
       lowOrderSlopes += 2 * sensor.valid.length;
     } else if (sensor.size !== sensors[first].size || sensor.range !== sensors[first].range) {
       return `sensors[${index}] differs from sensors[${first}] in size or altitude`;
-    } else if (sensor.rotation !== 0) {
-      return `sensors[${index}] is turned`;
+    } else if (!isSquare(sensor)) {
+      return `sensors[${index}] is turned by other than a multiple of 90°`;
     }
   }
   if (lowOrderSlopes > MOST_LOW_ORDER_SLOPES) {

@@ -8,6 +8,7 @@ import { borderedEngine, fineSensorsOf } from "./bordered/engine.js";
 import type { Report } from "./engine.js";
 import { chooseMethod, METHODS } from "./methods.js";
 import { withNoiseFloor } from "./noise-floor.js";
+import { unturnedEngine } from "./quarter-turns.js";
 
 /** The options of {@link createTomography}. They override the system's own `reconstructor` section. */
 export interface ReconstructorOptions extends ReconstructorSettings {
@@ -131,10 +132,11 @@ export function reconstructorFor(given: Geometry, options: ReconstructorOptions)
   notes.push(...(METHODS[method].notes?.(workload) ?? []));
   const { create, tolerance: toleranceOf } = METHODS[method];
   const needsAlike = method === "completion" || method === "toeplitz";
-  const isBordered = needsAlike && geometry.sensors.some(({ isLowOrder }) => isLowOrder);
-  const tolerance = toleranceOf(isBordered ? fineSensorsOf(geometry) : geometry);
+  const tolerance = toleranceOf(needsAlike ? fineSensorsOf(geometry) : geometry);
   const filled = { ...DEFAULTS, tolerance, threads: usableThreads(threads), ...settings };
-  const engine = isBordered ? borderedEngine(create, geometry, filled) : create(geometry, filled);
+  const engine = needsAlike
+    ? unturnedEngine((square) => borderedEngine(create, square, filled), geometry, filled)
+    : create(geometry, filled);
 
   const { corners, targets } = geometry;
   const outputLength = targets.length * corners.size ** 2;

@@ -17,7 +17,19 @@ const STARS = [
   { subapertures: 2, directionArcsec: [30, -10], noiseArcsec: 0.004, removeModes: ["focus"] },
   { subapertures: 1, directionArcsec: [-25, 20], noiseArcsec: 0.006, rotationDeg: 25 },
 ];
-const SYSTEMS = { lasers, "lasers and stars": { ...lasers, sensors: [STARS[0], ...lasers.sensors, STARS[1]] } };
+const shadowed = Array.from({ length: 11 }, (_, y) =>
+  Array.from({ length: 11 }, (_, x) => Math.hypot(x - 5, y - 5) < 5.5 && Math.hypot(x - 2, y - 4) > 1.5),
+);
+const TURNS = [
+  { rotationDeg: 90, mask: shadowed },
+  { rotationDeg: 180, noiseArcsec: undefined, detector: { photons: 150 } },
+  { rotationDeg: -90, removeModes: ["tip", "focus"] },
+];
+const turned = lasers.sensors.map((sensor, i) => ({ ...sensor, ...TURNS[i] }));
+const SYSTEMS = {
+  lasers,
+  "lasers turned by quarters, and stars": { ...lasers, sensors: [STARS[0], ...turned, STARS[1]] },
+};
 
 function estimate(estimator, slopes) {
   const out = new Float64Array(estimator.outputLength);
@@ -26,12 +38,12 @@ function estimate(estimator, slopes) {
 
 describe.each(Object.entries(SYSTEMS))("%s, predicted on the whole pupil's corners", (name, system) => {
   const now = geometryOf(system);
-  const geometry = { ...now, horizon: 0.02, corners: correctionOf(system, now).support };
+  const geometry = { ...now, horizon: 0.05, corners: correctionOf(system, now).support };
   const [dense, toeplitz, completion] = ["dense", ...FAST_METHODS].map((method) =>
     lazy(() => reconstructorFor(geometry, { method })),
   );
   const estimators = { dense, toeplitz, completion };
-  const sky = lazy(() => simulate(system, 6, { frameRate: 50 }));
+  const sky = lazy(() => simulate(system, 8, { frameRate: 20 }));
   const errorNm = lazy(() => 1e9 * analyticError(system)[0].total);
 
   function expectNearDense(method, frames) {

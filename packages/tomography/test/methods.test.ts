@@ -24,7 +24,7 @@ test.each([
 
 test.each([
   [12, { altitude: undefined }, "toeplitz", /toeplitz method needs alike .*sensors\[2\] differs.*use the dense method/],
-  [74, { rotationDeg: 10 }, "completion", /sensors\[2\] is turned; use the sparse method/],
+  [74, { rotationDeg: 10 }, "completion", /sensors\[2\] is turned .*; use the sparse method/],
   [200, { rotationDeg: 10 }, "dense", /dense matrices .* need .*use the sparse method/],
 ])("for %i subapertures and %j, %s is refused for one that suits", (subapertures, last, method, message) => {
   expect(() => choose(system(subapertures, last), method)).toThrow(InputError);

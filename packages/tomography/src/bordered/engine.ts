@@ -64,15 +64,16 @@ function filtered(filter: SlopeFilter, A: Operator): Operator {
   };
 }
 
-/** The alike sensors of a system that has low-order ones too. */
+/** A system without its low-order sensors. */
 export const fineSensorsOf = (geometry: Geometry): Geometry => new Share(geometry, false).geometry;
 
-/** Makes a method that needs alike sensors serve a system that has low-order ones too. */
+/** Makes a method that needs alike sensors serve a system that may have low-order ones too. */
 export function borderedEngine(
   create: (geometry: Geometry, settings: Settings) => Engine,
   geometry: Geometry,
   settings: Settings,
 ): Engine {
+  if (!geometry.sensors.some(({ isLowOrder }) => isLowOrder)) return create(geometry, settings);
   const [fine, low] = [new Share(geometry, false), new Share(geometry, true)];
   const split: Split = { fine: fine.geometry, low: low.geometry };
   const prediction = slopePrediction(split.low);
