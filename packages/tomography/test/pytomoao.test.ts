@@ -7,6 +7,7 @@ import { Matrix, solve } from "ml-matrix";
 import { expect, test } from "vitest";
 import { dataFile } from "../../../tooling/test/helpers.js";
 import { pyTomoAoMatrix } from "../src/internal.js";
+import { isSymmetric } from "../src/matrix/pytomoao/symmetry.js";
 
 const matrixOf = ({ data, shape }) => Matrix.from1DArray(shape[0], shape[1], Array.from(data));
 const distance = (a, b) => Matrix.sub(a, b).norm() / b.norm();
@@ -74,8 +75,8 @@ function byDefinition({ atmosphere, asterism, wfs, tomography }, alpha) {
   });
   const corner = tomography.fovOptimization / Math.SQRT2;
   const targets = [1, 3, 5, 7].map((eighth) => beam(corner, (eighth * Math.PI) / 4, Infinity, 0, [0, 0]));
-  const S = Matrix.zeros(3 * G.rows, 3 * G.rows);
-  const B = Matrix.zeros(3 * G.rows, points.length);
+  const S = Matrix.zeros(lasers.length * G.rows, lasers.length * G.rows);
+  const B = Matrix.zeros(S.rows, points.length);
   lasers.forEach((a, i) => {
     lasers.forEach((b, j) => S.setSubMatrix(G.mmul(covariance(a, b)).mmul(G.transpose()), i * G.rows, j * G.rows));
     const sum = targets.map((target) => covariance(a, target)).reduce((sum, part) => sum.add(part));
@@ -90,6 +91,23 @@ function byDefinition({ atmosphere, asterism, wfs, tomography }, alpha) {
 test("pyTomoAO's matrix follows its definition for turned and offset sensors and several targets", () => {
   const R = pyTomoAoMatrix(SMALL, { alpha: 0.02, threads: 1 });
   expect(distance(matrixOf(R), byDefinition(SMALL, 0.02))).toBeLessThan(1e-7);
+});
+
+test("so it does for a design that a half turn leaves unchanged, which is solved in two halves", () => {
+  const wfs = {
+    ...SMALL.wfs,
+    validLLMap: SMALL.wfs.validLLMap.with(1, [0, 1, 0]).with(2, [0, 1, 1]),
+    wfsLensletsRotation: [0.3, -0.1, 0.3, -0.1],
+    wfsLensletsOffset: [
+      [0.02, -0.01, -0.02, 0.01],
+      [0, 0.03, 0, -0.03],
+    ],
+  };
+  const design = { ...SMALL, wfs, asterism: { ...SMALL.asterism, nLGS: 4 } };
+  const skewed = { ...design, wfs: { ...wfs, wfsLensletsRotation: [0.3, -0.1, 0.3, 0.1] } };
+  expect([design, skewed].map(isSymmetric)).toEqual([true, false]);
+  const R = pyTomoAoMatrix(design, { alpha: 0.02, threads: 1 });
+  expect(distance(matrixOf(R), byDefinition(design, 0.02))).toBeLessThan(1e-7);
 });
 
 test("an alpha too small for lasers that see the same is refused", () => {

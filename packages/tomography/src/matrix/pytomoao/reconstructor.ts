@@ -2,12 +2,13 @@
 // with S = G Cxx Gᵀ. The phase covariances, four times the size of S, are never held.
 import { InputError, type NdArray, NumericalError } from "@ao/core";
 import { checkOptions, checkPositive } from "@ao/core/internal";
-import { type Cholesky, cholesky, transpose } from "@ao/linalg";
+import { cholesky, transpose } from "@ao/linalg";
 import { ARCSEC, DEGREE, type PyTomoAoParameters } from "@ao/optics/internal";
 import { vonKarman } from "@ao/priors";
 import { checkFits } from "../../memory.js";
 import { covarianceBlocks, type Lattice, type Term } from "./blocks.js";
 import { type Gradient, gradientOf } from "./gradient.js";
+import { foldPoints, isSymmetric, slopeImages, splitSlopes, unfold } from "./symmetry.js";
 
 export interface PyTomoAoOptions {
   /** The noise's variance, as a multiple of the mean variance of a slope. */
@@ -72,43 +73,63 @@ function termsOf(fractions: readonly number[], from: Beam, to: readonly Beam[]):
   );
 }
 
-/** The lower triangle of S, and (λ/2) G Coxᵀ. */
-function covariancesOf(parameters: PyTomoAoParameters, gradient: Gradient, { threads, onProgress }: PyTomoAoOptions) {
+/** Makes the covariances of the first `count` lasers' slopes. */
+function covariancesOf(parameters: PyTomoAoParameters, gradient: Gradient, count: number, options: PyTomoAoOptions) {
   const { L0: outerScale, fractionnalR0: fractions } = parameters.atmosphere;
-  const scaled = fractions.map((fraction) => (fraction * parameters.asterism.LGSwavelength) / 2);
   const { lasers, targets } = beamsOf(parameters);
   // The turbulence's strength cancels from R.
-  const blocks = covarianceBlocks(vonKarman({ r0: 1, outerScale }), gradient, threads);
+  const blocks = covarianceBlocks(vonKarman({ r0: 1, outerScale }), gradient, options.threads);
   const { slopeCount, points } = gradient;
-  const [size, pointCount] = [lasers.length * slopeCount, points.rows.length];
-  const slopeSlope = { data: new Float64Array(size * size), shape: [size, size] };
-  const slopePhase = { data: new Float64Array(size * pointCount), shape: [size, pointCount] };
-  lasers.forEach((laser, a) => {
-    onProgress?.(a / lasers.length);
-    for (let b = 0; b <= a; b++) {
-      const block = blocks.slopeSlope(termsOf(fractions, laser, [lasers[b]]));
-      for (let row = 0; row < slopeCount; row++) {
-        const values = block.subarray(row * slopeCount, (row + 1) * slopeCount);
-        slopeSlope.data.set(values, (a * slopeCount + row) * size + b * slopeCount);
+  const [size, pointCount] = [count * slopeCount, points.rows.length];
+  return {
+    /** The lower blocks of S, with the lasers from `first` on along its columns. */
+    slopeSlope(first: number): NdArray {
+      const data = new Float64Array(size * size);
+      for (let a = 0; a < count; a++) {
+        for (let b = 0; b <= a; b++) {
+          const block = blocks.slopeSlope(termsOf(fractions, lasers[a], [lasers[first + b]]));
+          for (let row = 0; row < slopeCount; row++) {
+            const values = block.subarray(row * slopeCount, (row + 1) * slopeCount);
+            data.set(values, (a * slopeCount + row) * size + b * slopeCount);
+          }
+        }
       }
-    }
-    slopePhase.data.set(blocks.slopePhase(termsOf(scaled, laser, targets)), a * slopeCount * pointCount);
-  });
-  onProgress?.(1);
-  return { slopeSlope, slopePhase };
+      return { data, shape: [size, size] };
+    },
+    /** (λ/2) G Coxᵀ. */
+    slopePhase(): NdArray {
+      const scaled = fractions.map((fraction) => (fraction * parameters.asterism.LGSwavelength) / 2);
+      const data = new Float64Array(size * pointCount);
+      for (let a = 0; a < count; a++) {
+        options.onProgress?.(a / count);
+        data.set(blocks.slopePhase(termsOf(scaled, lasers[a], targets)), a * slopeCount * pointCount);
+      }
+      options.onProgress?.(1);
+      return { data, shape: [size, pointCount] };
+    },
+  };
 }
 
-function factorWithNoise(S: NdArray, alpha: number, threads?: number): Cholesky {
-  const [size] = S.shape;
+function addNoise({ data, shape: [size] }: NdArray, alpha: number): void {
   let trace = 0;
-  for (let i = 0; i < size; i++) trace += S.data[i * (size + 1)];
-  for (let i = 0; i < size; i++) S.data[i * (size + 1)] += (alpha * trace) / size;
-  try {
-    return cholesky(S, { threads });
-  } catch (error) {
-    if (!(error instanceof NumericalError)) throw error;
-    throw new InputError(`alpha is ${alpha}, which leaves the slopes' covariance singular; expected a larger one.`);
-  }
+  for (let i = 0; i < size; i++) trace += data[i * (size + 1)];
+  for (let i = 0; i < size; i++) data[i * (size + 1)] += (alpha * trace) / size;
+}
+
+function solve(parameters: PyTomoAoParameters, gradient: Gradient, alpha: number, options: PyTomoAoOptions): NdArray {
+  const { threads } = options;
+  const count = parameters.asterism.nLGS / (isSymmetric(parameters) ? 2 : 1);
+  const covariances = covariancesOf(parameters, gradient, count, options);
+  const S = covariances.slopeSlope(0);
+  addNoise(S, alpha);
+  const B = covariances.slopePhase();
+  if (count === parameters.asterism.nLGS) return transpose(cholesky(S, { threads }).solveMatrix(B));
+
+  const images = slopeImages(S.shape[0], gradient.slopeCount / 2);
+  const odd = covariances.slopeSlope(count);
+  splitSlopes(S, odd, images);
+  const solutions = [S, odd].map((part, k) => cholesky(part, { threads }).solveMatrix(foldPoints(B, 1 - 2 * k)));
+  return unfold(solutions, images, B.shape[1]);
 }
 
 function gridMaskOf({ points: { columns, rows, reach } }: Gradient): NdArray<Uint8Array> {
@@ -122,7 +143,7 @@ function gridMaskOf({ points: { columns, rows, reach } }: Gradient): NdArray<Uin
 /** Shape (points, slopes): metres of optical path, from slopes in half laser wavelengths across a subaperture. */
 export function pyTomoAoMatrix(parameters: PyTomoAoParameters, options: PyTomoAoOptions = {}): PyTomoAoMatrix {
   checkOptions(options, ["alpha", "threads", "onProgress"]);
-  const { alpha = DEFAULT_ALPHA, threads } = options;
+  const { alpha = DEFAULT_ALPHA } = options;
   checkPositive("alpha", alpha);
   const gradient = gradientOf(parameters.wfs.validLLMap);
   const { nLGS } = parameters.asterism;
@@ -131,7 +152,10 @@ export function pyTomoAoMatrix(parameters: PyTomoAoParameters, options: PyTomoAo
   const bytes = 8 * Math.max(slopeCount * (slopeCount + pointCount), pointCount * (pointCount + gradient.slopeCount));
   checkFits(`The dense matrices for ${slopeCount} slopes`, bytes, 3);
 
-  const { slopeSlope, slopePhase } = covariancesOf(parameters, gradient, options);
-  const R = transpose(factorWithNoise(slopeSlope, alpha, threads).solveMatrix(slopePhase));
-  return { ...R, gridMask: gridMaskOf(gradient) };
+  try {
+    return { ...solve(parameters, gradient, alpha, options), gridMask: gridMaskOf(gradient) };
+  } catch (error) {
+    if (!(error instanceof NumericalError)) throw error;
+    throw new InputError(`alpha is ${alpha}, which leaves the slopes' covariance singular; expected a larger one.`);
+  }
 }
