@@ -13,15 +13,18 @@ if (!(Number.isInteger(frames) && frames > SETTLING_FRAMES)) {
   process.exit(2);
 }
 
-/** The paper's two methods as it describes them. Their first frame is cut short of the tolerance. */
+/** The paper's two methods as it describes them. */
 const TOEPLITZ = { method: "toeplitz", solver: "minres", oversampling: 1, maxIterations: 100 } as const;
 const SPARSE = {
   method: "sparse",
   prior: "laplacian",
   interpolation: "bilinear",
   preconditioner: "none",
-  maxIterations: 100,
+  tolerance: 1e-9,
 } as const;
+
+/** Unpreconditioned CG is slow to leave a cold start, the more so with more layers, and a short run cannot hide that. */
+const FIRST_ITERATIONS_PER_LAYER = 20;
 
 /** From the least error to the greatest, in nm. */
 const TABLE_3 = [
@@ -70,7 +73,9 @@ const above = (name: string, reference: number, ours: number): Figure => ({
 const [nine, thirtyFive] = ([9, 35] as const).map((count) => {
   const system = harmoni(count);
   const [profile, paper] = [profileFigures(system), PAPER_PROFILES[count]];
-  const errors = TABLE_3.map(({ options }) => residualNm(system, system, options));
+  const errors = TABLE_3.map(({ options }) =>
+    residualNm(system, system, { maxIterations: FIRST_ITERATIONS_PER_LAYER * count, ...options }),
+  );
   report(`${count} layers, ${frames} frames, beside Ono et al. (2018), Table 3`, [
     within("Isoplanatic angle at 850 nm (arcsec)", paper.arcsec, profile.arcsec, 0.03),
     within("Coherence time at 850 nm (ms)", paper.milliseconds, profile.milliseconds, 0.03),

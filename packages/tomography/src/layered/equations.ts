@@ -1,8 +1,7 @@
 // The layered equations of Ono et al. (2018), Eq. 9, for white spectra u with layers φ = S u:
 // (I + Hᵀ W H) u = Hᵀ W s, where H = G P S and W is the noise's precision. They are solved by preconditioned CG.
-import type { Product } from "./fourier-blocks.js";
 import type { Report } from "../engine.js";
-import { DOUBLE, type KernelOperator, type LayeredKernels, newVector } from "./kernels.js";
+import { DOUBLE, type KernelOperator, type LayeredKernels, newVector, type Product } from "./kernels.js";
 import type { NoisePrecision } from "./noise.js";
 
 /** The places in `#values` of the kernels' `Scalars`, and of our own. */

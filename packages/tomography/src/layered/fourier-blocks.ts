@@ -7,7 +7,7 @@ import type { Geometry } from "@ao/optics/internal";
 import type { Extent } from "@ao/toeplitz/internal";
 import type { SensorLattice } from "./gradients.js";
 import { positionOn, tapsAt } from "./grids.js";
-import { DOUBLE, type LayeredKernels } from "./kernels.js";
+import { DOUBLE, type LayeredKernels, type Product } from "./kernels.js";
 import type { LayeredModel } from "./model.js";
 import { frequenciesOf, placeOf } from "./prior.js";
 
@@ -151,9 +151,6 @@ function fillBlocks(
     }
   }
 }
-
-/** A product of vectors in the kernels' memory. */
-export type Product = (from: number, to: number) => void;
 
 function createBlocks(
   { exports, view }: LayeredKernels,

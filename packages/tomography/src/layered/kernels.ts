@@ -4,7 +4,7 @@ import { binary } from "../kernels.generated.js";
 /** Bytes in a float64. */
 export const DOUBLE = 8;
 
-type Product = (job: number, from: number, to: number) => void;
+type JobProduct = (job: number, from: number, to: number) => void;
 
 /** What assembly/layered/index.ts exports. Objects and arrays are pointers. */
 interface Exports {
@@ -16,16 +16,16 @@ interface Exports {
     crossings: number,
     longestRowBytes: number,
   ): number;
-  propagate: Product;
-  propagateAdjoint: Product;
+  propagate: JobProduct;
+  propagateAdjoint: JobProduct;
   createGradients(sensors: number, lattices: number): number;
-  takeGradients: Product;
-  takeGradientsAdjoint: Product;
+  takeGradients: JobProduct;
+  takeGradientsAdjoint: JobProduct;
   createSynthesis(rows: number, columns: number, layers: number, patches: number, gains: number): number;
-  synthesize: Product;
-  synthesizeAdjoint: Product;
+  synthesize: JobProduct;
+  synthesizeAdjoint: JobProduct;
   createBlocks(lines: number, columns: number, layers: number, rank: number, diagonal: number, factor: number): number;
-  multiplyBlocks: Product;
+  multiplyBlocks: JobProduct;
   subtract(r: number, x: number, bytes: number): void;
   subtractOuterProducts(z: number, vectors: number, count: number, r: number, bytes: number): void;
   measureResidual(scalars: number, r: number, z: number, bytes: number): void;
@@ -37,6 +37,9 @@ interface Exports {
 export type LayeredKernels = Kernels<Exports>;
 
 export const loadLayeredKernels = (threads: number): LayeredKernels => instantiate(binary, { threads });
+
+/** A product of vectors in the kernels' memory. */
+export type Product = (from: number, to: number) => void;
 
 /** A linear map between float64 vectors in the kernels' memory, given by their pointers, so that a chain copies nothing. */
 export interface KernelOperator {

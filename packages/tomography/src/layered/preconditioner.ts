@@ -2,8 +2,7 @@
 // is added exactly, by the formula of Sherman and Morrison.
 import { dot, scaleInPlace } from "@ao/core/internal";
 import type { Geometry, SensorGeometry } from "@ao/optics/internal";
-import type { Product } from "./fourier-blocks.js";
-import { DOUBLE, type KernelOperator, type LayeredKernels, newVector } from "./kernels.js";
+import { DOUBLE, type KernelOperator, type LayeredKernels, newVector, type Product } from "./kernels.js";
 import type { NoisePrecision } from "./noise.js";
 
 /** Each slope that is added exactly costs a vector, read twice an iteration. */
