@@ -135,9 +135,12 @@ function cornersOf(sensors: readonly SensorGeometry[], pupil: Pupil): Grid {
   return { size: finest.size + 1, pitch: finest.pitch, valid: validIndices(corners.data) };
 }
 
-/** A lone subaperture sees only tip and tilt. */
-const isBlindTo = (sensor: SensorGeometry, mode: Mode): boolean =>
-  sensor.removedModes.includes(mode) || (mode === "focus" && sensor.size === 1);
+/** A lone subaperture sees only tip and tilt. A sensor's removed modes are along its own axes, and `mode` the pupil's. */
+function isBlindTo({ removedModes, size, rotation }: SensorGeometry, mode: Mode): boolean {
+  if (mode === "focus") return size === 1 || removedModes.includes(mode);
+  const slopes = fromPupil({ rotation, offset: [0, 0] }, mode === "tip" ? [1, 0] : [0, 1]);
+  return slopes.every((slope, axis) => Math.abs(slope) < 1e-9 || removedModes.includes(axis === 0 ? "tip" : "tilt"));
+}
 
 /** The fields of a geometry that follow from its sensors, taken in this order. */
 function frameOf(given: readonly Omit<SensorGeometry, "packedStart" | "gridStart">[]) {

@@ -2,7 +2,7 @@
 import { InputError } from "@ao/core";
 import type { Mode } from "@ao/optics";
 import { type Geometry, gridIndices, type SensorGeometry, toPupil } from "@ao/optics/internal";
-import type { Engine, Settings } from "./engine.js";
+import type { Engine } from "./engine.js";
 import { slopeTooLarge } from "./slopes.js";
 
 const EXCHANGED: Record<Mode, Mode> = { tip: "tilt", tilt: "tip", focus: "focus" };
@@ -47,16 +47,12 @@ function unturned(sensor: SensorGeometry): { sensor: SensorGeometry; places: num
 }
 
 /** Makes a method that needs unturned sensors serve square ones. Low-order sensors stay as they are. */
-export function unturnedEngine(
-  create: (geometry: Geometry, settings: Settings) => Engine,
-  geometry: Geometry,
-  settings: Settings,
-): Engine {
+export function unturnedEngine(create: (geometry: Geometry) => Engine, geometry: Geometry): Engine {
   if (geometry.sensors.every(({ rotation, isLowOrder }) => isLowOrder || rotation === 0)) {
-    return create(geometry, settings);
+    return create(geometry);
   }
   const parts = geometry.sensors.map(unturned);
-  const engine = create({ ...geometry, sensors: parts.map(({ sensor }) => sensor) }, settings);
+  const engine = create({ ...geometry, sensors: parts.map(({ sensor }) => sensor) });
   const packedPlaces = Int32Array.from(parts.flatMap(({ places }) => places));
   const onGrids = gridIndices(geometry);
   const gridPlaces = packedPlaces.map((place) => onGrids[place]);

@@ -127,16 +127,15 @@ export function reconstructorFor(given: Geometry, options: ReconstructorOptions)
   checkInteger("threads", threads, 1);
   const workload = { ...DEFAULTS, ...settings, iterations };
   const method = chooseMethod(given, workload, asked);
-  const { noiseFloor } = METHODS[method];
-  const { geometry, notes } = withNoiseFloor(given, (sensor) => noiseFloor(sensor, given, workload));
-  notes.push(...(METHODS[method].notes?.(workload) ?? []));
-  const { create, tolerance: toleranceOf } = METHODS[method];
+  const traits = METHODS[method];
+  const { geometry, notes } = withNoiseFloor(given, (sensor) => traits.noiseFloor(sensor, given, workload));
+  notes.push(...(traits.notes?.(workload) ?? []));
   const needsAlike = method === "completion" || method === "toeplitz";
-  const tolerance = toleranceOf(needsAlike ? fineSensorsOf(geometry) : geometry);
+  const tolerance = traits.tolerance(needsAlike ? fineSensorsOf(geometry) : geometry);
   const filled = { ...DEFAULTS, tolerance, threads: usableThreads(threads), ...settings };
   const engine = needsAlike
-    ? unturnedEngine((square) => borderedEngine(create, square, filled), geometry, filled)
-    : create(geometry, filled);
+    ? unturnedEngine((square) => borderedEngine(traits, square, filled), geometry)
+    : traits.create(geometry, filled);
 
   const { corners, targets } = geometry;
   const outputLength = targets.length * corners.size ** 2;

@@ -55,14 +55,15 @@ describe.each(Object.entries(SYSTEMS))("%s, predicted on the whole pupil's corne
     }
   }
 
-  test("dense is nearer the next frame's wavefront than this one's", () => {
+  test("dense is nearer the next frame's wavefront than it is without prediction", () => {
     const { slopes, truth } = sky();
-    const estimates = slopes.slice(0, -1).map((frame) => estimate(dense(), frame).out);
-    const validCorners = { data: Uint8Array.from(truth[0].subarray(0, 144), (path) => path !== 0) };
-    const distance = (frames) =>
-      rmsNm({ ...dense(), validCorners }, estimates, frames, { modes: dense().removedModes });
+    const plain = reconstructorFor(now, { method: "dense" });
+    const [predicted, late] = [dense(), plain].map((estimator) => {
+      const estimates = slopes.slice(0, -1).map((frame) => estimate(estimator, frame).out);
+      return rmsNm(plain, estimates, truth.slice(1), { modes: plain.removedModes });
+    });
     expect(geometry.corners.valid.length).toBeGreaterThan(now.corners.valid.length);
-    expect(distance(truth.slice(1))).toBeLessThan(0.9 * distance(truth));
+    expect(predicted).toBeLessThan(0.9 * late);
   });
 
   test.each(FAST_METHODS)("%s agrees with dense", (method) => expectNearDense(method, sky().slopes));

@@ -1,4 +1,5 @@
 import { InputError } from "@ao/core";
+import { geometryOf } from "@ao/optics/internal";
 import { expect, test } from "vitest";
 import { analyticError, createTomography } from "../src/index.js";
 import { lopsided, METHODS, reconstruct, rmsNm, simulate } from "./support.js";
@@ -14,6 +15,9 @@ test("options override the system's settings, unless undefined", () => {
 test("the output lacks only the modes that no sensor measures", () => {
   const system = lopsided((i) => ({ removeModes: i === 0 ? ["tilt"] : ["tip", "tilt", "focus"] }));
   expect(createTomography(system).removedModes).toEqual(["piston", "tilt"]);
+  const turned = (rotationDeg) => lopsided(() => ({ subapertures: 4, removeModes: ["tilt"], rotationDeg }));
+  expect(geometryOf(turned(90)).unseenModes).toEqual(["tip"]);
+  expect(geometryOf(turned(30)).unseenModes).toEqual([]);
   expect(createTomography(mixed).removedModes).toEqual(["piston"]);
 });
 

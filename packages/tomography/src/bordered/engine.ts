@@ -69,16 +69,16 @@ export const fineSensorsOf = (geometry: Geometry): Geometry => new Share(geometr
 
 /** Makes a method that needs alike sensors serve a system that may have low-order ones too. */
 export function borderedEngine(
-  create: (geometry: Geometry, settings: Settings) => Engine,
+  method: { create(geometry: Geometry, settings: Settings): Engine },
   geometry: Geometry,
   settings: Settings,
 ): Engine {
-  if (!geometry.sensors.some(({ isLowOrder }) => isLowOrder)) return create(geometry, settings);
+  if (!geometry.sensors.some(({ isLowOrder }) => isLowOrder)) return method.create(geometry, settings);
   const [fine, low] = [new Share(geometry, false), new Share(geometry, true)];
   const split: Split = { fine: fine.geometry, low: low.geometry };
   const prediction = slopePrediction(split.low);
   const guides = split.low.sensors.map(({ direction }) => direction);
-  const engine = create(
+  const engine = method.create(
     { ...split.fine, targets: [...geometry.targets, ...guides], corners: prediction.corners, unseenModes: [] },
     { ...settings, guideCount: guides.length },
   );
