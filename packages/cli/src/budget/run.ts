@@ -18,7 +18,8 @@ export interface BudgetOptions extends GlobalOptions, Pick<tomography.ErrorBudge
 }
 
 export async function budget(systemPath: string, options: BudgetOptions): Promise<void> {
-  const { json, debug: _, plot: plotName, map, mapPoints, mapRadius, altitudes, ...settings } = options;
+  const { json, plot: plotName, map, mapPoints, mapRadius, altitudes, ...settings } = options;
+  delete settings.debug;
   const system = await loadSystem(systemPath);
   const plot = plotName === undefined ? undefined : checkOutput(plotName, [systemPath, ...maskFilesOf(systemPath)]);
   const isMapAsked = map || mapPoints !== undefined || mapRadius !== undefined;

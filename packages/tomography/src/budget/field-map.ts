@@ -54,8 +54,8 @@ export interface MapContext {
   readonly sky: Sky;
   readonly law: ControlLaw;
   readonly trace: Trace;
-  lawOf(system: System): ControlLaw;
-  onProgress(stage: string): void;
+  readonly lawOf: (system: System) => ControlLaw;
+  readonly onProgress: (stage: string) => void;
 }
 
 /** The variances in each direction of a square grid, row by row. */

@@ -120,7 +120,7 @@ export function residualMeasure(sky: Sky, law: ControlLaw, views: readonly View[
   // Mirrors in the pupil look the same from everywhere, so one solve serves all the directions that see them.
   const alike = groupsOf(views, (view) =>
     mirrorsOf(view).mirrors.some(({ range }) => range !== 0)
-      ? `${mirrorsKey(view)} ${view.direction}`
+      ? `${mirrorsKey(view)} ${view.direction.join()}`
       : mirrorsKey(view),
   ).map((members) => ({ members, path: pathOf(views[members[0]]) }));
   const reaches = (split ? groupsOf(views, mirrorsKey) : []).map((members) => ({
