@@ -3,7 +3,7 @@ import { type FloatArray, InputError } from "@ao/core";
 import { type Geometry, gridIndices, orthonormalise, slopeModes } from "@ao/optics/internal";
 
 /** Radians. No sensor measures this, and float32 sums could overflow on it. assembly/read-slopes.ts has it too. */
-const LARGEST_SLOPE = 1000;
+export const LARGEST_SLOPE = 1000;
 
 /** The error for a frame that holds a finite slope beyond all reason. */
 export function slopeTooLarge(geometry: Geometry, slopes: FloatArray): InputError {

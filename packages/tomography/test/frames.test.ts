@@ -99,7 +99,7 @@ describe.each(METHODS)("%s", (method) => {
 });
 
 test("a frame allocates nothing, by any method and with a low-order sensor", () => {
-  const small = lopsided(() => ({ subapertures: 4 }));
+  const small = lopsided((i) => ({ subapertures: 4, rotationDeg: 90 * i }));
   const bordered = { ...small, sensors: [...small.sensors, { subapertures: 1, noiseArcsec: 0.01 }] };
   const cases = [...METHODS.map((method) => [small, method, 1]), [bordered, "completion", 1], [small, "completion", 2]];
   const setup = `

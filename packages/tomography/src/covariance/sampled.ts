@@ -56,8 +56,9 @@ export function moved(
 
 /** Works out `value` once for each distinct item. */
 function mapDistinct<T>(cells: readonly Cells[], value: (cells: Cells) => T): T[] {
-  const values = new Map([...new Set(cells)].map((item) => [item, value(item)]));
-  return cells.map((item) => values.get(item)!);
+  const distinct = [...new Set(cells)];
+  const values = distinct.map(value);
+  return cells.map((item) => values[distinct.indexOf(item)]);
 }
 
 /** A sensor's subapertures on a layer, along its own axes. */
