@@ -13,7 +13,7 @@ export type LayerCount = keyof typeof PAPER_PROFILES;
 const WAVELENGTH = 850e-9;
 const ARCSEC_PER_RADIAN = (180 * 3600) / Math.PI;
 
-const { reconstructor: _, ...PRESET } = presetSystem("harmoni");
+const PRESET: System = { ...presetSystem("harmoni"), reconstructor: {} };
 
 /** The isoplanatic angle and the coherence time along the line of sight. */
 export function profileFigures(system: System): { arcsec: number; milliseconds: number } {

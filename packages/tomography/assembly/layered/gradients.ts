@@ -90,7 +90,8 @@ function spreadNodes(lattice: Lattice, plane: usize): void {
   }
 }
 
-function differentiate(job: Gradients, index: i32, _: i32): void {
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- AssemblyScript wants a task's full signature.
+function differentiate(job: Gradients, index: i32, thread: i32): void {
   const lattice = job.lattice(index);
   const plane = job.planes + lattice.planeStart;
   const values = lattice.nodeCount > 0 ? lattice.values : plane;
@@ -121,7 +122,8 @@ function addAt(at: usize, value: f64): void {
   store<f64>(at, load<f64>(at) + value);
 }
 
-function spreadSlopes(job: Gradients, index: i32, _: i32): void {
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- AssemblyScript wants a task's full signature.
+function spreadSlopes(job: Gradients, index: i32, thread: i32): void {
   const lattice = job.lattice(index);
   const plane = job.planes + lattice.planeStart;
   const values = lattice.nodeCount > 0 ? lattice.values : plane;
