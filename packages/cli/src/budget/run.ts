@@ -1,7 +1,7 @@
 import { loadSystem } from "@ao/optics";
 import { geometryOf } from "@ao/optics/internal";
 import { tomography } from "@ao/toolkit";
-import { maskFilesOf } from "../files/input.js";
+import { filesNamedBy } from "../files/input.js";
 import { checkOutput, writeTogether } from "../files/output.js";
 import type { GlobalOptions } from "../options.js";
 import { printJson, printLines, showProgress, tell } from "../terminal.js";
@@ -21,7 +21,7 @@ export async function budget(systemPath: string, options: BudgetOptions): Promis
   const { json, plot: plotName, map, mapPoints, mapRadius, altitudes, ...settings } = options;
   delete settings.debug;
   const system = await loadSystem(systemPath);
-  const plot = plotName === undefined ? undefined : checkOutput(plotName, [systemPath, ...maskFilesOf(systemPath)]);
+  const plot = plotName === undefined ? undefined : checkOutput(plotName, [systemPath, ...filesNamedBy(systemPath)]);
   const isMapAsked = map || mapPoints !== undefined || mapRadius !== undefined;
 
   const started = performance.now();

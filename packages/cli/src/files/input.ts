@@ -33,7 +33,7 @@ export function openSource(path: string): ByteSource {
 }
 
 /** The files that a valid system file names. */
-export function maskFilesOf(path: string): string[] {
+export function filesNamedBy(path: string): string[] {
   // A pipe gives its text only once.
   if (!statSync(path).isFile()) return [];
   return pathsIn(decodeText(readFileSync(path), path)).map((named) =>

@@ -3,7 +3,7 @@ import { formatBytes, formatShape, rounded } from "@ao/core/internal";
 import type { Header } from "@ao/io";
 import { loadSystem } from "@ao/optics";
 import { ConvergenceError } from "../failure.js";
-import { maskFilesOf } from "../files/input.js";
+import { filesNamedBy } from "../files/input.js";
 import type { GlobalOptions } from "../options.js";
 import { printJson, printLines, showProgress, tell } from "../terminal.js";
 import { grouped, table } from "../wording.js";
@@ -29,7 +29,7 @@ async function prepare(path: string, options: MatrixOptions): Promise<{ outputs:
     return { outputs: checkOutputs(options, [path]), product: pyTomoAoProduct(path, options) };
   }
   const system = await loadSystem(path).catch(suggestCompat);
-  const outputs = checkOutputs(options, [path, ...maskFilesOf(path), ...(options.measured ? [options.measured] : [])]);
+  const outputs = checkOutputs(options, [path, ...filesNamedBy(path), ...(options.measured ? [options.measured] : [])]);
   const { systemProduct } = await import("./native.js");
   showProgress("Setting up…");
   return { outputs, product: systemProduct(system, options) };

@@ -3,7 +3,7 @@ import { lazy, sizeOf } from "@ao/core/internal";
 import { type ArrayFormat, createArrayWriter, formatOf } from "@ao/io";
 import { loadSystem } from "@ao/optics";
 import { correctionOf, geometryOf } from "@ao/optics/internal";
-import { maskFilesOf } from "../files/input.js";
+import { filesNamedBy } from "../files/input.js";
 import { checkOutput, type Sink, writeTogether } from "../files/output.js";
 import { startSequence } from "../sequence.js";
 import { letSignalsIn, PAUSE_EVERY_MS } from "../signals.js";
@@ -69,7 +69,7 @@ export async function reconstruct(systemPath: string, slopePaths: string[], opti
   const geometry = geometryOf(system);
   const subject = { system, geometry, correction: lazy(() => correctionOf(system, geometry)) };
   const input = openInput(slopePaths, subject, options);
-  const inputs = [systemPath, ...maskFilesOf(systemPath), ...slopePaths, ...(input.applied ? [input.applied] : [])];
+  const inputs = [systemPath, ...filesNamedBy(systemPath), ...slopePaths, ...(input.applied ? [input.applied] : [])];
   const outputs = wanted.map(({ path }) => checkOutput(path, inputs));
   if (outputs[0].path === outputs[1]?.path) {
     throw new InputError(`${options.commands} is named for both --output and --commands, expected two files.`);

@@ -1,7 +1,7 @@
 import { InputError } from "@ao/core";
 import { loadSystem, type LoopSettings, type System } from "@ao/optics";
 import type { tomography } from "@ao/toolkit";
-import { maskFilesOf } from "../files/input.js";
+import { filesNamedBy } from "../files/input.js";
 import { checkOutput, writeTogether } from "../files/output.js";
 import type { GlobalOptions } from "../options.js";
 import { idleFlagWarnings, settingsOf } from "../reconstruct/options.js";
@@ -26,7 +26,7 @@ function withLoopFlags(system: System, options: LoopSettings): System {
 }
 
 function checkOutputs(systemPath: string, names: FileNames) {
-  const inputs = [systemPath, ...maskFilesOf(systemPath)];
+  const inputs = [systemPath, ...filesNamedBy(systemPath)];
   const [psf, telemetry, plot] = [names.psf, names.telemetry, names.plot].map((name) =>
     name === undefined ? undefined : checkOutput(name, inputs),
   );
