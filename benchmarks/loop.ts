@@ -36,7 +36,7 @@ const rounds = Array.from({ length: ROUNDS }, () => ({
   frameMs: run(FRAMES_PER_ROUND),
   frames: simulation.frames,
   megabytes: process.memoryUsage.rss() / 1e6,
-  errorNm: simulation.exposure()[0].residualNm,
+  errorNm: 1e9 * simulation.exposure()[0].residual,
 }));
 const frameMs = median(rounds.map((each) => each.frameMs));
 const peerMs = median(rounds.map(({ peer }) => peer.ms));

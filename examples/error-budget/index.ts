@@ -28,10 +28,10 @@ function compare(title: string, cases: readonly (readonly [name: string, system:
     const exposures = simulated(system, frames);
     errorBudget(system).targets.forEach(({ total, strehl, wavelength }, target) => {
       const label = exposures.length > 1 ? `${name}, target ${target}` : name;
-      const { residualNm, strehl: reference } = exposures[target];
+      const { residual, strehl: reference } = exposures[target];
       const marechal = Math.exp(-(((2 * Math.PI * total) / wavelength) ** 2)).toFixed(3);
       const [low, high] = [Math.max(reference - STREHL_AGREEMENT, 0), reference + STREHL_AGREEMENT];
-      errors.push(within(label, residualNm, 1e9 * total, AGREEMENT));
+      errors.push(within(label, 1e9 * residual, 1e9 * total, AGREEMENT));
       ratios.push(between(`${label} (Maréchal: ${marechal})`, strehl, low, high, reference));
     });
   }

@@ -58,7 +58,7 @@ function residualNm(system: System, assumed: System, options: ReconstructorOptio
     const { status } = controller.step(slopes, commands, applied);
     if (frame > 0 && status !== "fixed-iterations") throw new Error(`Frame ${frame} ended with the status ${status}.`);
   }
-  return simulation.exposure()[0].residualNm;
+  return 1e9 * simulation.exposure()[0].residual;
 }
 
 const label = (name: string, { iterations }: ReconstructorOptions): string => `${name}, ${iterations} iterations (nm)`;

@@ -1,4 +1,5 @@
 // Numbers and lists as they stand in sentences.
+import { rounded } from "@ao/core/internal";
 
 /** A longer cell pushes its own row along, and not all the others. */
 const WIDEST_COLUMN = 48;
@@ -10,6 +11,10 @@ export const grouped = (count: number): string => String(count).replace(/\B(?=(\
 export function counted(count: number, noun: string): string {
   return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+export const micrometres = (metres: number): string => `${rounded(1e6 * metres, 4)} µm`;
+
+export const strehlText = (ratio: number): string => (ratio < 0.01 ? ratio.toPrecision(2) : ratio.toFixed(3));
 
 /** "a", "a or b", "a, b or c". */
 export function listed(items: readonly string[], conjunction: "and" | "or"): string {
@@ -23,6 +28,12 @@ export function table(rows: readonly (readonly string[])[]): string[] {
   return rows.map((row) =>
     `  ${row.map((cell, k) => cell.padEnd(Math.min(widths[k] ?? 0, WIDEST_COLUMN))).join("  ")}`.trimEnd(),
   );
+}
+
+/** A table whose cells end in line, so that numbers do. */
+export function numberTable(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
+  return table(rows.map((row) => row.map((cell, k) => cell.padStart(widths[k]))));
 }
 
 export const typeName = ({ dtype, complex }: { dtype: string; complex: boolean }): string =>

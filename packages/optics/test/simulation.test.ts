@@ -44,13 +44,13 @@ test.each([
 
 test("a mirror takes its path out of the slopes and of the target's wavefront", () => {
   const simulation = calm({ telescope: { diameter: 8, pupil: ones(2) } });
-  const { slopes, residualNm } = simulation.step(shaped((x, y) => 5e-6 + 3e-7 * x - 1e-7 * y));
+  const { slopes, residual } = simulation.step(shaped((x, y) => 5e-6 + 3e-7 * x - 1e-7 * y));
   const gradient = range(32).map((k) => (k < 16 ? -3e-7 : 1e-7));
   expect(relativeError(slopes, gradient)).toBeLessThan(1e-4);
   const plane = range(256).map((k) => (-3e-7 * ((k % 16) - 7.5) + 1e-7 * (Math.floor(k / 16) - 7.5)) / 2);
   expect(simulation.wavefront().shape).toEqual([16, 16]);
   expect(relativeError(simulation.wavefront().data, plane)).toBeLessThan(1e-4);
-  expect(residualNm[0]).toBeCloseTo(1e9 * Math.sqrt(mean(plane.map((path) => path ** 2))), 1);
+  expect(1e9 * residual[0]).toBeCloseTo(1e9 * Math.sqrt(mean(plane.map((path) => path ** 2))), 1);
 });
 
 test("a target's own mirror is seen by no sensor and no other target, and an open loop's by no sensor", () => {
@@ -60,18 +60,18 @@ test("a target's own mirror is seen by no sensor and no other target, and an ope
   const open = calm({ targets, loop: { delay: 1, closed: false } }).step(tilt);
   for (const { slopes } of [own, open]) expect(Math.max(...slopes.map(Math.abs))).toBeLessThan(1e-10);
   // A disc of radius R tilted by a has an rms of a R / 2.
-  expect([...own.residualNm, ...open.residualNm].map((nm) => Math.round(nm / 10))).toEqual([0, 20, 20, 20]);
+  expect([...own.residual, ...open.residual].map((metres) => Math.round(metres / 1e-8))).toEqual([0, 20, 20, 20]);
 });
 
 test("a laser's removed modes are absent from its slopes, and from the errors unless another sensor has them", () => {
   const laser = { ...SENSOR, altitude: 90_000, removeModes: ["tip", "focus"] };
   const commands = shaped((x, y) => 4e-7 * x + 1e-7 * y);
   const [alone, helped] = [[laser], [laser, SENSOR]].map((sensors) => calm({ sensors }));
-  const { slopes, residualNm } = alone.step(commands);
+  const { slopes, residual } = alone.step(commands);
   const tiltOnly = range(32).map((k) => (k < 16 ? 0 : -1e-7));
   expect(relativeError(slopes, tiltOnly)).toBeLessThan(1e-3);
   expect([alone.removedModes, helped.removedModes]).toEqual([["piston", "tip", "focus"], ["piston"]]);
-  expect(helped.step(commands).residualNm[0] / residualNm[0]).toBeCloseTo(Math.sqrt(17), 3);
+  expect(helped.step(commands).residual[0] / residual[0]).toBeCloseTo(Math.sqrt(17), 3);
 });
 
 test("a residual slope moves the image by its angle, at each target's wavelength", () => {
@@ -99,7 +99,7 @@ test("the exposure of a lopsided pupil is the mean of its settled frames' diffra
   });
   const simulation = createSimulation(system, { psf: true, settlingFrames: 2 });
   const paths = range(5).map(() => simulation.step() && simulation.wavefront().data);
-  const [{ psf, strehl, residualNm, uncorrectedNm }] = simulation.exposure();
+  const [{ psf, strehl, residual, uncorrected }] = simulation.exposure();
 
   const light = range(100).map((k) => LOPSIDED[Math.floor(k / 20)][Math.floor((k % 10) / 2)]);
   const overPupil = (f) => mean(light.map((share, k) => share * f(k))) / mean(light);
@@ -114,13 +114,13 @@ test("the exposure of a lopsided pupil is the mean of its settled frames' diffra
   });
   expect(relativeError(psf.data, expected)).toBeLessThan(1e-5);
   expect(psf.data[(side / 2) * (side + 1)]).toBeCloseTo(strehl, 5);
-  expect(residualNm / 1e9 / Math.sqrt(exposed((path) => overPupil((k) => path[k] ** 2)))).toBeCloseTo(1, 5);
-  expect(uncorrectedNm / residualNm).toBeCloseTo(1, 5);
+  expect(residual / Math.sqrt(exposed((path) => overPupil((k) => path[k] ** 2)))).toBeCloseTo(1, 5);
+  expect(uncorrected / residual).toBeCloseTo(1, 5);
 });
 
 test("the sky is the system's truth", () => {
   const [assumed, worse] = [undefined, { atmosphere: { r0: 0.06 } }].map(
-    (truth) => createSimulation(systemWith({ truth })).step().residualNm[0],
+    (truth) => createSimulation(systemWith({ truth })).step().residual[0],
   );
   expect(worse / assumed).toBeCloseTo(2 ** (5 / 6), 4);
 });

@@ -1,6 +1,6 @@
 // Shared by the @ao packages. Not public: any release may change it.
 export { openLoop } from "./control/frames.js";
-export { mergeOptions } from "./control/options.js";
+export { LOOP_OPTIONS, mergeOptions } from "./control/options.js";
 export { reconstructorFor } from "./reconstructor.js";
 export * from "./matrix/measured.js";
 export { DEFAULT_ALPHA, pyTomoAoMatrix } from "./matrix/pytomoao/reconstructor.js";

@@ -121,7 +121,7 @@ describe("a loop with two gains and a fractional delay", () => {
     }
     const exposures = simulation.exposure();
     errorBudget(system, { accuracy: 0.02 }).targets.forEach(({ total, strehl, wavelength }, t) => {
-      expectNear(1e9 * total, exposures[t].residualNm, 0.06);
+      expectNear(total, exposures[t].residual, 0.06);
       expectNear(strehl, exposures[t].strehl, 0.12);
       expect(Math.exp(-(((2 * Math.PI * total) / wavelength) ** 2))).toBeLessThan(0.8 * exposures[t].strehl);
     });

@@ -50,9 +50,9 @@ function close(system, controller, frames) {
   const simulation = createSimulation(system, { seed: 4 });
   const commands = new Float64Array(controller.commandCount);
   return Array.from({ length: frames }, () => {
-    const { slopes, applied, residualNm } = simulation.step(commands);
+    const { slopes, applied, residual } = simulation.step(commands);
     controller.step(slopes, commands, applied);
-    return residualNm[0];
+    return residual[0];
   });
 }
 

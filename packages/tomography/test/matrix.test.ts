@@ -134,7 +134,7 @@ describe("from a measured interaction matrix", () => {
       const simulation = createSimulation({ ...real, loop: { closed: false, delay: 1, frameRate: 5000 } }, { seed: 2 });
       let commands = new Float64Array(matrix.shape[0]);
       for (let frame = 0; frame < 40; frame++) commands = times(matrix, simulation.step(commands).slopes);
-      return simulation.exposure()[0].residualNm;
+      return 1e9 * simulation.exposure()[0].residual;
     }
     const [modelled, calibrated, ideal] = [control, whole(LTAO, { measured }), whole(real)].map(residualNm);
     expect(calibrated).toBeLessThan(0.85 * modelled);

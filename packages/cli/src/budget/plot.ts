@@ -11,7 +11,8 @@ import { colourBar, mapPanel, sequentialScale } from "../plot/map.js";
 import { disc, element, INK, moved, stroke, text } from "../plot/svg.js";
 import { NM_PER_METRE } from "../wavefront.js";
 import { listed } from "../wording.js";
-import { micrometres, PARTS } from "./summary.js";
+import { micrometres } from "../wording.js";
+import { PARTS } from "./summary.js";
 
 const SIDE = 200;
 const BARS_WIDTH = 430;

@@ -3,7 +3,7 @@ import type { NdArray } from "@ao/core";
 import { rounded, rowsOf } from "@ao/core/internal";
 import type { tomography } from "@ao/toolkit";
 import { NM_PER_METRE } from "../wavefront.js";
-import { counted, listed, table } from "../wording.js";
+import { counted, listed, micrometres, numberTable, strehlText } from "../wording.js";
 
 export const PARTS = [
   { key: "tomography", name: "Tomography" },
@@ -12,10 +12,7 @@ export const PARTS = [
   { key: "delay", name: "Delay" },
 ] as const;
 
-export const micrometres = (metres: number): string => `${rounded(1e6 * metres, 4)} µm`;
-
 const nm = (metres: number): string => (NM_PER_METRE * metres).toFixed(1);
-export const strehlText = (ratio: number): string => (ratio < 0.01 ? ratio.toPrecision(2) : ratio.toFixed(3));
 
 const listsOf = (matrix: NdArray, scale = 1): number[][] =>
   rowsOf(matrix).map((row) => Array.from(row, (value) => scale * value));
@@ -44,12 +41,6 @@ export function budgetJson({ method, removedModes, notes, targets, map, byAltitu
     },
     notes,
   };
-}
-
-/** A table whose cells end in line, so that numbers do. */
-export function numberTable(rows: readonly (readonly string[])[]): string[] {
-  const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
-  return table(rows.map((row) => row.map((cell, k) => cell.padStart(widths[k]))));
 }
 
 export function targetLines({ method, removedModes, targets }: tomography.ErrorBudget): string[] {

@@ -8,8 +8,9 @@ import { createController } from "@ao/tomography";
 import { mergeOptions, reconstructorFor } from "@ao/tomography/internal";
 import manifest from "../../package.json" with { type: "json" };
 import { type SetUp, type Stepper, timedSetUp } from "../sequence.js";
+import { settingsOf } from "../settings.js";
 import { counted, listed } from "../wording.js";
-import { type ReconstructOptions, settingsOf } from "./options.js";
+import type { ReconstructOptions } from "./options.js";
 
 const FITS_VERSION = 1;
 

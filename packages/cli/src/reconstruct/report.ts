@@ -1,9 +1,10 @@
 import { formatShape } from "@ao/core/internal";
 import { type Summary, timingRows } from "../sequence.js";
+import { idleFlagWarnings } from "../settings.js";
 import { printJson, printLines, tell } from "../terminal.js";
 import { counted, table } from "../wording.js";
 import type { Input } from "./input.js";
-import { idleFlagWarnings, type ReconstructOptions } from "./options.js";
+import type { ReconstructOptions } from "./options.js";
 import type { Product } from "./products.js";
 
 /** A zero answer leaves a residual of 1. */

@@ -1,3 +1,5 @@
+import { NM_PER_METRE } from "../wavefront.js";
+
 /** More points than a figure can tell apart. */
 const MOST_POINTS = 1000;
 
@@ -8,10 +10,10 @@ export function createHistory(frames: number, targets: number) {
   const squares = Array.from({ length: targets }, () => new Float64Array(counts.length));
   let frame = 0;
   return {
-    add(residualNm: Float64Array): void {
+    add(residual: Float64Array): void {
       const point = Math.floor(frame++ / block);
       counts[point]++;
-      for (let target = 0; target < targets; target++) squares[target][point] += residualNm[target] ** 2;
+      for (let target = 0; target < targets; target++) squares[target][point] += (NM_PER_METRE * residual[target]) ** 2;
     },
     /** The frame at the middle of each block, and for each target the rms over each. */
     curves: () => ({

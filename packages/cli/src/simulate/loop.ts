@@ -51,13 +51,13 @@ function defaultFrames(slopes: number, settling: number): number {
 }
 
 /** More than the rms that flat mirrors leave on average, under any of these skies. */
-function turbulenceNm(skies: readonly Geometry[]): number {
+function turbulenceRms(skies: readonly Geometry[]): number {
   const structure = skies.map(({ turbulence, diameter }) => turbulence.structureFunction(diameter));
-  return NM_PER_METRE * Math.sqrt(Math.max(...structure) / 2);
+  return Math.sqrt(Math.max(...structure) / 2);
 }
 
-function divergence(frame: number, target: number, residualNm: number): ConvergenceError {
-  const found = `the error of target ${target} is ${grouped(Math.round(rounded(residualNm)))} nm`;
+function divergence(frame: number, target: number, residual: number): ConvergenceError {
+  const found = `the error of target ${target} is ${grouped(Math.round(rounded(NM_PER_METRE * residual)))} nm`;
   const advice = "lower --gain, give more --iterations, or raise the sensors' noise or fit.regularization";
   return new ConvergenceError(
     `The loop diverged in frame ${frame}: ${found}, over ${DIVERGED} times the turbulence's; ${advice}.`,
@@ -79,7 +79,7 @@ export function startLoop(system: System, { seed, hasPsf, settings, ...given }: 
     return { ...created, outputShape: [created.commandCount] };
   });
   const simulation = createSimulation(system, { seed, psf: hasPsf, settlingFrames });
-  const limitNm = DIVERGED * turbulenceNm([model, truthOf(system)]);
+  const limit = DIVERGED * turbulenceRms([model, truthOf(system)]);
   const commands = new Float64Array(controller.commandCount);
   let frame: SimulationFrame;
   const reconstructor = { ...controller, step: () => controller.step(frame.slopes, commands, frame.applied) };
@@ -96,8 +96,8 @@ export function startLoop(system: System, { seed, hasPsf, settings, ...given }: 
     step() {
       const began = performance.now();
       frame = simulation.step(commands);
-      const target = frame.residualNm.findIndex((residual) => !(residual <= limitNm));
-      if (target >= 0) throw divergence(simulation.frames - 1, target, frame.residualNm[target]);
+      const target = frame.residual.findIndex((residual) => !(residual <= limit));
+      if (target >= 0) throw divergence(simulation.frames - 1, target, frame.residual[target]);
       sequence.step(frame.slopes, commands);
       if (simulation.frames === 1) firstMs = performance.now() - began;
       else laterMs.add(performance.now() - began);

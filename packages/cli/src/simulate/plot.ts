@@ -3,11 +3,10 @@ import type { NdArray } from "@ao/core";
 import { rounded } from "@ao/core/internal";
 import type { PointSpreadFunction } from "@ao/optics";
 import { interpolateInferno } from "d3-scale-chromatic";
-import { micrometres, strehlText } from "../budget/summary.js";
 import { type Panel, renderFigure } from "../plot/figure.js";
 import { linePanel } from "../plot/lines.js";
 import { colourBar, type ColourScale, extent, mapPanel } from "../plot/map.js";
-import { listed } from "../wording.js";
+import { listed, micrometres, strehlText } from "../wording.js";
 import type { History } from "./history.js";
 import { loopText, type Result, type TargetResult } from "./report.js";
 

@@ -3,13 +3,15 @@ import { rounded } from "@ao/core/internal";
 import type { System, TargetExposure } from "@ao/optics";
 import { type Geometry, truthOf } from "@ao/optics/internal";
 import type { tomography } from "@ao/toolkit";
-import { micrometres, numberTable, strehlText } from "../budget/summary.js";
 import { type Summary, timingRows } from "../sequence.js";
-import { counted, grouped, listed, table } from "../wording.js";
+import { NM_PER_METRE } from "../wavefront.js";
+import { counted, grouped, listed, micrometres, numberTable, strehlText, table } from "../wording.js";
 import type { Loop } from "./loop.js";
 
-export interface TargetResult extends TargetExposure {
+export interface TargetResult extends Omit<TargetExposure, "residual" | "uncorrected"> {
   readonly directionArcsec: readonly number[];
+  readonly residualNm: number;
+  readonly uncorrectedNm: number;
 }
 
 export interface Result {
@@ -71,7 +73,12 @@ export function resultOf(system: System, run: Loop, options: RunFlags): Result {
   const { loop, isSplit } = controller;
   const targets = simulation
     .exposure()
-    .map((exposure, i) => ({ directionArcsec: system.targets?.[i].directionArcsec ?? [0, 0], ...exposure }));
+    .map(({ residual, uncorrected, ...rest }, i) => ({
+      directionArcsec: system.targets?.[i].directionArcsec ?? [0, 0],
+      residualNm: NM_PER_METRE * residual,
+      uncorrectedNm: NM_PER_METRE * uncorrected,
+      ...rest,
+    }));
   const unsettled = `The loop takes about ${rounded(settlingNeeded)} frames to settle, so its start is in the figures; run more --frames.`;
   const warnings = [
     ...(settlingFrames < settlingNeeded && options.settlingFrames === undefined ? [unsettled] : []),

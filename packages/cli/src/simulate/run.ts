@@ -1,12 +1,14 @@
 import { InputError } from "@ao/core";
 import { loadSystem, type LoopSettings, type System } from "@ao/optics";
+import { LOOP_OPTIONS } from "@ao/tomography/internal";
 import type { tomography } from "@ao/toolkit";
 import { filesNamedBy } from "../files/input.js";
 import { checkOutput, writeTogether } from "../files/output.js";
 import type { GlobalOptions } from "../options.js";
-import { idleFlagWarnings, settingsOf } from "../reconstruct/options.js";
+import { idleFlagWarnings, settingsOf } from "../settings.js";
 import { letSignalsIn, PAUSE_EVERY_MS } from "../signals.js";
 import { printJson, printLines, showProgress, tell } from "../terminal.js";
+import { NM_PER_METRE } from "../wavefront.js";
 import { writePsfs, writeTelemetry } from "./files.js";
 import { createHistory } from "./history.js";
 import { type LoopFrame, startLoop } from "./loop.js";
@@ -18,10 +20,8 @@ export interface SimulateOptions extends GlobalOptions, FileNames, LoopSettings,
   seed?: number;
 }
 
-const LOOP_KEYS = ["frameRate", "delay", "gain", "lowOrderGain", "predict", "closed"] as const;
-
 function withLoopFlags(system: System, options: LoopSettings): System {
-  const given = LOOP_KEYS.filter((key) => options[key] !== undefined).map((key) => [key, options[key]] as const);
+  const given = LOOP_OPTIONS.filter((key) => options[key] !== undefined).map((key) => [key, options[key]] as const);
   return { ...system, loop: { ...system.loop, ...Object.fromEntries(given) } };
 }
 
@@ -71,8 +71,8 @@ export async function simulate(systemPath: string, options: SimulateOptions): Pr
   let latestNm = NaN;
   function step(): LoopFrame {
     const frame = loop.step();
-    history.add(frame.residualNm);
-    [latestNm] = frame.residualNm;
+    history.add(frame.residual);
+    latestNm = NM_PER_METRE * frame.residual[0];
     return frame;
   }
   function progress(): string {

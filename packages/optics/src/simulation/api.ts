@@ -17,8 +17,8 @@ export interface SimulationFrame {
   readonly slopes: Float64Array;
   /** The commands that shape the mirrors meanwhile, in metres. */
   readonly applied: Float64Array;
-  /** For each target, the rms over the pupil of the optical path that is left, in nanometres. */
-  readonly residualNm: Float64Array;
+  /** For each target, the rms over the pupil of the optical path that is left, in metres. */
+  readonly residual: Float64Array;
   /** For each target, the intensity in its direction as a share of that in a perfect image. */
   readonly strehl: Float64Array;
 }
@@ -34,10 +34,10 @@ export interface PointSpreadFunction extends NdArray {
 
 /** A target's long exposure. */
 export interface TargetExposure {
-  /** The rms of the residual over the pupil and the frames, in nanometres. */
-  readonly residualNm: number;
+  /** The rms of the residual over the pupil and the frames, in metres. */
+  readonly residual: number;
   /** The same with flat mirrors. */
-  readonly uncorrectedNm: number;
+  readonly uncorrected: number;
   /** The mean of the frames' Strehl ratios. */
   readonly strehl: number;
   /** That of the Strehl ratio and the PSF, in metres. */

@@ -58,7 +58,7 @@ export function createSimulation(system: System, options: SimulationOptions = {}
   const frame = {
     slopes: new Float64Array(geometry.slopeCount),
     applied: new Float64Array(commandCount),
-    residualNm: new Float64Array(targets.length),
+    residual: new Float64Array(targets.length),
     strehl: new Float64Array(targets.length),
   };
   const { slopes, applied } = frame;
@@ -92,7 +92,7 @@ export function createSimulation(system: System, options: SimulationOptions = {}
       removeModes();
       for (let i = 0; i < targets.length; i++) {
         targets[i].observe(applied, frames >= settlingFrames);
-        frame.residualNm[i] = targets[i].latest.residualNm;
+        frame.residual[i] = targets[i].latest.residual;
         frame.strehl[i] = targets[i].latest.strehl;
       }
       frames++;

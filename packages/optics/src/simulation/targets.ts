@@ -9,13 +9,11 @@ import { createCamera } from "./camera.js";
 import { createSheet, fillSheet, readSheet, type SimulationKernels } from "./kernels.js";
 import { type Beam, targetBeam } from "./sky.js";
 
-const NM_PER_METRE = 1e9;
-
 export interface TargetOptics {
   /** For the sky to fill. */
   readonly beam: Beam;
   /** The latest frame's figures. */
-  readonly latest: { readonly residualNm: number; readonly strehl: number };
+  readonly latest: { readonly residual: number; readonly strehl: number };
   /** Takes the mirrors' path out of the beam's, and measures what is left. */
   observe(applied: Float64Array, isExposed: boolean): void;
   /** The latest residual, in a new array. */
@@ -42,7 +40,7 @@ export function createTargets(
     const mirrors = mirrorPath(seenBy(correction, index), aperture, { direction });
     const path = createSheet(kernels, size, size);
     const plate = createPlate?.(wavelength);
-    const latest = { residualNm: 0, strehl: 0 };
+    const latest = { residual: 0, strehl: 0 };
     const sums = { uncorrected: 0, square: 0, strehl: 0 };
     return {
       beam: targetBeam(aperture, direction, path),
@@ -54,10 +52,10 @@ export function createTargets(
         fillSheet(shapeSheet, shape);
         exports.addMultiple(path.pointer, -1, shapeSheet.pointer, path.length);
         aperture.removeModes(path);
-        latest.residualNm = NM_PER_METRE * Math.sqrt(aperture.meanSquare(path));
+        latest.residual = Math.sqrt(aperture.meanSquare(path));
         latest.strehl = exports.formField(weights.pointer, path.pointer, wavelength, path.length, field.pointer);
         if (!isExposed) return;
-        sums.square += latest.residualNm ** 2;
+        sums.square += latest.residual ** 2;
         sums.strehl += latest.strehl;
         plate?.expose(field.values());
       },
@@ -66,8 +64,8 @@ export function createTargets(
         return { data: readSheet(path).map((value, i) => (light[i] > 0 ? value : 0)), shape: [size, size] };
       },
       exposure: (frames) => ({
-        residualNm: Math.sqrt(sums.square / frames),
-        uncorrectedNm: NM_PER_METRE * Math.sqrt(sums.uncorrected / frames),
+        residual: Math.sqrt(sums.square / frames),
+        uncorrected: Math.sqrt(sums.uncorrected / frames),
         strehl: sums.strehl / frames,
         wavelength,
         ...(plate && { psf: plate.develop(frames) }),
