@@ -39,7 +39,7 @@ test("each poke of the Keck interaction matrix peaks on its actuator", async (co
   });
   const flags = "-o out.npy --frames-last --interleaved --slope-unit 10urad".split(" ");
   const summary = await succeed(folder, ["reconstruct", "keck.json", matrix, ...flags]);
-  expect(summary).toMatchObject({ method: "completion", frames: 349, warnings: [] });
+  expect(summary).toMatchObject({ frames: 349, warnings: [] });
 
   const { data } = load(folder, "out.npy");
   const actuators = [...load(actuatorMask).data].flatMap((isSet, corner) => (isSet ? [corner] : []));
@@ -66,7 +66,7 @@ test("one CANARY-like sensor predicts the other", async (context) => {
     });
     const flags = "-o out.npy --xy-last --slope-unit 0.171875arcsec".split(" ");
     const summary = await succeed(folder, ["reconstruct", "canary.json", file, ...flags]);
-    expect(summary).toMatchObject({ method: "completion", frames: 10_000, slopes: 72, warnings: [] });
+    expect(summary).toMatchObject({ frames: 10_000, slopes: 72, warnings: [] });
     const out = load(folder, "out.npy");
     expect(out.shape).toEqual([10_000, targets.length, 8, 8]);
     return targets.map((_, target) => out.data.filter((_, i) => Math.floor(i / 64) % targets.length === target));

@@ -12,14 +12,19 @@ const FEWEST_PAIRS = 500;
 const WEAK = 0.45;
 /** The correlation of neighbours, noise apart: from 0.35 up in open loop. */
 const UNALIKE = 0.33;
+/** A residual fills the pupil, so its kurtosis is near a normal variable's 3. That of poked actuators is far higher. */
+const LOCALIZED = 20;
 
 export const LOOP_ADVICE = "give the mirrors' commands with --applied, or --no-applied for the residual";
 
 /** Sums over pairs of neighbouring slopes. */
 interface Tally {
   pairs: number;
+  /** Pairs of exact zeros, which the sums leave out. */
+  blanks: number;
   products: number;
   squares: number;
+  fourthPowers: number;
   noise: number;
   predicted: number;
 }
@@ -41,10 +46,13 @@ function addPairs(tally: Tally, slopes: FloatArray, neighbours: readonly [number
   const before = tally.pairs;
   for (const [i, j] of neighbours) {
     const [a, b] = [slopes[i] - mean, slopes[j] - mean];
-    if (!Number.isFinite(a * b) || (slopes[i] === 0 && slopes[j] === 0)) continue;
+    const isBlank = slopes[i] === 0 && slopes[j] === 0;
+    if (isBlank) tally.blanks++;
+    if (isBlank || !Number.isFinite(a * b)) continue;
     tally.pairs++;
     tally.products += a * b;
     tally.squares += (a * a + b * b) / 2;
+    tally.fourthPowers += (a ** 4 + b ** 4) / 2;
   }
   return tally.pairs - before;
 }
@@ -55,7 +63,7 @@ export function loopWarnings(read: FrameReader, frames: number, geometry: Geomet
   const telling = geometry.sensors
     .filter((sensor) => !sensor.isLowOrder && turbulentVariance(geometry, sensor) > sensor.noise ** 2)
     .map((sensor) => ({ sensor, neighbours: neighboursOf(sensor) }));
-  const tally: Tally = { pairs: 0, products: 0, squares: 0, noise: 0, predicted: 0 };
+  const tally: Tally = { pairs: 0, blanks: 0, products: 0, squares: 0, fourthPowers: 0, noise: 0, predicted: 0 };
   const last = Math.min(frames, FIRST_FRAMES);
   for (let frame = Math.floor(last / 2); frame < last; frame++) {
     const slopes = read(frame);
@@ -70,5 +78,6 @@ export function loopWarnings(read: FrameReader, frames: number, geometry: Geomet
   }
   const signal = Math.max(tally.squares - tally.noise, tally.squares / 2);
   if (tally.pairs < FEWEST_PAIRS || signal > WEAK * tally.predicted || tally.products > UNALIKE * signal) return [];
+  if ((tally.pairs + tally.blanks) * tally.fourthPowers > LOCALIZED * tally.squares ** 2) return [];
   return [`The slopes look closed-loop; ${LOOP_ADVICE}.`];
 }

@@ -92,6 +92,23 @@ test("neither noise nor a fixed aberration passes for a wrong order", () => {
   }
 });
 
+test("weak and rough slopes pass for closed-loop ones only if they fill the pupil, as pokes do not", () => {
+  const folder = temporaryFolder();
+  const geometry = geometryWith(20, [undefined]);
+  function warningsOf(array) {
+    save(folder, "slopes.npy", array);
+    const source = openSlopes([join(folder, "slopes.npy")], geometry, { slopeUnit: 3e-7 });
+    return slopeWarnings(source, geometry, {}, { mayBeClosed: true });
+  }
+  expect(warningsOf({ data: randomVector(3200, 1), shape: [4, 800] }).join()).toContain("look closed-loop");
+  const floor = randomVector(800, 2);
+  const poke = (frame, axis, y, x) => {
+    const [dx, dy] = [x - 6.5 - frame, y - 11.5];
+    return -40 * [dx, dy][axis] * Math.exp(-2 * (dx ** 2 + dy ** 2)) + 0.01 * floor[400 * axis + 20 * y + x];
+  };
+  expect(warningsOf(build([4, 2, 20, 20], poke))).toEqual([]);
+});
+
 test.each([
   ["rad", 1],
   ["mrad", 1e-3],
