@@ -20,7 +20,8 @@ import { selection } from "./frames.js";
 import { indexOfDirection, type LowOrder, lowOrderOf } from "./low-order.js";
 import { type ControllerOptions, mergeOptions } from "./options.js";
 
-export interface Design {
+/** All but the estimator, which is the costly part. */
+export interface Plan {
   readonly geometry: Geometry;
   /** Its loop has the options merged in. */
   readonly correction: Correction;
@@ -32,13 +33,16 @@ export interface Design {
     readonly settings: ReconstructorOptions;
     /** Its sensors, with their places among all. */
     readonly sensors: readonly SensorGeometry[];
-    readonly estimator: Estimator;
     /** From its output to commands. */
     readonly fit: OperatorWithAdjoint;
   };
   /** Only under split control. */
   readonly low?: LowOrder & { readonly select: OperatorWithAdjoint };
   readonly notes: readonly string[];
+}
+
+export interface Design extends Plan {
+  readonly high: Plan["high"] & { readonly estimator: Estimator };
 }
 
 /** The sensors of the low-order loop. There is none unless they are natural stars, and the others need them. */
@@ -79,7 +83,7 @@ function loopNotes({ layers, sensors }: Geometry, { loop }: Correction, isSplit:
   return notes;
 }
 
-export function designOf(system: System, options: ControllerOptions): Design {
+export function planOf(system: System, options: ControllerOptions): Plan {
   const geometry = geometryOf(system);
   const { settings, loop } = mergeOptions(system, options);
   const correction = correctionOf({ ...system, loop }, geometry);
@@ -102,18 +106,23 @@ export function designOf(system: System, options: ControllerOptions): Design {
     // Lasers tell something of tip, tilt and focus, and much of how they vary over the field; the stars add the rest.
     ...(predicted && { corners: predicted.corners, unseenModes: [] }),
   };
-  const estimator = reconstructorFor(high, settings);
-  const fit = padded(mirrorFit, estimator.outputLength);
+  const fit = padded(mirrorFit, targets.length * high.corners.size ** 2);
 
   return {
     geometry,
     correction,
     interaction: lazy(() => interactionMatrix(seenBy(correction), geometry)),
-    high: { geometry: high, settings, sensors: others, estimator, fit },
+    high: { geometry: high, settings, sensors: others, fit },
     low: predicted && {
       ...lowOrderOf(high, low, mirrorFit.directions, { fit, predicted }),
       select: selection(geometry, stars),
     },
-    notes: [...estimator.notes, ...loopNotes(geometry, correction, isSplit)],
+    notes: loopNotes(geometry, correction, isSplit),
   };
+}
+
+export function designOf(system: System, options: ControllerOptions): Design {
+  const plan = planOf(system, options);
+  const estimator = reconstructorFor(plan.high.geometry, plan.high.settings);
+  return { ...plan, high: { ...plan.high, estimator }, notes: [...estimator.notes, ...plan.notes] };
 }
