@@ -177,7 +177,7 @@ test.each([
 
 test.each([
   ["kapa", 304, 349],
-  ["canary", 36],
+  ["canary", 36, 52],
   ["8m", 192],
   ["harmoni", 3912],
 ])("the preset %s has its instrument's counts", (name, subapertures, actuators) => {

@@ -1,3 +1,5 @@
+import { actuatorMap } from "./actuator-map.js";
+
 export const CANARY = `# CANARY's first phase: open-loop, multi-object correction from three natural stars on the William Herschel
 # Telescope (Gendron et al. 2011). The stars' places, the noise and the profile are examples.
 # Lengths are in metres, and a key in any other unit says so. Directions and positions are [x, y].
@@ -25,7 +27,11 @@ targets:
   - { directionArcsec: [0, 0], wavelength: 1.53e-6 }
 
 mirrors:
-  - { actuators: 8, coupling: 0.3, target: 0 } # only the target's light meets it
+  - actuators: 8
+    coupling: 0.3
+    target: 0 # only the target's light meets it
+    mask: # the 52 actuators, at the subapertures' corners
+${actuatorMap([4, 6, 8, 8, 8, 8, 6, 4])}
 
 loop:
   frameRate: 150

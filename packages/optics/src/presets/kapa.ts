@@ -1,13 +1,4 @@
-/** How many of the Keck mirror's 349 actuators each row has, from its edge to its middle. */
-const ROW_LENGTHS = [7, 11, 13, 15, 17, 19, 19, 21, 21, 21, 21];
-const SIZE = 21;
-
-const actuatorRows = (): string[] =>
-  Array.from({ length: SIZE }, (_, row) => {
-    const length = ROW_LENGTHS[Math.min(row, SIZE - 1 - row)];
-    const cells = Array.from({ length: SIZE }, (_, column) => (Math.abs(2 * column + 1 - SIZE) < length ? 1 : 0));
-    return `      - [${cells.join(", ")}]`;
-  });
+import { actuatorMap } from "./actuator-map.js";
 
 export const KAPA = `# KAPA, laser tomography on Keck I, after the figures in pyTomoAO's model of it. The noise, the tip-tilt star
 # and the loop are examples.
@@ -42,7 +33,7 @@ mirrors:
     pitch: 0.5
     coupling: 0.15
     mask: # the 349 actuators; the first row has the least y
-${actuatorRows().join("\n")}
+${actuatorMap([7, 11, 13, 15, 17, 19, 19, 21, 21, 21, 21, 21, 21, 21, 19, 19, 17, 15, 13, 11, 7])}
 
 loop:
   frameRate: 1000

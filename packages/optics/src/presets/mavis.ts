@@ -58,16 +58,20 @@ mirrors: # in the order of their commands; each gets enough actuators to cover t
   - { altitude: 13500, pitch: 0.32, coupling: 0.2 }
 
 fit:
-  directions: # the field's centre counts most
-    - { directionArcsec: [0, 0], weight: 4 }
-    - { directionArcsec: [15, 0], weight: 2 }
-    - { directionArcsec: [0, 15], weight: 2 }
-    - { directionArcsec: [-15, 0], weight: 2 }
-    - { directionArcsec: [0, -15], weight: 2 }
-    - { directionArcsec: [15, 15], weight: 1 }
-    - { directionArcsec: [-15, 15], weight: 1 }
-    - { directionArcsec: [-15, -15], weight: 1 }
-    - { directionArcsec: [15, -15], weight: 1 }
+  directions: # off any grid: the mirrors would correct a coarse grid's points, and not what lies between
+    - { directionArcsec: [0, 0], weight: 2 }
+    - { directionArcsec: [7, 3], weight: 2 }
+    - { directionArcsec: [-3, 7], weight: 2 }
+    - { directionArcsec: [-7, -3], weight: 2 }
+    - { directionArcsec: [3, -7], weight: 2 }
+    - { directionArcsec: [14, -2], weight: 1 }
+    - { directionArcsec: [2, 14], weight: 1 }
+    - { directionArcsec: [-14, 2], weight: 1 }
+    - { directionArcsec: [-2, -14], weight: 1 }
+    - { directionArcsec: [12, 12], weight: 1 }
+    - { directionArcsec: [-12, 12], weight: 1 }
+    - { directionArcsec: [-12, -12], weight: 1 }
+    - { directionArcsec: [12, -12], weight: 1 }
 
 loop:
   frameRate: 1000
