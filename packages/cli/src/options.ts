@@ -48,6 +48,9 @@ export function outputOption(flags: string, description: string): Option {
   });
 }
 
+export const systemOutputOption = (): Option =>
+  outputOption("-o, --output <FILE>", "the system file to write or replace (default: system.yaml, if there is none)");
+
 /** An option whose value is a whole number from `least` up. */
 export function countOption(flags: string, description: string, most = Infinity, least = 1): Option {
   const option = new Option(flags, description);

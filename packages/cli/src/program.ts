@@ -15,21 +15,31 @@ import { addSimulate } from "./simulate/command.js";
 import { printJson, printTrace, tell } from "./terminal.js";
 
 const EPILOGUE = `
-Examples:
+Adaptive optics:
   ao demo
-  ao reconstruct system.yaml slopes.npy -o wavefront.fits --plot wavefront.png
+  ao init 8m
+  ao import MAVIS.ini -o mavis.yaml
+  ao budget system.yaml --plot budget.png
+  ao simulate system.yaml --telemetry loop.fits
+  ao reconstruct system.yaml loop.fits -o wavefront.fits --plot wavefront.png
   ao matrix system.yaml -o control.fits
+
+Aquifers and faults:
   ao demo aquifer
   ao invert problem.yaml -o result
+
+Files:
   ao info results.mat
   ao convert results.mat results.npz
-  ao reconstruct --help
 
+"ao help COMMAND" has each command's options, and more examples.
 Exit status: 0 done, 2 bad input or usage, 3 did not converge, 1 anything else.`;
 
 function createProgram(): Command {
   const program = new Command("ao")
-    .description("Inverse problems: wavefronts from guide-star slopes, and maps of aquifers and faults from wells.")
+    .description(
+      "Inverse problems: adaptive optics from error budget to control matrix, and maps of aquifers and faults from wells.",
+    )
     .version(manifest.version, "-V, --version", "print the version")
     .option("--json", "print the result as one JSON object")
     .option("--debug", "print the stack trace of a failure")
@@ -40,8 +50,8 @@ function createProgram(): Command {
     .configureOutput({ outputError: () => {} })
     .exitOverride();
   addInit(program);
-  addBudget(program);
   addImport(program);
+  addBudget(program);
   addSimulate(program);
   addReconstruct(program);
   addMatrix(program);

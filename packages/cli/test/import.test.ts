@@ -57,6 +57,11 @@ describe("ao import", () => {
     await expectFailure(folder, "import p.yaml -o s.fits", 2, /ends in .yaml/);
     await expectFailure(folder, "import p.yaml -o s.yaml --from pytomoao", 2, /atmosphere_parameters is missing/);
     await expectFailure(folder, "import none.ini -o s.yaml", 2, /none.ini cannot be read/);
-    await expectFailure(folder, "import p.yaml", 2, /--output/);
+  });
+
+  test("replaces only a file that -o names", async () => {
+    const folder = temporaryFolder({ "p.ini": fixture("tiptop.ini"), "system.yaml": "edited" });
+    await expectFailure(folder, "import p.ini", 2, "system.yaml exists already");
+    expect((await ao(folder, "import p.ini -o system.yaml")).stdout).toContain("Replaced system.yaml");
   });
 });

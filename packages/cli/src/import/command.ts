@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { outputOption } from "../options.js";
+import { systemOutputOption } from "../options.js";
 import type { ImportOptions } from "./run.js";
 
 const EPILOGUE = `
@@ -16,9 +16,8 @@ export function addImport(program: Command): void {
   program
     .command("import")
     .description("turn a pyTomoAO, TIPTOP or soapy parameter file into a system file")
-    .usage("FILE -o system.yaml [options]")
     .argument("<FILE>", "pyTomoAO YAML, TIPTOP or P3 INI, or soapy YAML")
-    .addOption(outputOption("-o, --output <FILE>", "the system file to write").makeOptionMandatory())
+    .addOption(systemOutputOption())
     .addOption(
       new Option("--from <PROGRAM>", "whose file it is, if its contents do not tell").choices([
         "pytomoao",

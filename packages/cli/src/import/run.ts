@@ -5,17 +5,16 @@ import { describeFileError } from "@ao/core/internal";
 import { decodeSavedText } from "@ao/io/internal";
 import type { ImportFormat } from "@ao/optics";
 import { importWith, reportLines } from "@ao/optics/internal";
-import { checkOutput, writeTogether } from "../files/output.js";
+import { writeTogether } from "../files/output.js";
+import { checkSystemOutput, systemName, verbFor, YAML } from "../files/system-output.js";
 import type { GlobalOptions } from "../options.js";
 import { printJson, printLines } from "../terminal.js";
 import { counted, listed, shellWord } from "../wording.js";
 
 export interface ImportOptions extends GlobalOptions {
-  output: string;
+  output?: string;
   from?: ImportFormat;
 }
-
-const YAML = /\.ya?ml$/i;
 
 function read(path: string): Uint8Array {
   try {
@@ -41,9 +40,7 @@ function locate(named: string, source: string): string | undefined {
 }
 
 export async function importFile(source: string, options: ImportOptions): Promise<void> {
-  if (!YAML.test(options.output)) {
-    throw new InputError(`--output is ${options.output}, expected a name that ends in .yaml.`);
-  }
+  const name = systemName(options.output);
   const inputs = [source];
   function find(named: string): Uint8Array | undefined {
     const path = locate(named, source);
@@ -56,13 +53,13 @@ export async function importFile(source: string, options: ImportOptions): Promis
     label: basename(source),
     format: options.from,
     find,
-    pupilPath: basename(options.output).replace(YAML, "-pupil.fits"),
+    pupilPath: basename(name).replace(YAML, "-pupil.fits"),
   });
   const { format, system, text, files, assumed, notCarried } = imported;
   const drafts = [
-    { output: checkOutput(options.output, inputs), bytes: new TextEncoder().encode(text) },
+    { output: checkSystemOutput(name, inputs, options.output), bytes: new TextEncoder().encode(text) },
     ...Object.entries(files).map(([path, bytes]) => ({
-      output: checkOutput(join(dirname(options.output), path), inputs),
+      output: checkSystemOutput(join(dirname(name), path), inputs, options.output),
       bytes,
     })),
   ];
@@ -75,12 +72,12 @@ export async function importFile(source: string, options: ImportOptions): Promis
     mirrors: system.mirrors?.length ?? 1,
     targets: system.targets?.length ?? 1,
   };
-  if (options.json) return printJson({ format, output: options.output, written, ...counts, assumed, notCarried });
+  if (options.json) return printJson({ format, output: name, written, ...counts, assumed, notCarried });
   const parts = Object.entries(counts).map(([plural, count]) => counted(count, plural.slice(0, -1)));
   printLines([
     `Read ${source} (${format}): ${listed(parts, "and")}.`,
     ...reportLines(imported),
     "",
-    `Wrote ${listed(written, "and")}. Next: ao budget ${shellWord(options.output)}`,
+    `${verbFor(drafts[0].output)} ${listed(written, "and")}. Next: ao budget ${shellWord(name)}`,
   ]);
 }
