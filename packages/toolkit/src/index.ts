@@ -14,8 +14,25 @@ export * as sparse from "@ao/sparse";
 export * as toeplitz from "@ao/toeplitz";
 export * as tomography from "@ao/tomography";
 
-export { loadSystem, type System } from "@ao/optics";
-export { createTomography, type Reconstructor } from "@ao/tomography";
+export {
+  createSimulation,
+  importSystem,
+  loadSystem,
+  parseSystem,
+  presetSystem,
+  type Simulation,
+  type System,
+} from "@ao/optics";
+export {
+  type Controller,
+  type ControlMatrix,
+  controlMatrix,
+  createController,
+  createTomography,
+  type ErrorBudget,
+  errorBudget,
+  type Reconstructor,
+} from "@ao/tomography";
 export type * from "./problem/api.js";
 export { loadProblem, parseProblem, type ParseProblemOptions } from "./problem/load.js";
 export type * from "./inversion/api.js";

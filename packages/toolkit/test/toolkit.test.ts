@@ -7,9 +7,12 @@ import * as toolkit from "../src/index.js";
 test("every library is a namespace of the umbrella", () => {
   const names = packageFolders(repository).map((folder) => basename(folder));
   const libraries = names.filter((name) => name !== "toolkit" && name !== "cli");
-  expect(Object.keys(toolkit).sort()).toEqual(
-    [...libraries, "createTomography", "createInversion", "loadSystem", "loadProblem", "parseProblem"].sort(),
-  );
+  const calls = [
+    ...["loadSystem", "parseSystem", "presetSystem", "importSystem"],
+    ...["createTomography", "errorBudget", "createSimulation", "createController", "controlMatrix"],
+    ...["createInversion", "loadProblem", "parseProblem"],
+  ];
+  expect(Object.keys(toolkit).sort()).toEqual([...libraries, ...calls].sort());
 });
 
 test("the CommonJS build reconstructs a tilt, and throws the umbrella's error type", () => {
