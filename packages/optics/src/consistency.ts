@@ -4,6 +4,8 @@ import type { FitDirection, Layer, Mirror, Sensor, System } from "./system.js";
 
 /** Published profiles are rounded, so their fractions may miss 1 by this much. */
 const FRACTION_SLACK = 0.02;
+/** In diameters. Even 2 x 2 actuators that span a wide field are closer. */
+const WIDEST_PITCH = 4;
 
 function refuse(sentence: string): never {
   throw new InputError(`${sentence}.`);
@@ -35,8 +37,10 @@ function checkSensor(
   if (lowOrder) refuse(`${key} has lowOrder and an altitude, expected a natural star for the low-order loop`);
 }
 
-function checkMirror(key: string, mirror: Mirror, { sensors, targets }: System): void {
-  const { altitude = 0, influence = "gaussian", coupling, target = 0 } = mirror;
+function checkMirror(key: string, mirror: Mirror, { telescope, sensors, targets }: System): void {
+  const { altitude = 0, pitch = 0, influence = "gaussian", coupling, target = 0 } = mirror;
+  if (pitch > WIDEST_PITCH * telescope.diameter)
+    refuse(`${key}.pitch is ${pitch}, expected metres on a telescope that is ${telescope.diameter} wide`);
   const lowestStar = sensors.reduce((least, sensor) => Math.min(least, sensor.altitude ?? Infinity), Infinity);
   if (altitude >= lowestStar)
     refuse(`${key}.altitude is ${altitude}, expected metres below the laser at ${lowestStar}`);

@@ -1,5 +1,5 @@
 // What corrects the light, with every default filled in: the mirrors, where they should correct, and the loop.
-import { type Geometry, type Grid } from "./geometry.js";
+import type { Geometry, Grid } from "./geometry.js";
 import { illumination } from "./illumination.js";
 import { type MirrorGeometry, mirrorOf } from "./mirror/geometry.js";
 import { cornerMask, validIndices } from "./pupil.js";

@@ -1,6 +1,6 @@
 import { createRandom, type NdArray } from "@ao/core";
 import { checkOptions, checkPositive, concatenated } from "@ao/core/internal";
-import { geometryOf } from "./geometry.js";
+import { geometryOf } from "./geometry-of.js";
 import { wavefrontWriter } from "./modes.js";
 import { createSheet, loadKernels, readSheet } from "./simulation/kernels.js";
 import { createNoise, createSensors } from "./simulation/sensors.js";

@@ -1,14 +1,10 @@
 // A system as the numerical code wants it: SI units, along the line of sight, with every default filled in.
-import { type VonKarman, vonKarman } from "@ao/priors";
-import { detectorNoise, dimming } from "./detector.js";
-import { illumination, type Pupil, pupilOf } from "./illumination.js";
-import { halfLit, maskOf, type Numbering, numberingOf } from "./masks.js";
-import { fromPupil, isAligned, type Placement, placementOf } from "./placement.js";
-import { cornerMask, validIndices } from "./pupil.js";
+import type { VonKarman } from "@ao/priors";
+import type { Pupil } from "./illumination.js";
+import type { Numbering } from "./masks.js";
+import { fromPupil, type Placement } from "./placement.js";
 import { MODES } from "./schema.js";
-import type { Mode, Pair, Sensor, System } from "./system.js";
-import { ARCSEC, DEGREE, toRadians } from "./units.js";
-import { validateSystem } from "./validate.js";
+import type { Mode, Pair } from "./system.js";
 
 export interface LayerGeometry {
   /** Its distance along the line of sight. */
@@ -66,6 +62,8 @@ export interface Geometry {
   readonly corners: Grid;
   /** The modes that no sensor measures, besides piston. */
   readonly unseenModes: readonly Mode[];
+  /** A sentence for each value of the system that looks to be in the wrong unit. */
+  readonly notes: readonly string[];
 }
 
 /** The coordinate of a grid's row or column, in metres from the pupil's centre. */
@@ -98,43 +96,6 @@ export function noiseShape(sensor: SensorGeometry, k: number): [xx: number, xy: 
   return [scale * (1 + x * x), scale * x * y, scale * (1 + y * y)];
 }
 
-function elongationOf(sensor: Sensor, cosZenith: number): SensorGeometry["elongation"] {
-  const { elongation, altitude = Infinity } = sensor;
-  if (!elongation) return { launch: [0, 0], perMetre: 0 };
-  const radiansPerMetre = (elongation.thickness * cosZenith) / altitude ** 2;
-  return {
-    launch: fromPupil(placementOf(sensor), elongation.launch),
-    perMetre: radiansPerMetre / (elongation.spotArcsec * ARCSEC),
-  };
-}
-
-/** `r0` is that which blurs its spots. */
-function noiseOf(
-  sensor: Sensor,
-  pupil: Pupil,
-  r0: number,
-  valid: Int32Array,
-): Pick<SensorGeometry, "noise" | "dimming"> {
-  const { subapertures, noiseArcsec = 0, detector, elongation } = sensor;
-  if (!detector) return { noise: noiseArcsec * ARCSEC };
-  const spotArcsec = detector.spotArcsec ?? elongation?.spotArcsec;
-  const parts = detectorNoise({ ...detector, spotArcsec }, { side: pupil.diameter / subapertures, r0 });
-  const lit = illumination(pupil, subapertures, placementOf(sensor));
-  return {
-    noise: Math.sqrt(parts.photon + parts.read),
-    dimming: Float64Array.from(valid, (index) => dimming(parts, lit[index])),
-  };
-}
-
-function cornersOf(sensors: readonly SensorGeometry[], pupil: Pupil): Grid {
-  const finest = sensors.reduce((best, sensor) => (sensor.size > best.size ? sensor : best));
-  const aligned = sensors.filter((sensor) => sensor.size === finest.size && isAligned(sensor));
-  const union = aligned.length > 0 ? new Uint8Array(finest.size ** 2) : halfLit(illumination(pupil, finest.size));
-  for (const sensor of aligned) sensor.valid.forEach((index) => (union[index] = 1));
-  const corners = cornerMask({ data: union, shape: [finest.size, finest.size] });
-  return { size: finest.size + 1, pitch: finest.pitch, valid: validIndices(corners.data) };
-}
-
 /** A lone subaperture sees only tip and tilt. A sensor's removed modes are along its own axes, and `mode` the pupil's. */
 function isBlindTo({ removedModes, size, rotation }: SensorGeometry, mode: Mode): boolean {
   if (mode === "focus") return size === 1 || removedModes.includes(mode);
@@ -143,7 +104,7 @@ function isBlindTo({ removedModes, size, rotation }: SensorGeometry, mode: Mode)
 }
 
 /** The fields of a geometry that follow from its sensors, taken in this order. */
-function frameOf(given: readonly Omit<SensorGeometry, "packedStart" | "gridStart">[]) {
+export function frameOf(given: readonly Omit<SensorGeometry, "packedStart" | "gridStart">[]) {
   let slopeCount = 0;
   let gridSlopeCount = 0;
   const sensors = given.map((sensor): SensorGeometry => {
@@ -161,65 +122,6 @@ export const withSensors = (geometry: Geometry, sensors: readonly SensorGeometry
   ...geometry,
   ...frameOf(sensors),
 });
-
-/** Checks a system and works out its geometry. */
-export function geometryOf(given: System): Geometry {
-  const system = validateSystem(given);
-  const { diameter, zenithDeg = 0 } = system.telescope;
-  const { r0, outerScale, layers = [] } = system.atmosphere;
-  const cosZenith = Math.cos(zenithDeg * DEGREE);
-  const slantR0 = r0 * cosZenith ** (3 / 5);
-  const totalFraction = layers.reduce((sum, { fraction }) => sum + fraction, 0);
-
-  const pupil = pupilOf(system.telescope);
-  const hasFineSensor = system.sensors.some(({ subapertures }) => subapertures > 2);
-  const sensors = system.sensors.map((sensor, index) => {
-    const valid = validIndices(maskOf(sensor, index, pupil));
-    const { subapertures, altitude = Infinity, removeModes = altitude === Infinity ? [] : MODES } = sensor;
-    const isLowOrder = sensor.lowOrder ?? (altitude === Infinity && subapertures <= 2 && hasFineSensor);
-    return {
-      size: subapertures,
-      pitch: diameter / subapertures,
-      valid,
-      direction: toRadians(sensor.directionArcsec),
-      range: altitude / cosZenith,
-      ...noiseOf(sensor, pupil, isLowOrder ? Infinity : slantR0, valid),
-      numbering: numberingOf(sensor),
-      elongation: elongationOf(sensor, cosZenith),
-      removedModes: MODES.filter((mode) => removeModes.includes(mode)),
-      isLowOrder,
-      ...placementOf(sensor),
-    };
-  });
-  const frame = frameOf(sensors);
-
-  return {
-    diameter,
-    pupil,
-    outerScale,
-    turbulence: vonKarman({ r0: slantR0, outerScale }),
-    layers: layers
-      .filter(({ fraction }) => fraction > 0)
-      .map(({ altitude, fraction, windSpeed = 0, windDirectionDeg = 0 }): LayerGeometry => {
-        const angle = windDirectionDeg * DEGREE;
-        const wind: Pair = [windSpeed * Math.cos(angle), windSpeed * Math.sin(angle)];
-        return { range: altitude / cosZenith, fraction: fraction / totalFraction, wind };
-      })
-      .sort((a, b) => a.range - b.range),
-    ...frame,
-    targets: system.targets?.map(({ directionArcsec }) => toRadians(directionArcsec)) ?? [[0, 0]],
-    horizon: 0,
-    corners: cornersOf(frame.sensors, pupil),
-  };
-}
-
-/** The geometry of the sky that the system takes as true. */
-export function truthOf(given: System): Geometry {
-  const { truth, ...system } = validateSystem(given);
-  const model = system.atmosphere;
-  const { r0 = model.r0, outerScale = model.outerScale, layers = model.layers } = truth?.atmosphere ?? {};
-  return geometryOf({ ...system, atmosphere: { r0, outerScale, layers } });
-}
 
 /** For each slope of a packed frame, its place in a frame of whole grids. */
 export function gridIndices({ sensors, slopeCount }: Geometry): Int32Array {

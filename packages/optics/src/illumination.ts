@@ -46,7 +46,10 @@ export function pupilOf({ diameter, obscuration = 0, pupil, pupilPitch }: Telesc
   } = readSamples("telescope.pupil", pupil, [2]);
   const pitch = pupilPitch ?? diameter / Math.max(rows, columns);
   const negative = data.find((value) => value < 0);
-  if (negative !== undefined) throw new InputError(`telescope.pupil holds ${negative}, expected 0 or more.`);
+  if (negative !== undefined) {
+    const advice = negative === -1 ? "; a map of indices belongs in a sensor's mask" : "";
+    throw new InputError(`telescope.pupil holds ${negative}, expected 0 or more${advice}.`);
+  }
   checkWithin(diameter, { data, rows, columns, pitch });
   const peak = data.reduce((most, value) => Math.max(most, value), 0);
   return { diameter, obscuration, image: { data: data.map((value) => value / peak), rows, columns, pitch } };

@@ -2,6 +2,7 @@
 export * from "./correction.js";
 export * from "./document/index.js";
 export * from "./geometry.js";
+export { geometryOf, truthOf } from "./geometry-of.js";
 export * from "./illumination.js";
 export { importWith } from "./import/import.js";
 export { parsePyTomoAo, type PyTomoAoParameters } from "./import/pytomoao/parameters.js";
@@ -12,7 +13,7 @@ export * from "./modes.js";
 export * from "./placement.js";
 export { METHODS } from "./schema.js";
 export { presetText } from "./presets/index.js";
-export { profileNames } from "./profile/published.js";
+export { profileScales, publishedProfile } from "./profile/published.js";
 export { settlingFramesOf } from "./simulation/simulation.js";
 export * from "./units.js";
 export { validateLoop, validateSettings } from "./validate.js";

@@ -3,7 +3,7 @@ import { checkOptions, describe } from "@ao/core/internal";
 import { decodeText } from "@ao/io/internal";
 import { correctionOf } from "./correction.js";
 import { fileReader, parseYaml, within } from "./document/index.js";
-import { geometryOf } from "./geometry.js";
+import { geometryOf } from "./geometry-of.js";
 import { namedFiles } from "./named-files.js";
 import type { System } from "./system.js";
 import { checkSystemKeys, validateSystem } from "./validate.js";

@@ -5,6 +5,9 @@ import { placementOf } from "./placement.js";
 import { flatten } from "./samples.js";
 import type { Mask, Sensor } from "./system.js";
 
+/** An array with this many times too many rows is more likely an image than a mask. */
+const LEAST_PIXELS = 3;
+
 /** How a map of indices counts its subapertures. */
 export type Numbering = "rows" | "columns" | "other";
 
@@ -33,7 +36,9 @@ export function readMask(name: string, given: Mask, n: number, noun = "subapertu
   const { values, shape } = flatten(name, given, "0 and 1");
   const [size] = shape;
   const border = (size - n) / 2;
-  const misfit = `${name} has shape ${formatShape(shape)}, expected ${formatShape([n, n])} for ${n} ${noun}.`;
+  const advice =
+    shape.length === 2 && size >= LEAST_PIXELS * n ? "; an image of the pupil belongs in telescope.pupil" : "";
+  const misfit = `${name} has shape ${formatShape(shape)}, expected ${formatShape([n, n])} for ${n} ${noun}${advice}.`;
   if (shape.length !== 2 || shape[1] !== size || border < 0 || !Number.isInteger(border)) throw new InputError(misfit);
   const mask = new Uint8Array(n * n);
   const hasIndices = isIndexMap(values);
@@ -41,12 +46,12 @@ export function readMask(name: string, given: Mask, n: number, noun = "subapertu
     const value = hasIndices ? values[index] !== -1 : values[index];
     if (value === 0 || value === false) continue;
     const [row, column] = [Math.floor(index / size), index % size];
-    if (value !== 1 && value !== true) {
-      throw new InputError(
-        `${name} holds ${describe(value)} at row ${row}, column ${column} (from 0), expected 0 or 1.`,
-      );
-    }
     if (Math.min(row, column) < border || Math.max(row, column) >= n + border) throw new InputError(misfit);
+    if (value !== 1 && value !== true) {
+      const found = `${name} holds ${describe(value)} at row ${row}, column ${column} (from 0)`;
+      const expected = value === -1 ? "0 or 1, or indices that count from 0 with none missing or repeated" : "0 or 1";
+      throw new InputError(`${found}, expected ${expected}.`);
+    }
     mask[(row - border) * n + column - border] = 1;
   }
   return mask;

@@ -2,7 +2,7 @@
 import { decodeArray } from "@ao/io";
 import { isIndexMap, readMask } from "./masks.js";
 import { publishedProfile } from "./profile/published.js";
-import { readProfile } from "./profile/table.js";
+import { readProfile } from "./profile/read.js";
 import type { Atmosphere, System } from "./system.js";
 
 export interface NamedFile {

@@ -212,7 +212,7 @@ export interface ReconstructorSettings {
   solver?: "minres" | "cg" | "bicgstab";
   /** The `sparse` method's prior: von Kármán's own, or its approximation by the squared Laplacian. */
   prior?: "exact" | "laplacian";
-  /** How the `sparse` method interpolates its layers; `cubic` by default. */
+  /** How the iterative methods interpolate their layers; `cubic` by default. */
   interpolation?: "cubic" | "bilinear";
   /** The `sparse` method's preconditioner; `fourier` by default. */
   preconditioner?: "fourier" | "none";

@@ -48,6 +48,14 @@ test.each([
   ["1,1\n1,1", ".mask: m.csv has shape (2, 2), expected (3, 3) for 3 subapertures."],
   [`0,0,1,0,0\n${"0,1,1,1,0\n".repeat(3)}0,0,0,0,0`, ".mask: m.csv has shape (5, 5), expected (3, 3)"],
   ["0,1,1\n0,0,0.5\n1,0,0", ".mask: m.csv holds 0.5 at row 1, column 2 (from 0), expected 0 or 1."],
+  [
+    "1,1,1,1,1,1,1,1,1,1\n".repeat(10),
+    ".mask: m.csv has shape (10, 10), expected (3, 3) for 3 subapertures; an image of the pupil belongs in telescope.pupil.",
+  ],
+  [
+    "-1,1,2\n3,4,5\n6,7,-1",
+    ".mask: m.csv holds -1 at row 0, column 0 (from 0), expected 0 or 1, or indices that count from 0",
+  ],
   ["0,1,1\n0,0,x\n1,0,0", ".mask: m.csv, line 2, column 3"],
   ["0,0,0\n".repeat(3), " has no valid subaperture"],
 ])("the mask %j is refused", (text, message) => {

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { decodeArray } from "@ao/io";
 import { loadSystem, parseSystem } from "@ao/optics";
-import { geometryOf, truthOf } from "@ao/optics/internal";
+import { geometryOf, profileScales, truthOf } from "@ao/optics/internal";
 import { expect, test } from "vitest";
 import { dataFile, temporaryFolder } from "../../../tooling/test/helpers.js";
 import { rowsOf, systemWith } from "./support.js";
@@ -31,6 +31,9 @@ test("Mauna Kea's and ESO's nine layers are as published", (context) => {
     const layers = layersOf(name);
     expect([column(layers, "altitude"), column(layers, "windSpeed")]).toEqual([values("ht"), values("ws")]);
     expect(column(layers, "fraction")).toEqual(closeTo(shares(values("wt"))));
+    expect(fromTable(text).flatMap(Object.values)).toEqual(closeTo(layers.flatMap(Object.values)));
+    const scalar = (key) => parseFloat(new RegExp(`atm.${key} *= (.*)`).exec(text)[1]);
+    expect(profileScales(name)).toMatchObject({ r0: scalar("r0z"), outerScale: scalar("L0") });
   }
   const [plain, windy] = ["eso_9_layers", "nine_layers_with_winds"].map((name) =>
     fromTable(readFileSync(dataFile(context, `ao/profiles/${name}.csv`), "utf8")),
@@ -59,9 +62,23 @@ test.each([
   ["height,cn2,direction\n0,1,5", "no column holds the wind speed"],
   ["height,cn2\n0,0", "has no layer with any strength"],
   ["1 2 3 4 5 6", "found 6 columns"],
+  ["atm.ht = [0 500]\n# atm.wt = [1 1]", "has no atm.wt"],
+  ["atm.ht = [0 500]\r\natm.wt = [1]", "line 2: atm.wt has 1 values, expected 2"],
+  ["atm.ht = [0 5]*1000\natm.wt = [1 1]", 'line 1: atm.ht holds "[0"'],
 ])("the table %j is refused", (text, message) => {
   expect(() => fromTable(text)).toThrow(/^atmosphere.profile: p.csv/);
   expect(() => fromTable(text)).toThrow(message);
+});
+
+test("MAOS's lists may run over lines, and the last of each counts", () => {
+  const layers = fromTable("atm.wt = [1 1]\natm.ht=[0, # ground\n 8.5e3];\natm.wt = [3 1]\natmr.ht = [0]");
+  expect(layers.flatMap(Object.values)).toEqual([0, 0.75, 8500, 0.25]);
+});
+
+test("a file of arrays is answered with what would serve", () => {
+  expect(() => layersOf("p.fits", { "p.fits": new Uint8Array(2880) })).toThrow(
+    /without headings, expected a text table/,
+  );
 });
 
 test("a name that is not known is answered with those that are", () => {

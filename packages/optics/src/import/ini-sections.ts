@@ -1,4 +1,5 @@
-// INI as Python's configparser reads it. The libraries for JavaScript know no value that runs over several lines.
+// INI as Python's configparser reads it. No library serves: ini misreads a list that runs over several lines, configparser
+// and config-ini-parser refuse one, and none gives a key's line for the report.
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import { tidy } from "../document/yaml.js";

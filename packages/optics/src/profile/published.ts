@@ -1,6 +1,9 @@
 // Published turbulence profiles. Altitudes are in metres at zenith, strengths in percent and speeds in m/s.
-import type { Layer } from "../system.js";
+import type { Atmosphere, Layer } from "../system.js";
 import { layersFrom, type ProfileColumns } from "./columns.js";
+
+type Scales = Pick<Atmosphere, "r0" | "outerScale">;
+type Published = ProfileColumns & Scales;
 
 /** ESO-258292, for the ELT's site. */
 const ESO_ALTITUDES = [
@@ -13,24 +16,30 @@ const ESO_SPEEDS = [
   6, 6.5, 7, 7.5, 8, 8.5, 9, 9.5, 10, 10,
 ];
 
-const eso35 = (windFactor: number, strengths: number[]): ProfileColumns => ({
+const eso35 = (r0: number, windFactor: number, strengths: number[]): Published => ({
+  r0,
+  outerScale: 25,
   altitudes: ESO_ALTITUDES,
   strengths,
   speeds: ESO_SPEEDS.map((speed) => Math.round(1000 * windFactor * speed) / 1000),
 });
 
 /** TMT's site testing at Mauna Kea 13N (Els et al. 2009), as MAOS tabulates it. */
-const maunaKea = (strengths: number[]): ProfileColumns => ({
+const maunaKea = (r0: number, strengths: number[]): Published => ({
+  r0,
+  outerScale: 30,
   altitudes: [0, 500, 1000, 2000, 4000, 8000, 16000],
   strengths,
   speeds: [5.6, 5.77, 6.25, 7.57, 13.31, 19.06, 12.14],
 });
 
-const PROFILES = new Map<string, ProfileColumns>([
+const PROFILES = new Map<string, Published>([
   // E-SPE-ESO-276-0206, with the winds of OOMAO's nine-layer model.
   [
     "eso-9",
     {
+      r0: 0.157,
+      outerScale: 25,
       altitudes: [47, 140, 281, 562, 1125, 2250, 4500, 9000, 18000],
       strengths: [52.24, 2.6, 4.44, 11.6, 9.89, 2.95, 5.98, 4.3, 6],
       speeds: [15, 13, 13, 9, 9, 15, 25, 40, 21],
@@ -40,6 +49,7 @@ const PROFILES = new Map<string, ProfileColumns>([
   [
     "eso-35",
     eso35(
+      0.157,
       1.052,
       [
         24.2, 12, 9.68, 5.9, 4.73, 4.73, 4.73, 4.73, 3.99, 3.24, 1.62, 2.6, 1.56, 1.04, 1, 1.2, 0.4, 1.4, 1.3, 0.7, 1.6,
@@ -50,6 +60,7 @@ const PROFILES = new Map<string, ProfileColumns>([
   [
     "eso-35-q1",
     eso35(
+      0.234,
       0.925,
       [
         22.6, 11.2, 10.1, 6.4, 4.15, 4.15, 4.15, 4.15, 3.1, 2.26, 1.13, 2.21, 1.33, 0.88, 1.47, 1.77, 0.59, 2.06, 1.92,
@@ -60,6 +71,7 @@ const PROFILES = new Map<string, ProfileColumns>([
   [
     "eso-35-q2",
     eso35(
+      0.178,
       0.968,
       [
         25.1, 11.6, 9.57, 5.84, 3.7, 3.7, 3.7, 3.7, 3.25, 3.47, 1.74, 3, 1.8, 1.2, 1.3, 1.56, 0.52, 1.82, 1.7, 0.91,
@@ -70,6 +82,7 @@ const PROFILES = new Map<string, ProfileColumns>([
   [
     "eso-35-q3",
     eso35(
+      0.139,
       1.079,
       [
         25.5, 11.9, 9.32, 5.57, 4.5, 4.5, 4.5, 4.5, 4.19, 4.04, 2.02, 3.04, 1.82, 1.21, 0.86, 1.03, 0.34, 1.2, 1.11,
@@ -80,6 +93,7 @@ const PROFILES = new Map<string, ProfileColumns>([
   [
     "eso-35-q4",
     eso35(
+      0.097,
       1.37,
       [
         23.6, 13.1, 9.81, 5.77, 6.58, 6.58, 6.58, 6.58, 5.4, 3.2, 1.6, 2.18, 1.31, 0.87, 0.37, 0.45, 0.15, 0.52, 0.49,
@@ -87,9 +101,9 @@ const PROFILES = new Map<string, ProfileColumns>([
       ],
     ),
   ],
-  ["mauna-kea", maunaKea([45.57, 12.95, 4.42, 5.06, 11.67, 9.26, 11.07])],
-  ["mauna-kea-good", maunaKea([54.1702, 10.688, 3.70395, 2.68014, 10.1924, 5.87545, 12.6899])],
-  ["mauna-kea-poor", maunaKea([36.2863, 18.5855, 6.94054, 7.4122, 10.4939, 11.2442, 9.03737])],
+  ["mauna-kea", maunaKea(0.186, [45.57, 12.95, 4.42, 5.06, 11.67, 9.26, 11.07])],
+  ["mauna-kea-good", maunaKea(0.248, [54.1702, 10.688, 3.70395, 2.68014, 10.1924, 5.87545, 12.6899])],
+  ["mauna-kea-poor", maunaKea(0.137, [36.2863, 18.5855, 6.94054, 7.4122, 10.4939, 11.2442, 9.03737])],
 ]);
 
 export const profileNames = (): string[] => [...PROFILES.keys()];
@@ -99,3 +113,6 @@ export function publishedProfile(name: string): Layer[] | undefined {
   const columns = PROFILES.get(name.toLowerCase());
   return columns && layersFrom(columns);
 }
+
+/** The r0 and outer scale that were published with it. */
+export const profileScales = (name: string): Scales | undefined => PROFILES.get(name.toLowerCase());

@@ -1,9 +1,8 @@
 // A turbulence profile from a table of text: a row for each layer.
-import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import { columnNumbers, readTable, rowError, type TableColumn, type TextTable, titleOf } from "@ao/io/internal";
-import type { Layer } from "../system.js";
-import { layersFrom } from "./columns.js";
+import { LEAST_HEIGHT } from "../doubts.js";
+import type { ProfileColumns } from "./columns.js";
 
 interface Quantity {
   readonly noun: string;
@@ -44,9 +43,6 @@ const DIRECTION: Quantity = {
 /** In the order of the columns of a table without a header. */
 const QUANTITIES = [ALTITUDE, STRENGTH, SPEED, DIRECTION];
 
-/** A profile whose top is below this many units, unnamed, may well be in kilometres. */
-const LEAST_TOP = 50;
-
 const compact = (text: string): string =>
   text
     .normalize("NFKC")
@@ -82,7 +78,7 @@ function readColumn(table: TextTable, quantity: Quantity): number[] | undefined 
     throw rowError(table, row, `found ${describe(column.cells[row])} in ${titleOf(column)}, expected ${expected}`);
   });
   const top = values.reduce((most, value) => Math.max(most, value), 0);
-  if (quantity === ALTITUDE && unit === "" && top > 0 && top < LEAST_TOP) {
+  if (quantity === ALTITUDE && unit === "" && top > 0 && top < LEAST_HEIGHT) {
     const advice = 'head it "altitude (m)" or "altitude (km)"';
     throw rowError(table, "header", `${titleOf(column)} reaches only ${top} and has no unit; ${advice}`);
   }
@@ -95,21 +91,13 @@ function requireColumn(table: TextTable, quantity: Quantity): number[] {
   throw rowError(table, "header", `no column holds the ${quantity.noun}, expected one such as "${quantity.example}"`);
 }
 
-export function readProfile(bytes: Uint8Array, name: string): Layer[] {
+export function readProfileTable(bytes: Uint8Array, name: string): ProfileColumns {
   const table = readTable(bytes, name, { isUnit: (cell) => QUANTITIES.some(({ units }) => units?.has(compact(cell))) });
   if (table.headerLine === undefined && table.columns.length > QUANTITIES.length) {
     const expected = `a header, or only ${QUANTITIES.map(({ noun }) => noun).join(", ")}`;
     throw rowError(table, 0, `found ${table.columns.length} columns, expected ${expected}`);
   }
   const [altitudes, strengths] = [ALTITUDE, STRENGTH].map((quantity) => requireColumn(table, quantity));
-  if (!strengths.some((strength) => strength > 0)) {
-    throw new InputError(`${name} has no layer with any strength, expected at least one.`);
-  }
   const directions = readColumn(table, DIRECTION);
-  return layersFrom({
-    altitudes,
-    strengths,
-    directions,
-    speeds: (directions ? requireColumn : readColumn)(table, SPEED),
-  });
+  return { altitudes, strengths, directions, speeds: (directions ? requireColumn : readColumn)(table, SPEED) };
 }

@@ -1,7 +1,8 @@
 import { createRandom, InputError } from "@ao/core";
 import { addScaled, checkBoolean, checkFiniteVector, checkInteger, checkOptions } from "@ao/core/internal";
 import { type Correction, correctionOf } from "../correction.js";
-import { type Geometry, truthOf } from "../geometry.js";
+import type { Geometry } from "../geometry.js";
+import { truthOf } from "../geometry-of.js";
 import { interactionMatrix } from "../mirror/interaction.js";
 import { seenBy } from "../mirror/path.js";
 import { orthonormalise, removeComponents, slopeModes } from "../modes.js";
