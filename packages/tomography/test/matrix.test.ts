@@ -78,6 +78,19 @@ describe("from the model", () => {
     expect(distance(b, a)).toBeLessThan(0.1);
   });
 
+  test("it is the controller's with more actuators than corners, and a sensor that lacks a mode it could not see", () => {
+    const star = { ...STAR, subapertures: 1, removeModes: ["focus"] };
+    const plain = lasers({ mirrors: [{ actuators: 11 }] }, (i) => ({ removeModes: i ? ["tip", "tilt", "focus"] : [] }));
+    const system = { ...plain, sensors: [star, ...plain.sensors] };
+    const controller = createController(system, { method: "dense", gain: 1 });
+    const slopes = randomVector(controller.slopeCount, 4).map((value) => 1e-6 * value);
+    const commands = new Float64Array(controller.commandCount);
+    controller.step(slopes, commands);
+    const matrix = controlMatrix(system);
+    expect(distance(times(matrix.readAll(), slopes), commands)).toBeLessThan(1e-9);
+    expect(matrix.notes).toEqual(controller.notes);
+  });
+
   test("the wavefront's matrix is the reconstructor's", () => {
     const system = lasers({ targets: mcao.targets });
     const reconstructor = createTomography(system, { method: "dense" });
