@@ -12,6 +12,8 @@ import { repository, temporaryFolder } from "../../../tooling/test/helpers.js";
 export const BIN = join(repository, "packages/cli/bin/ao.js");
 export const ARCSEC = Math.PI / 648_000;
 export const RECONSTRUCT = "reconstruct system.yaml slopes.npy -o out.npy";
+/** The flags of a rough estimate, for tests of reading and writing. */
+export const ROUGHLY = "--method completion --oversampling 1 --tolerance 0.01";
 
 const LOPSIDED = join(repository, "packages/tomography/test/fixtures/lopsided");
 

@@ -16,6 +16,8 @@ const DENSE = { method: "dense" };
 const lasers = { ...lopsided(() => ({ subapertures: 7 })), truth: { samples: 2 } };
 const star = (subapertures, directionArcsec, rest) => ({ subapertures, directionArcsec, noiseArcsec: 0.004, ...rest });
 const STARS = [star(2, [30, -12], { rotationDeg: 25 }), star(1, [-20, 25], { noiseArcsec: 0.02 }), star(1, [-10, -30])];
+/** Several times quicker to set up. */
+const UNTURNED = { ...STARS[0], rotationDeg: 0 };
 const FIELD = [
   [4, -2],
   [-15, 10],
@@ -80,7 +82,11 @@ test("on a bilinear mirror the commands are the estimate, with its sign, axes an
 test.each([
   ["a star on the target that cannot tell focus", [star(2, [4, -2], { removeModes: ["focus"] })], {}],
   ["three stars off axis", STARS, {}],
-  ["three stars and two mirrors", STARS, { targets: FIELD, mirrors: [{}, { altitude: 9000, pitch: 1 }] }],
+  [
+    "three stars and two mirrors",
+    STARS.with(0, UNTURNED),
+    { targets: FIELD, mirrors: [{}, { altitude: 9000, pitch: 1 }] },
+  ],
   ["MOAO", STARS.slice(1), { targets: FIELD.slice(1), mirrors: [{ actuators: 4 }, { target: 0 }, { target: 1 }] }],
 ])("split control with %s is near the estimate from all sensors at once", (_, stars, rest) => {
   const system = withStars(stars, rest);
@@ -231,7 +237,7 @@ test.each([
 
 test("a loop of one iteration a frame forgets a kick, even through mirrors whose coupling it misjudges", () => {
   const mirrors = [{}, { altitude: 9000, pitch: 1 }];
-  const model = withStars(STARS.slice(0, 1), { mirrors, targets: FIELD });
+  const model = withStars([UNTURNED], { mirrors, targets: FIELD });
   const controller = createController(model, { method: "completion", iterations: 1, oversampling: 1 });
   const geometry = geometryOf(model);
   const actual = correctionOf({ ...model, mirrors: mirrors.map((mirror) => ({ ...mirror, coupling: 0.3 })) }, geometry);
@@ -274,9 +280,13 @@ test("options override the loop, are checked, and get a note where they can do n
 });
 
 test("a frame allocates nothing", () => {
+  const small = {
+    ...split,
+    sensors: split.sensors.map((sensor) => ({ ...sensor, subapertures: Math.min(sensor.subapertures, 4) })),
+  };
   const setup = `
     import { createController } from "@ao/tomography";
-    const { step, slopeCount, commandCount } = createController(${JSON.stringify(split)}, { method: "completion", iterations: 1, oversampling: 1 });
+    const { step, slopeCount, commandCount } = createController(${JSON.stringify(small)}, { method: "completion", iterations: 1, oversampling: 1 });
     const slopes = Float64Array.from({ length: slopeCount }, (_, i) => 1e-6 * Math.sin(i));
     const frames = [slopes, slopes.with(3, NaN).with(-1, NaN)];
     const [commands, applied] = [0, 1e-8].map((value) => new Float64Array(commandCount).fill(value));

@@ -28,7 +28,7 @@ const system = {
   },
   sensors: [
     laser([9, 2]),
-    laser([-5, 6], { subapertures: 6, rotationDeg: 30 }),
+    laser([-5, 6], { subapertures: 6, rotationDeg: 90 }),
     { subapertures: 2, noiseArcsec: 0.002 },
   ],
   mirrors: [{ influence: "bilinear", offset: [0.1, 0] }],

@@ -22,6 +22,7 @@ import {
   lopsidedFolder,
   mapped,
   RECONSTRUCT,
+  ROUGHLY,
   save,
   saveRepeated,
   start,
@@ -97,7 +98,7 @@ describe("exit status 2", () => {
       "slopes.npy",
       mapped(lopsided.slopes, (slope, i) => (i >= 6 * 1352 ? 1e30 : slope)),
     );
-    return expectFailure(folder, `${RECONSTRUCT} --plot out.png`, 2, /Frame 6 of slopes\.npy .*1e\+30/);
+    return expectFailure(folder, `${RECONSTRUCT} ${ROUGHLY} --plot out.png`, 2, /Frame 6 of slopes\.npy .*1e\+30/);
   });
 });
 
@@ -112,7 +113,14 @@ test("exit status 3 for a frame that does not converge", () =>
 test.skipIf(isWindows)("exit status 1 for an output that cannot grow", () => {
   const folder = lopsidedFolder({ "out.npy": "old" });
   const before = contents(folder);
-  const command = ["-c", 'ulimit -f 4; exec "$@"', "sh", process.execPath, BIN, ...RECONSTRUCT.split(" ")];
+  const command = [
+    "-c",
+    'ulimit -f 4; exec "$@"',
+    "sh",
+    process.execPath,
+    BIN,
+    ...`${RECONSTRUCT} ${ROUGHLY}`.split(" "),
+  ];
   const { status, stderr } = spawnSync("sh", command, { cwd: folder, encoding: "utf8" });
   expect(stderr).toMatch(/^ao: out\.npy cannot be written: .*\n$/);
   expect(status).toBe(1);
@@ -133,7 +141,7 @@ describe.skipIf(isWindows)("an old output", () => {
     const folder = lopsidedFolder({ "out.npy": "old" });
     saveRepeated(folder, "slopes.npy", 4000);
     const before = readdirSync(folder);
-    const { child, result } = start(folder, `${RECONSTRUCT} --iterations 200 --plot out.png`);
+    const { child, result } = start(folder, `${RECONSTRUCT} ${ROUGHLY} --iterations 20 --plot out.png`);
     onTestFinished(() => void child.kill("SIGKILL"));
     const isDraft = (name) => !before.includes(name) && statSync(join(folder, name)).size > 0;
     await vi.waitFor(() => expect(readdirSync(folder).some(isDraft)).toBe(true), { timeout: 60_000 });
@@ -148,7 +156,7 @@ describe.skipIf(isWindows)("an old output", () => {
     mkdirSync(join(folder, "store"));
     writeFileSync(join(folder, "store/real.npy"), "old", { mode: 0o600 });
     symlinkSync("store/real.npy", join(folder, "out.npy"));
-    await succeed(folder, RECONSTRUCT);
+    await succeed(folder, `${RECONSTRUCT} ${ROUGHLY}`);
     expect(lstatSync(join(folder, "out.npy")).isSymbolicLink()).toBe(true);
     expect(load(folder, "store/real.npy").shape).toEqual([8, 1, 14, 14]);
     expect(statSync(join(folder, "store/real.npy")).mode & 0o777).toBe(0o600);

@@ -16,6 +16,7 @@ import {
   lopsidedFolder,
   mapped,
   RECONSTRUCT,
+  ROUGHLY,
   save,
   saveRepeated,
   succeed,
@@ -23,14 +24,17 @@ import {
 
 const { slopes, mask, expected } = lopsided;
 
+const QUICK = `${RECONSTRUCT} ${ROUGHLY}`;
+
 let usual;
 
-/** The same estimate as from the slopes in their usual form, which the first test holds against the exact one. */
+/** The same estimate as from the slopes in their usual form, which is near the exact one. */
 async function expectUsual(folder, name = "out.npy") {
   if (!usual) {
     const own = lopsidedFolder();
-    await succeed(own, RECONSTRUCT);
+    await succeed(own, QUICK);
     usual = load(own, "out.npy");
+    expect(distanceNm(usual.data, expected.data)).toBeLessThan(0.5 * lopsided.errorNm);
   }
   expect(relativeError(load(folder, name).data, usual.data)).toBeLessThan(1e-4);
 }
@@ -68,11 +72,11 @@ describe("the result", () => {
 
   test("is FITS with its unit, or CSV with a frame a line, as the extension says", async () => {
     const folder = lopsidedFolder();
-    const { stdout } = await ao(folder, `${RECONSTRUCT} -o out.fits`);
+    const { stdout } = await ao(folder, `${QUICK} -o out.fits`);
     expect(stdout).toMatch(/^Reconstructed 8 frames of 960 slopes\.\n.*out\.fits: \(8, 1, 14, 14\), in metres/s);
     expect(readFileSync(join(folder, "out.fits"), "latin1")).toMatch(/^SIMPLE .*BUNIT {3}= 'm *'.*PITCH {3}= +0\.5/s);
     await expectUsual(folder, "out.fits");
-    await succeed(folder, `${RECONSTRUCT} -o out.csv`);
+    await succeed(folder, `${QUICK} -o out.csv`);
     expect(load(folder, "out.csv").shape).toEqual([8, 196]);
     await expectUsual(folder, "out.csv");
   });
@@ -97,7 +101,7 @@ describe("the result", () => {
     async function megabytes(frames) {
       saveRepeated(folder, "slopes.npy", frames);
       const flags = ["--expose-gc", "--require", "./probe.cjs"];
-      const { status, stderr } = await bin(folder, `${RECONSTRUCT} --method completion --iterations 1`, { flags });
+      const { status, stderr } = await bin(folder, `${QUICK} --iterations 1`, { flags });
       expect([status, Number(stderr) > 1e6]).toEqual([0, true]);
       return Number(stderr) / 1e6;
     }
@@ -118,8 +122,10 @@ describe("the reconstructor's flags", () => {
 
   test("each change the estimate", async () => {
     const folder = lopsidedFolder();
-    const changes = ["--solver minres", "--solver cg", "--oversampling 1", "--gradient fried", "--tolerance 1e-5"];
-    const run = (change, i) => succeed(folder, `${RECONSTRUCT} --method toeplitz ${change} -o ${i}.npy`);
+    const changes = ["--solver minres", "--solver cg", "--oversampling 2", "--gradient fried", "--tolerance 1e-5"];
+    save(folder, "slopes.npy", { data: slopes.data.subarray(0, 1352), shape: slopes.shape.slice(1) });
+    const run = (change, i) =>
+      succeed(folder, `${RECONSTRUCT} --method toeplitz --oversampling 1 ${change} -o ${i}.npy`);
     const summaries = [];
     for (const [i, change] of changes.entries()) summaries.push(await run(change, i));
     const [usual, ...others] = changes.map((_, i) => load(folder, `${i}.npy`).data);
@@ -146,7 +152,7 @@ describe("slopes", () => {
     const cells = valid.toSorted(([y1, x1], [y2, x2]) => x1 - x2 || y1 - y2);
     const table = build([4, 120, 2, 8], (sensor, k, axis, frame) => at(slopes, frame, sensor, axis, ...cells[k]));
     save(folder, "slopes.csv", { data: table.data.map((slope) => slope / (0.25 * ARCSEC)), shape: [960, 8] });
-    const line = `reconstruct system.yaml slopes.csv -o out.npy --frames-last --slope-unit 0.25arcsec`;
+    const line = `reconstruct system.yaml slopes.csv -o out.npy --frames-last --slope-unit 0.25arcsec ${ROUGHLY}`;
     expect((await succeed(folder, `${line} --interleaved --column-major`)).warnings).toEqual([]);
     await expectUsual(folder);
     expect((await succeed(folder, line)).warnings).toEqual([
@@ -160,7 +166,10 @@ describe("slopes", () => {
       const own = build([8, 13, 13, 2], (frame, y, x, axis) => at(slopes, frame, sensor, axis, y, x) / unit);
       save(folder, `${sensor}.fits`, own, { header: { BUNIT } });
     });
-    const { notes } = await succeed(folder, `reconstruct system.yaml 0.fits 1.fits 2.fits 3.fits -o out.npy --xy-last`);
+    const { notes } = await succeed(
+      folder,
+      `reconstruct system.yaml 0.fits 1.fits 2.fits 3.fits -o out.npy --xy-last ${ROUGHLY}`,
+    );
     expect(notes).toContain("1.fits is read in mas, as its BUNIT says.");
     await expectUsual(folder);
   });
@@ -173,7 +182,7 @@ describe("slopes", () => {
     second.write("XTENSION= 'IMAGE   '".padEnd(80));
     writeFileSync(join(folder, "both.fits"), Buffer.concat([first, second]));
     for (const hdu of ["1", "SLOPES"]) {
-      await succeed(folder, `reconstruct system.yaml both.fits --hdu ${hdu} --slope-unit rad -o ${hdu}.npy`);
+      await succeed(folder, `reconstruct system.yaml both.fits --hdu ${hdu} --slope-unit rad -o ${hdu}.npy ${ROUGHLY}`);
       await expectUsual(folder, `${hdu}.npy`);
     }
   });
@@ -185,14 +194,14 @@ describe("slopes", () => {
       writeFileSync(join(folder, `${name}.${format}`), encodeVariables(variables, { format, compress: true }));
     }
     rmSync(join(folder, "mask.npy"));
-    const line = `reconstruct own.yaml run.${format} -o out.${format}`;
+    const line = `reconstruct own.yaml run.${format} -o out.${format} ${ROUGHLY}`;
     await expectFailure(folder, line, 2, 'must be chosen from "rate", "wfs"');
     await succeed(folder, `${line} --variable wfs`);
     await expectUsual(folder, `out.${format}`);
   });
 
   test.each(["mas", "1000rad"])("get a warning if --slope-unit %s makes their size absurd", async (unit) => {
-    const { status, stderr } = await ao(lopsidedFolder(), `${RECONSTRUCT} --slope-unit ${unit}`);
+    const { status, stderr } = await ao(lopsidedFolder(), `${QUICK} --slope-unit ${unit}`);
     expect(status).toBe(0);
     expect(stderr).toMatch(/^ao: warning: The slopes have an rms of .*; check --slope-unit\.\n$/);
   });
@@ -200,13 +209,13 @@ describe("slopes", () => {
   test("get no advice on their unit or order for one glitch", async () => {
     const folder = lopsidedFolder();
     save(folder, "slopes.npy", { ...slopes, data: slopes.data.with(3 * 13 + 6, 0.05) });
-    expect((await succeed(folder, RECONSTRUCT)).warnings).toEqual([]);
+    expect((await succeed(folder, QUICK)).warnings).toEqual([]);
   });
 
   test("get a note if their header's unit is no angle", async () => {
     const folder = lopsidedFolder();
     save(folder, "slopes.fits", slopes, { header: { BUNIT: "pixel" } });
-    const { notes } = await succeed(folder, "reconstruct system.yaml slopes.fits -o out.npy");
+    const { notes } = await succeed(folder, `reconstruct system.yaml slopes.fits -o out.npy ${ROUGHLY}`);
     expect(notes.join()).toContain('read in radians, as its BUNIT "pixel" is no known angle');
   });
 
@@ -229,7 +238,7 @@ describe("slopes", () => {
       "slopes.npy",
       build(slopes.shape, (...index) => (index[1] === 3 ? NaN : at(slopes, ...index))),
     );
-    expect((await succeed(folder, RECONSTRUCT)).droppedSlopes).toBe(8 * 240);
+    expect((await succeed(folder, `${RECONSTRUCT} --method completion`)).droppedSlopes).toBe(8 * 240);
     const [out, exact] = ["out.npy", "exact.npy"].map((name) => load(folder, name).data);
     expect(distanceNm(out, exact)).toBeLessThan(0.2 * distanceNm(exact, expected.data));
   });
@@ -241,7 +250,7 @@ describe("slopes", () => {
       "slopes.npy",
       mapped(slopes, (slope, i) => (Math.floor(i / 1352) === 2 ? NaN : slope)),
     );
-    const { emptyFrames, warnings } = await succeed(folder, RECONSTRUCT);
+    const { emptyFrames, warnings } = await succeed(folder, `${RECONSTRUCT} --method completion`);
     expect(emptyFrames).toBe(1);
     expect(warnings).toEqual([expect.stringContaining("dropped in 1 of 8 frames")]);
     const { data } = load(folder, "out.npy");

@@ -72,23 +72,43 @@ function whitenedMeasures({ pupil }: Geometry, sensor: SensorGeometry): NdArray 
   return fromRows(POWERS.map((_, i) => scaled(i)));
 }
 
+/** Along one axis of a grid: the distinct gaps from a point of beam b to one of beam a, and which each pair has. */
+function gapsBetween({ size, pitch }: Grid, scaleA: number, scaleB: number): { gaps: number[]; places: Int32Array } {
+  const middle = (size - 1) / 2;
+  const pairs = Array.from({ length: size * size }, (_, k) => [Math.floor(k / size), k % size]);
+  if (scaleA === scaleB) {
+    const gaps = Array.from({ length: 2 * size - 1 }, (_, k) => scaleA * pitch * (k - size + 1));
+    return { gaps, places: Int32Array.from(pairs, ([i, j]) => i - j + size - 1) };
+  }
+  const gaps = pairs.map(([i, j]) => pitch * (scaleA * (i - middle) - scaleB * (j - middle)));
+  return { gaps, places: Int32Array.from(pairs.keys()) };
+}
+
 /** The covariance of the paths at the points of two beams, up to a constant. */
 function pathCovariance(geometry: Geometry, points: Grid, a: Probe, b: Probe): NdArray {
-  const count = points.valid.length;
-  const positions = Array.from(points.valid, (_, k) => positionOf(points, k));
+  const { size, valid } = points;
+  const count = valid.length;
+  const columns = valid.map((index) => index % size);
+  const rows = valid.map((index) => Math.floor(index / size));
   const data = new Float64Array(count * count);
   // A distance that never falls below this smooths away what the points would alias.
   const blur = (points.pitch / 2) ** 2;
   for (const layer of geometry.layers) {
-    const [[ax, ay], [bx, by]] = [a, b].map(({ direction, range, horizon }) =>
-      targetShift({ ...geometry, horizon }, layer, direction).map((shift, axis) =>
-        Float64Array.from(positions, (position) => (1 - layer.range / range) * position[axis] + shift),
-      ),
+    const [[ax, ay], [bx, by]] = [a, b].map(({ direction, horizon }) =>
+      targetShift({ ...geometry, horizon }, layer, direction),
     );
+    const { gaps, places } = gapsBetween(points, 1 - layer.range / a.range, 1 - layer.range / b.range);
+    const table = new Float64Array(gaps.length ** 2);
+    for (let y = 0; y < gaps.length; y++) {
+      for (let x = 0; x < gaps.length; x++) {
+        const distance = Math.sqrt((gaps[x] + ax - bx) ** 2 + (gaps[y] + ay - by) ** 2 + blur);
+        table[y * gaps.length + x] = (layer.fraction / 2) * geometry.turbulence.structureFunction(distance);
+      }
+    }
     for (let i = 0; i < count; i++) {
       for (let j = 0; j < count; j++) {
-        const distance = Math.sqrt((ax[i] - bx[j]) ** 2 + (ay[i] - by[j]) ** 2 + blur);
-        data[i * count + j] -= (layer.fraction / 2) * geometry.turbulence.structureFunction(distance);
+        const y = places[rows[i] * size + rows[j]];
+        data[i * count + j] -= table[y * gaps.length + places[columns[i] * size + columns[j]]];
       }
     }
   }
