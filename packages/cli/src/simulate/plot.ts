@@ -40,11 +40,24 @@ function psfPanel(target: TargetResult, psf: PointSpreadFunction): Panel {
   return mapPanel({ title, x, y, width: SIDE, height: SIDE }, centreOf(psf, radius), BRIGHTNESS);
 }
 
+/** Evenly spaced in the list, so that those of a grid span its field and include its centre. */
+function spread<T>(items: readonly T[]): readonly T[] {
+  if (items.length <= MOST_TARGETS) return items;
+  return Array.from(
+    { length: MOST_TARGETS },
+    (_, i) => items[Math.round((i * (items.length - 1)) / (MOST_TARGETS - 1))],
+  );
+}
+
 function historyPanel({ loop, settlingFrames, targets }: Result, history: History, width: number): Panel {
   const { frames, residualNm } = history.curves();
   const x = frames.map((frame) => frame / loop.frameRate);
-  const shown = residualNm.slice(0, MOST_TARGETS);
-  const series = shown.map((y, i) => ({ name: `${nameOf(targets[i])}: ${rounded(targets[i].residualNm)} nm`, x, y }));
+  const shown = spread(residualNm);
+  const series = spread(targets).map((target, i) => ({
+    name: `${nameOf(target)}: ${rounded(target.residualNm)} nm`,
+    x,
+    y: shown[i],
+  }));
   const start = settlingFrames / loop.frameRate;
   const marker = {
     name: "Exposure starts",
@@ -65,14 +78,14 @@ function historyPanel({ loop, settlingFrames, targets }: Result, history: Histor
 
 export function drawRun(result: Result, history: History): Promise<Uint8Array> {
   const { targets, summary } = result;
-  const maps = targets.slice(0, MOST_TARGETS).flatMap((target) => (target.psf ? [psfPanel(target, target.psf)] : []));
+  const maps = spread(targets).flatMap((target) => (target.psf ? [psfPanel(target, target.psf)] : []));
   const columns = maps.length === 4 ? 2 : Math.min(maps.length, 3);
   const bar = colourBar(BRIGHTNESS, SIDE);
   const rows = Array.from({ length: Math.ceil(maps.length / columns) }, (_, row) => [
     ...maps.slice(row * columns, (row + 1) * columns),
     bar,
   ]);
-  const part = maps.length < targets.length ? `, first ${maps.length} of ${targets.length} targets` : "";
+  const part = maps.length < targets.length ? `, ${maps.length} of ${targets.length} targets` : "";
   return renderFigure({
     title: `Long-exposure PSF and Strehl ratio${part}`,
     subtitle: `Loop: ${loopText(result)}. Without ${listed(summary.removedModes, "and")}`,
