@@ -1,6 +1,7 @@
 // What corrects the light, with every default filled in: the mirrors, where they should correct, and the loop.
 import type { Geometry, Grid } from "./geometry.js";
 import { illumination } from "./illumination.js";
+import { checkInfluence } from "./influence-check.js";
 import { type MirrorGeometry, mirrorOf } from "./mirror/geometry.js";
 import { cornerMask, validIndices } from "./pupil.js";
 import type { LoopSettings, Mirror, Pair, System } from "./system.js";
@@ -54,6 +55,7 @@ export function correctionOf(system: System, geometry: Geometry): Correction {
   const mirrors = (system.mirrors ?? [FRIED_MIRROR]).map((mirror, index) => {
     const field = { cells, directions: mirror.target === undefined ? shared : [targets[mirror.target]] };
     const placed = mirrorOf(mirror, index, field, commandCount);
+    checkInfluence(`mirrors[${index}]`, placed);
     commandCount += placed.valid.length;
     return placed;
   });

@@ -65,6 +65,7 @@ export function maskOf(sensor: Sensor, index: number, pupil: Pupil): Uint8Array 
     sensor.mask === undefined
       ? halfLit(illumination(pupil, sensor.subapertures, placementOf(sensor)))
       : readMask(`sensors[${index}].mask`, sensor.mask, sensor.subapertures);
-  if (!mask.includes(1)) throw new InputError(`sensors[${index}] has no valid subaperture, expected at least one.`);
-  return mask;
+  if (mask.includes(1)) return mask;
+  const cause = sensor.mask === undefined ? "that the pupil lights by half, or a mask" : "in its mask";
+  throw new InputError(`sensors[${index}] has no valid subaperture, expected at least one ${cause}.`);
 }

@@ -1,5 +1,5 @@
 import { presetSystem } from "@ao/optics";
-import { geometryOf } from "@ao/optics/internal";
+import { correctionOf, geometryOf } from "@ao/optics/internal";
 import { expect, test } from "vitest";
 import { systemWith } from "./support.js";
 
@@ -33,4 +33,15 @@ test("sound values get none", () => {
 
 test("a pitch in centimetres is refused", () => {
   expect(() => notesOn({ mirrors: [{ pitch: 50 }] })).toThrow("mirrors[0].pitch is 50, expected metres");
+});
+
+test.each([
+  [[9, 9], 0.001, "is 0.009 m wide, expected at least the 4 m between actuators"],
+  [[9, 400], 0.5, "has shape (9, 400), expected images [y, x] or [actuator, y, x]"],
+  [[9, 20, 20], 4, "is 80 m wide, expected about the mirror's 12 m"],
+  [[9, 20, 20], 0.01, "is 0.2 m wide, expected about the mirror's 12 m"],
+])("influence functions of shape %j at a pitch of %f are refused", (shape, pitch, message) => {
+  const samples = { data: new Float64Array(shape.reduce((a, b) => a * b)).fill(1), shape };
+  const system = systemWith({ mirrors: [{ actuators: 3, influence: { samples, pitch } }] });
+  expect(() => correctionOf(system, geometryOf(system))).toThrow(message);
 });

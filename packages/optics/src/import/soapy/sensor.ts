@@ -17,7 +17,7 @@ export interface Setting {
   readonly file: Section;
 }
 
-/** Photons per square metre and second from a star of magnitude 0. */
+/** The default of soapy's `photometric_zp`: photons per square metre and second from a star of magnitude 0. */
 const ZERO_POINT = 2e9;
 const WIDTH_PER_DEVIATION = Math.sqrt(8 * Math.LN2);
 
