@@ -59,6 +59,12 @@ describe("ao import", () => {
     await expectFailure(folder, "import none.ini -o s.yaml", 2, /none.ini cannot be read/);
   });
 
+  test("is named to those who give another command a file that needs it", async () => {
+    const folder = temporaryFolder({ "p.ini": fixture("tiptop.ini"), "p.yaml": fixture("soapy.yaml") });
+    await expectFailure(folder, "budget p.ini", 2, /is a file of TIPTOP, .* "ao import p.ini"/);
+    await expectFailure(folder, "simulate p.yaml", 2, /is a file of soapy, .* "ao import p.yaml"/);
+  });
+
   test("replaces only a file that -o names", async () => {
     const folder = temporaryFolder({ "p.ini": fixture("tiptop.ini"), "system.yaml": "edited" });
     await expectFailure(folder, "import p.ini", 2, "system.yaml exists already");

@@ -4,7 +4,7 @@ export * from "./document/index.js";
 export * from "./geometry.js";
 export { geometryOf, truthOf } from "./geometry-of.js";
 export * from "./illumination.js";
-export { importWith } from "./import/import.js";
+export { importWith, programOf } from "./import/import.js";
 export { parsePyTomoAo, type PyTomoAoParameters } from "./import/pytomoao/parameters.js";
 export { reportLines } from "./import/report.js";
 export * from "./mirror/index.js";

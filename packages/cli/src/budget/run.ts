@@ -1,8 +1,8 @@
-import { loadSystem } from "@ao/optics";
 import { geometryOf } from "@ao/optics/internal";
 import { tomography } from "@ao/toolkit";
 import { filesNamedBy } from "../files/input.js";
 import { checkOutput, writeTogether } from "../files/output.js";
+import { readSystem } from "../files/system.js";
 import type { GlobalOptions } from "../options.js";
 import { printJson, printLines, showProgress, tell } from "../terminal.js";
 import { altitudeLines, budgetJson, mapLines, targetLines } from "./summary.js";
@@ -20,7 +20,7 @@ export interface BudgetOptions extends GlobalOptions, Pick<tomography.ErrorBudge
 export async function budget(systemPath: string, options: BudgetOptions): Promise<void> {
   const { json, plot: plotName, map, mapPoints, mapRadius, altitudes, ...settings } = options;
   delete settings.debug;
-  const system = await loadSystem(systemPath);
+  const system = await readSystem(systemPath);
   const plot = plotName === undefined ? undefined : checkOutput(plotName, [systemPath, ...filesNamedBy(systemPath)]);
   const isMapAsked = map || mapPoints !== undefined || mapRadius !== undefined;
 

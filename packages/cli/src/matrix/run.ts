@@ -1,9 +1,9 @@
-import { InputError, NumericalError } from "@ao/core";
+import { NumericalError } from "@ao/core";
 import { formatBytes, formatShape, rounded } from "@ao/core/internal";
 import type { Header } from "@ao/io";
-import { loadSystem } from "@ao/optics";
 import { ConvergenceError } from "../failure.js";
 import { filesNamedBy } from "../files/input.js";
+import { readSystem } from "../files/system.js";
 import type { GlobalOptions } from "../options.js";
 import { printJson, printLines, showProgress, tell } from "../terminal.js";
 import { grouped, table } from "../wording.js";
@@ -17,18 +17,13 @@ export interface MatrixOptions extends GlobalOptions, NativeOptions, OutputOptio
   alpha?: number;
 }
 
-function suggestCompat(error: unknown): never {
-  const key = error instanceof InputError && /^(.* unknown key "(?:\w+_parameters|lgs_asterism)")/.exec(error.message);
-  throw key ? new InputError(`${key[1]}; for pyTomoAO's file give --compat pytomoao, or "ao import" it.`) : error;
-}
-
 /** The outputs are checked before the work is done. No file is open yet, so a signal ends even a long set-up at once. */
 async function prepare(path: string, options: MatrixOptions): Promise<{ outputs: Outputs; product: Product }> {
   if (options.compat) {
     const { pyTomoAoProduct } = await import("./compat.js");
     return { outputs: checkOutputs(options, [path]), product: pyTomoAoProduct(path, options) };
   }
-  const system = await loadSystem(path).catch(suggestCompat);
+  const system = await readSystem(path, { pyTomoAO: "--compat pytomoao" });
   const outputs = checkOutputs(options, [path, ...filesNamedBy(path), ...(options.measured ? [options.measured] : [])]);
   const { systemProduct } = await import("./native.js");
   showProgress("Setting up…");

@@ -1,10 +1,10 @@
 import { InputError } from "@ao/core";
 import { lazy, sizeOf } from "@ao/core/internal";
 import { type ArrayFormat, createArrayWriter, formatOf } from "@ao/io";
-import { loadSystem } from "@ao/optics";
 import { correctionOf, geometryOf } from "@ao/optics/internal";
 import { filesNamedBy } from "../files/input.js";
 import { checkOutput, type Sink, writeTogether } from "../files/output.js";
+import { readSystem } from "../files/system.js";
 import { startSequence } from "../sequence.js";
 import { letSignalsIn, PAUSE_EVERY_MS } from "../signals.js";
 import { showProgress } from "../terminal.js";
@@ -65,7 +65,7 @@ export async function reconstruct(systemPath: string, slopePaths: string[], opti
   if (/\.(npy|npz|mat|fits|csv)$/i.test(systemPath)) {
     throw new InputError(`The first argument is ${systemPath}, expected the system file before the slopes.`);
   }
-  const system = withLoop(await loadSystem(systemPath), options);
+  const system = withLoop(await readSystem(systemPath), options);
   const geometry = geometryOf(system);
   const subject = { system, geometry, correction: lazy(() => correctionOf(system, geometry)) };
   const input = openInput(slopePaths, subject, options);

@@ -1,9 +1,10 @@
 import { InputError } from "@ao/core";
-import { loadSystem, type LoopSettings, type System } from "@ao/optics";
+import type { LoopSettings, System } from "@ao/optics";
 import { LOOP_OPTIONS } from "@ao/tomography/internal";
 import type { tomography } from "@ao/toolkit";
 import { filesNamedBy } from "../files/input.js";
 import { checkOutput, writeTogether } from "../files/output.js";
+import { readSystem } from "../files/system.js";
 import type { GlobalOptions } from "../options.js";
 import { idleFlagWarnings, settingsOf } from "../settings.js";
 import { letSignalsIn, PAUSE_EVERY_MS } from "../signals.js";
@@ -54,7 +55,7 @@ async function runThrough(steps: Iterable<unknown>, progress: () => string): Pro
 export async function simulate(systemPath: string, options: SimulateOptions): Promise<void> {
   const { settlingFrames, seed } = options;
   const names = { psf: options.psf, telemetry: options.telemetry, plot: options.plot };
-  const system = withLoopFlags(await loadSystem(systemPath), options);
+  const system = withLoopFlags(await readSystem(systemPath), options);
   const { psf, telemetry, plot } = checkOutputs(systemPath, names);
 
   // No file is open yet, so a signal ends even a long set-up at once.

@@ -26,8 +26,19 @@ export interface ImportSettings extends Omit<ImportOptions, "files">, Pick<Conte
   pupilPath: string;
 }
 
+const markedFormat = (file: Section): ImportFormat | undefined =>
+  FORMATS.find((candidate) => READERS[candidate].marks.some((key) => file.keys.includes(key)));
+
+/** The name of the program whose parameter file this is, if it is one. Text that is neither INI nor YAML throws. */
+export function programOf(text: string): string | undefined {
+  const file = isIni(text) ? iniSections(text) : yamlSections(text);
+  // A system file with a stray key of theirs is still a system file.
+  const format = file.has("sensors") ? undefined : markedFormat(file);
+  return format && READERS[format].title;
+}
+
 function recognize(file: Section): ImportFormat {
-  const format = FORMATS.find((candidate) => READERS[candidate].marks.some((key) => file.keys.includes(key)));
+  const format = markedFormat(file);
   if (format) return format;
   if (file.has("sensors")) throw new InputError("the text is a system file already, so it needs no import.");
   const found = file.keys.length === 0 ? "no keys" : `the keys ${file.keys.slice(0, 4).map(describe).join(", ")}`;
