@@ -50,7 +50,7 @@ export class Field {
       const row = y | 0;
       x -= column;
       y -= row;
-      const a = (x * (x - 1) * (2 - x)) / 6;
+      const a = x * (x - 1) * (2 - x) * (1 / 6);
       const b = ((x * x - 1) * (x - 2)) / 2;
       const c = (x * (x + 1) * (2 - x)) / 2;
       const d = 1 - a - b - c;

@@ -73,6 +73,19 @@ function footprintOf(geometry: Geometry, cells: readonly Cells[], sensor: Sensor
 /** The points on each side of a cell for sampling a lit subaperture's field, whose only kink is the pupil's faint rim. */
 const orderOnLit = ({ diameter }: Geometry, { pitch }: Cells): number => 2 + Math.floor((16 * pitch) / diameter);
 
+/** A slope's samples in two parts, which for a whole square are its two sides. */
+function halves(samples: Float64Array): { near: Float64Array; far: Float64Array } {
+  const middle = 3 * Math.floor(samples.length / 6);
+  return { near: samples.subarray(0, middle), far: samples.subarray(middle) };
+}
+
+/** For each valid subaperture, the whole square that comes before it along x and that along y, or −1. */
+function earlierNeighbours({ valid, size, isLowOrder }: SensorGeometry): Int32Array {
+  const places = new Map(isLowOrder ? [] : Array.from(valid, (at, k) => [at, k]));
+  const before = (at: number): number[] => [at % size > 0 ? at - 1 : -1, at - size];
+  return Int32Array.from(Array.from(valid).flatMap(before), (at) => places.get(at) ?? -1);
+}
+
 /** Adds the covariance of a's slopes (rows) with b's. The subapertures of a should be the larger, or lit in part. */
 export function addSampledSlopes(
   geometry: Geometry,
@@ -84,7 +97,9 @@ export function addSampledSlopes(
   const [cellsOfA, cellsOfB] = [a, b].map((sensor) => cellsOf(geometry, model, sensor));
   const tiers = a.isLowOrder ? [{ gap: Infinity, order: orderOnLit(geometry, cellsOfB[0]) }] : TIERS;
   const turn = b.rotation - a.rotation;
-  const [centre, entry] = [new Float64Array(2), new Float64Array(2)];
+  const [centre, nearSide] = [new Float64Array(2), new Float64Array(2)];
+  const farSides = Array.from({ length: 2 * b.valid.length }, () => new Float64Array(2));
+  const [neighbours, tierOf] = [earlierNeighbours(b), new Int32Array(b.valid.length)];
   const [yRows, yColumns] = [a.valid.length * rowStep, b.valid.length * columnStep];
   const pointsOfB = pointsOf(b);
   for (const layer of geometry.layers) {
@@ -96,7 +111,7 @@ export function addSampledSlopes(
     const samples = mapDistinct(cellsOfB, (cells) =>
       tiers.flatMap(({ order }) => {
         const nodes = SIDE_AVERAGES[cells.model].nodes(order);
-        return [0, 1].map((component) => moved(slopeSamples(cells, component, nodes), turn, cone, [0, 0], 3));
+        return [0, 1].map((component) => halves(moved(slopeSamples(cells, component, nodes), turn, cone, [0, 0], 3)));
       }),
     );
     for (let i = 0; i < fields.length; i++) {
@@ -105,11 +120,22 @@ export function addSampledSlopes(
         centre[1] = others[2 * j + 1] - centres[2 * i + 1];
         let tier = 0;
         while (centre[0] * centre[0] + centre[1] * centre[1] > reaches[tier]) tier++;
+        tierOf[j] = tier;
         for (let component = 0; component < 2; component++) {
-          fields[i].read(centre, samples[j][2 * tier + component], entry);
+          const { near, far } = samples[j][2 * tier + component];
+          const neighbour = neighbours[2 * j + component];
+          // A square's near side is its neighbour's far one, with the other sign.
+          if (neighbour >= 0 && tierOf[neighbour] === tier) {
+            nearSide[0] = -farSides[2 * neighbour + component][0];
+            nearSide[1] = -farSides[2 * neighbour + component][1];
+          } else {
+            fields[i].read(centre, near, nearSide);
+          }
+          const farSide = farSides[2 * j + component];
+          fields[i].read(centre, far, farSide);
           const at = start + i * rowStep + j * columnStep + component * yColumns;
-          data[at] += layer.fraction * entry[0];
-          data[at + yRows] += layer.fraction * entry[1];
+          data[at] += layer.fraction * (nearSide[0] + farSide[0]);
+          data[at + yRows] += layer.fraction * (nearSide[1] + farSide[1]);
         }
       }
     }
