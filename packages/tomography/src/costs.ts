@@ -16,11 +16,15 @@ export interface Cost {
 export function denseCost({ sensors, slopeCount, layers, targets, corners }: Geometry): Cost {
   const outputs = targets.length * corners.valid.length;
   const covariances = slopeCount * (slopeCount / 2 + outputs);
-  // A turned sensor's covariances do not separate along the axes.
-  const turned = sensors.filter(({ rotation }) => rotation !== 0).length / sensors.length;
+  // Covariances between grids with different axes do not separate, and are sampled.
+  let sampled = 0;
+  for (const a of sensors) {
+    const crossed = sensors.reduce((count, b) => count + (a.rotation === b.rotation ? 0 : b.valid.length), 0);
+    sampled += 2 * a.valid.length * (crossed + (a.rotation === 0 ? 0 : outputs));
+  }
   const flops = slopeCount ** 2 * (slopeCount / 3 + 2 * outputs);
   return {
-    setUp: (20e-9 + 200e-9 * turned) * covariances * layers.length + 0.07e-9 * flops,
+    setUp: (20e-9 * covariances + 120e-9 * sampled) * layers.length + 0.07e-9 * flops,
     pass: 0.4e-9 * slopeCount * outputs,
     iterations: 0,
   };

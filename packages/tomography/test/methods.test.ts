@@ -22,6 +22,11 @@ test.each([
   expect(choose(system(subapertures, last))).toBe(method);
 });
 
+test("sensors that are all turned alike keep dense for longer than those turned against each other", () => {
+  const turned = (rotationOf) => choose(lopsided((i) => ({ subapertures: 32, rotationDeg: rotationOf(i) })));
+  expect([turned(() => 7), turned((i) => 7 + i)]).toEqual(["dense", "sparse"]);
+});
+
 test.each([
   [12, { altitude: undefined }, "toeplitz", /toeplitz method needs alike .*sensors\[2\] differs.*use the dense method/],
   [74, { rotationDeg: 10 }, "completion", /sensors\[2\] is turned .*; use the sparse method/],
