@@ -80,7 +80,7 @@ export function addReconstructorOptions(command: Command): Command {
     .addOption(settingOption("--gradient <G>", "the model of a slope: area, hudgin or fried"))
     .addOption(settingOption("--solver <S>", "for the toeplitz method: minres, cg or bicgstab"))
     .addOption(settingOption("--prior <P>", "for the sparse method: exact or laplacian"))
-    .addOption(settingOption("--interpolation <I>", "for the sparse method: cubic or bilinear"))
+    .addOption(settingOption("--interpolation <I>", "of the layers: cubic or bilinear"))
     .addOption(settingOption("--preconditioner <P>", "for the sparse method: fourier or none"))
     .addOption(threadsOption());
 }

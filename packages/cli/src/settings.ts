@@ -11,7 +11,7 @@ const METHOD_FLAGS: Record<string, { key: keyof tomography.ReconstructorOptions;
   "--oversampling": { key: "oversampling", methods: ITERATIVE },
   "--solver": { key: "solver", methods: ["toeplitz"] },
   "--prior": { key: "prior", methods: ["sparse"] },
-  "--interpolation": { key: "interpolation", methods: ["sparse"] },
+  "--interpolation": { key: "interpolation", methods: ITERATIVE },
   "--preconditioner": { key: "preconditioner", methods: ["sparse"] },
 };
 

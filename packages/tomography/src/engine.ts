@@ -1,5 +1,5 @@
-import { type FloatArray, type IterationStats, type IterationStatus, NumericalError } from "@ao/core";
-import type { ReconstructorSettings } from "@ao/optics";
+import { type FloatArray, type IterationStats, type IterationStatus, type NdArray, NumericalError } from "@ao/core";
+import type { Pair, ReconstructorSettings } from "@ao/optics";
 
 /** The settings with their defaults filled in. */
 export type Settings = Required<Omit<ReconstructorSettings, "iterations" | "method">> & {
@@ -16,6 +16,18 @@ export interface Report {
   dropped: number;
 }
 
+/** One layer's estimate, on a grid across the line of sight that holds every beam's footprint. */
+export interface LayerEstimate {
+  /** Its distance along the line of sight, in metres. */
+  readonly range: number;
+  /** Where the first point lies from the telescope's axis, as x and y in metres. */
+  readonly origin: Pair;
+  /** The distance between points, in metres. */
+  readonly pitch: number;
+  /** The optical path in metres, as [y, x]. */
+  readonly path: NdArray<Float64Array>;
+}
+
 /** What each method provides. Its arguments have been checked. */
 export interface Engine {
   /** How many threads a frame uses. */
@@ -26,6 +38,8 @@ export interface Engine {
   transpose(phase: FloatArray, slopes: FloatArray): void;
   /** Forgets the warm start. */
   reset(): void;
+  /** The latest frame's layers, if it estimates them whole. */
+  layers?(): LayerEstimate[];
 }
 
 /** The stats of a frame that needed no iteration. */

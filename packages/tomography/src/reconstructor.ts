@@ -5,7 +5,7 @@ import { type Geometry, geometryOf, validateSettings } from "@ao/optics/internal
 import { availableThreads } from "@ao/simd";
 import { usableThreads } from "@ao/simd/internal";
 import { borderedEngine, fineSensorsOf } from "./bordered/engine.js";
-import type { Report } from "./engine.js";
+import type { LayerEstimate, Report } from "./engine.js";
 import { chooseMethod, METHODS } from "./methods.js";
 import { withNoiseFloor } from "./noise-floor.js";
 import { unturnedEngine } from "./quarter-turns.js";
@@ -52,6 +52,11 @@ export interface Reconstructor {
    * measurement. It allocates nothing, and the next call overwrites the stats that it returns.
    */
   step(slopes: FloatArray, out: FloatArray): FrameStats;
+  /**
+   * A copy of the latest frame's estimate of each layer, from the lowest up, with no mode removed and no prediction.
+   * Only the `sparse` method has one; the others throw an `InputError`.
+   */
+  layers(): LayerEstimate[];
   /** Forgets the earlier frames, so that the next is solved as a first one. */
   reset(): void;
 }
@@ -129,6 +134,7 @@ export function reconstructorFor(given: Geometry, options: ReconstructorOptions)
   const method = chooseMethod(given, workload, asked);
   const traits = METHODS[method];
   const { geometry, notes } = withNoiseFloor(given, (sensor) => traits.noiseFloor(sensor, given, workload));
+  notes.unshift(...given.notes);
   notes.push(...(traits.notes?.(workload) ?? []));
   const needsAlike = method === "completion" || method === "toeplitz";
   const tolerance = traits.tolerance(needsAlike ? fineSensorsOf(geometry) : geometry);
@@ -173,6 +179,10 @@ export function reconstructorFor(given: Geometry, options: ReconstructorOptions)
       // A frame without signal leaves nothing to start from.
       isWarm ||= report.iterations > 0;
       return report;
+    },
+    layers() {
+      if (engine.layers) return engine.layers();
+      throw new InputError(`The ${method} method does not estimate whole layers; use the sparse method.`);
     },
     transpose(phase, slopes) {
       checkLength("phase", phase, outputLength);

@@ -5,8 +5,12 @@
 // With oversampling m, its fine index k lies at (k / m − n / 2) d, and each residue of k mod m is a plane.
 import type { Pair } from "@ao/optics";
 import { coneFactor, coordinate, type Geometry, type LayerGeometry, targetShift } from "@ao/optics/internal";
+import type { Settings } from "./engine.js";
+import { TAP_COUNTS, type TapCount, tapsAt } from "./taps.js";
 
-/** Cubic interpolation to each corner along an axis: the first of four fine indices, and their weights. */
+type Sampling = Pick<Settings, "oversampling" | "interpolation">;
+
+/** Interpolation to each corner along an axis: the first of four fine indices, and their weights. */
 export interface Taps {
   readonly firsts: Int32Array;
   readonly weights: Float64Array;
@@ -60,19 +64,21 @@ function groupLayers(layers: readonly LayerGeometry[], edgeOf: (layer: LayerGeom
   return groups;
 }
 
-function cubicTaps(positions: number[]): Taps {
-  // A position on the grid must not fall to the point before by rounding.
-  const firsts = Int32Array.from(positions, (position) => Math.floor(position + 1e-9) - 1);
-  const weights = positions.flatMap((position, i) => {
-    const t = position - firsts[i] - 1;
-    const [a, b, c, d] = [t + 1, t, t - 1, t - 2];
-    return [(-b * c * d) / 6, (a * c * d) / 2, (-a * b * d) / 2, (a * b * c) / 6];
+/** The kernels read four points, so a bilinear interpolation gives the outer two no weight. */
+function fourTaps(positions: number[], count: TapCount): Taps {
+  const margin = (4 - count) / 2;
+  const taps = { firsts: new Int32Array(positions.length), weights: new Float64Array(4 * positions.length) };
+  positions.forEach((position, i) => {
+    const { first, weights } = tapsAt(position, count);
+    taps.firsts[i] = first - margin;
+    taps.weights.set(weights, 4 * i + margin);
   });
-  return { firsts, weights: Float64Array.from(weights) };
+  return taps;
 }
 
 /** The screens that serve these targets together. Their planes are yet to be numbered. */
-function screensFor(geometry: Geometry, targets: number[], oversampling: number): Omit<Screen, "firstPlane">[] {
+function screensFor(geometry: Geometry, targets: number[], sampling: Sampling): Omit<Screen, "firstPlane">[] {
+  const { oversampling, interpolation } = sampling;
   const { corners, diameter, sensors } = geometry;
   const directions = targets.map((target) => geometry.targets[target]);
   const [meanX, meanY] = [0, 1].map((axis) => directions.reduce((sum, d) => sum + d[axis], 0) / directions.length);
@@ -85,11 +91,12 @@ function screensFor(geometry: Geometry, targets: number[], oversampling: number)
     const isOnGrid = layers.every((layer) => Math.abs(edgeOf(layer) - (corners.size - 1) / 2) < 1e-9);
     const fineness = isOnGrid ? 1 : oversampling;
     const tapsAlong = (offset: number): Taps =>
-      cubicTaps(
+      fourTaps(
         Array.from({ length: corners.size }, (_, i) => {
           const position = meanOver(layers, (layer) => ray(layer, coordinate(corners, i), offset));
           return ((position + diameter / 2) / corners.pitch) * fineness;
         }),
+        TAP_COUNTS[interpolation],
       );
     const views = directions.map(([x, y], i) => ({
       target: targets[i],
@@ -104,20 +111,23 @@ export const planeCount = (screens: readonly Pick<Screen, "oversampling">[]): nu
   screens.reduce((count, { oversampling }) => count + oversampling ** 2, 0);
 
 /** Screens for each target, on which natural stars need no interpolation; or, if that is less work, shared ones. */
-function cheaperScreens(geometry: Geometry, targets: number[], oversampling: number): Omit<Screen, "firstPlane">[] {
+function cheaperScreens(geometry: Geometry, targets: number[], sampling: Sampling): Omit<Screen, "firstPlane">[] {
   if (targets.length === 0) return [];
-  const separate = targets.flatMap((target) => screensFor(geometry, [target], oversampling));
-  const shared = screensFor(geometry, targets, oversampling);
+  const separate = targets.flatMap((target) => screensFor(geometry, [target], sampling));
+  const shared = screensFor(geometry, targets, sampling);
   return planeCount(shared) < planeCount(separate) ? shared : separate;
 }
 
+/** How the wavefronts towards low-order stars are sampled. */
+export const GUIDE_SAMPLING: Sampling = { oversampling: 1, interpolation: "cubic" };
+
 /** The screens of all the targets, of which the last `guideCount` are as `Settings` describes. */
-export function planScreens(geometry: Geometry, oversampling: number, guideCount = 0): Screen[] {
+export function planScreens(geometry: Geometry, sampling: Sampling, guideCount = 0): Screen[] {
   const targets = [...geometry.targets.keys()];
   const guides = targets.splice(targets.length - guideCount);
   const screens = [
-    ...cheaperScreens(geometry, targets, oversampling),
-    ...cheaperScreens({ ...geometry, horizon: 0 }, guides, 1),
+    ...cheaperScreens(geometry, targets, sampling),
+    ...cheaperScreens({ ...geometry, horizon: 0 }, guides, GUIDE_SAMPLING),
   ];
   return screens.map((screen, i) => ({ ...screen, firstPlane: planeCount(screens.slice(0, i)) }));
 }

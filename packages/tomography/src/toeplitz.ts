@@ -70,8 +70,8 @@ function checkKernelsFit({ sensors }: Geometry, screens: readonly Screen[]): voi
 }
 
 export function toeplitzEngine(geometry: Geometry, settings: Settings): Engine {
-  const { gradient, oversampling, tolerance, maxIterations, threads } = settings;
-  const screens = planScreens(geometry, oversampling, settings.guideCount);
+  const { gradient, tolerance, maxIterations, threads } = settings;
+  const screens = planScreens(geometry, settings, settings.guideCount);
   checkKernelsFit(geometry, screens);
   const filter = new SlopeFilter(geometry);
   const [unpack, pack] = gridOperators(filter.gridIndices, geometry.gridSlopeCount);

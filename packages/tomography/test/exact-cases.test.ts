@@ -12,7 +12,7 @@ describe.each(["eight-metre-ngs", "eight-metre-lgs", "lopsided"])("%s", async (n
   test("dense gives the exact estimate", () => {
     const { reconstructor, estimates } = reconstruct(system, slopes, { method: "dense" });
     expect(reconstructor.removedModes).toEqual(facts.removedModes);
-    expect(rmsNm(reconstructor, estimates, expected)).toBeLessThan(0.5);
+    expect(rmsNm(reconstructor, estimates, expected)).toBeLessThan(0.05);
   });
 
   test.each(FAST_METHODS)("%s differs from it by under a tenth of its error", (method) => {
@@ -27,6 +27,17 @@ describe.each(["eight-metre-ngs", "eight-metre-lgs", "lopsided"])("%s", async (n
     expect(Math.abs((1e9 * total) / facts.analyticErrorNm - 1)).toBeLessThan(0.002);
     expect(Math.hypot(tomography, noise) / total).toBeCloseTo(1, 12);
   });
+});
+
+test.each(FAST_METHODS)("%s loses more by bilinear interpolation", async (method) => {
+  const { system, slopes, facts } = await loadCase(fixture("lopsided"));
+  const expected = readFrames(join(fixture("lopsided"), "expected.npy"));
+  const [cubic, bilinear] = ["cubic", "bilinear"].map((interpolation) => {
+    const { reconstructor, estimates } = reconstruct(system, slopes.slice(0, 2), { method, interpolation });
+    return rmsNm(reconstructor, estimates, expected);
+  });
+  expect(bilinear).toBeGreaterThan(2 * cubic);
+  expect(bilinear).toBeLessThan(0.15 * facts.analyticErrorNm);
 });
 
 test("on HARMONI, two iterations a frame reach the converged error", async (context) => {

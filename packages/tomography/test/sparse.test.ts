@@ -1,9 +1,13 @@
 import { join } from "node:path";
-import { NumericalError } from "@ao/core";
+import { InputError, NumericalError } from "@ao/core";
 import { dot } from "@ao/core/internal";
 import { geometryOf } from "@ao/optics/internal";
 import { describe, expect, test } from "vitest";
+import { slopePhaseMatrix } from "../src/covariance/matrices.js";
+import { factorSlopeCovariance } from "../src/dense.js";
+import { createTomography } from "../src/index.js";
 import { reconstructorFor } from "../src/reconstructor.js";
+import { tapsAt } from "../src/taps.js";
 import { fixture, loadCase, lopsided, readFrames, reconstruct, rmsNm, simulate } from "./support.js";
 
 const method = "sparse";
@@ -18,6 +22,35 @@ test.each(["eight-metre-ngs", "eight-metre-lgs", "lopsided"])(
     expect(rmsNm(reconstructor, estimates, expected)).toBeLessThan(0.1 * facts.analyticErrorNm);
   },
 );
+
+test("each layer, read where it says that it lies, is the exact estimate of that layer", () => {
+  const system = lopsided(() => ({ subapertures: 7, removeModes: [] }));
+  const geometry = geometryOf(system);
+  const { slopes } = simulate(system, 1);
+  const { reconstructor } = reconstruct(system, slopes, { method, oversampling: 4 });
+  const weights = new Float64Array(geometry.slopeCount);
+  factorSlopeCovariance(geometry, "area").solve(slopes[0], weights);
+  const { valid, size } = geometry.corners;
+  const layers = reconstructor.layers();
+  // No sensor sees piston.
+  const spread = (values) => Math.hypot(...values.map((x) => x - values.reduce((a, b) => a + b) / values.length));
+  expect(layers.map(({ range }) => range)).toEqual(geometry.layers.map(({ range }) => range));
+  layers.forEach(({ range, origin, pitch, path }, l) => {
+    const { data } = slopePhaseMatrix({ ...geometry, layers: [geometry.layers[l]] }, "area");
+    const exact = Array.from(valid, (_, k) => weights.reduce((sum, w, i) => sum + w * data[i * valid.length + k], 0));
+    const read = Array.from(valid, (at) => {
+      const [column, row] = [at % size, Math.floor(at / size)].map((index, axis) => {
+        const metres = (index / (size - 1) - 0.5) * geometry.diameter + range * geometry.targets[0][axis];
+        return tapsAt((metres - origin[axis]) / pitch, 4);
+      });
+      const along = (i) => dot(column.weights, path.data.subarray((row.first + i) * path.shape[1] + column.first));
+      return dot(row.weights, [0, 1, 2, 3].map(along));
+    });
+    const misses = read.map((value, k) => value - exact[k]);
+    expect(spread(misses) / spread(exact)).toBeLessThan(0.03);
+  });
+  expect(() => createTomography(system, { method: "dense" }).layers()).toThrow(InputError);
+});
 
 describe("with every kind of sensor", () => {
   const base = lopsided(

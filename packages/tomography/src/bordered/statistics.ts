@@ -9,7 +9,7 @@ import { crossSlopeMatrix, noisySlopeMatrix } from "../covariance/matrices.js";
 import { addSampledPhase } from "../covariance/sampled.js";
 import { type Engine, type Report, type Settings } from "../engine.js";
 import { raySum } from "../ray-sum.js";
-import { planeCount, planScreens, type Screen } from "../screens.js";
+import { GUIDE_SAMPLING, planeCount, planScreens, type Screen } from "../screens.js";
 import { gridOperators, noiseCovariance } from "../toeplitz.js";
 
 /** A system's sensors in two sets, each with the system's own targets, corners and unseen modes. */
@@ -54,7 +54,7 @@ export function innovationStatistics(
   const { fine, low } = split;
   const count = low.slopeCount;
   // G is smooth, and its terms cancel before they are interpolated.
-  const screens = planScreens(fine, 1);
+  const screens = planScreens(fine, GUIDE_SAMPLING);
   const [unpack] = gridOperators(gridIndices(fine), fine.gridSlopeCount);
   const ofGrids = slopeSlopeOperator(fine, gradient, { threads: 1 });
   const ofFine = sum(compose(adjoint(unpack), ofGrids, unpack), noiseCovariance(fine));

@@ -47,7 +47,7 @@ export function completionEngine(geometry: Geometry, settings: Settings): Engine
   const extent = chooseTorus(geometry, guideCount);
   const [rows, columns] = extent;
   const channels = 2 * geometry.sensors.length;
-  const screens = planScreens(geometry, oversampling, guideCount);
+  const screens = planScreens(geometry, settings, guideCount);
   const planes = planeCount(screens);
   const lines = screens.reduce((count, screen) => count + screen.oversampling * screen.views.length, 0);
   const rowStride = LANES * Math.ceil(corners.size / LANES);

@@ -95,5 +95,12 @@ export function sparseEngine(geometry: Geometry, settings: Settings): Engine {
       slopes.set(frame.slopes);
     },
     reset: () => equations.reset(),
+    layers() {
+      S.apply(equations.solution, layers);
+      return grids.map(({ layer, origin, pitch, rows, columns }, l) => {
+        const data = kernels.view(Float64Array, layers + DOUBLE * pointCount(grids.slice(0, l)), rows * columns);
+        return { range: layer.range, origin: [...origin], pitch, path: { data: data.slice(), shape: [rows, columns] } };
+      });
+    },
   };
 }

@@ -6,7 +6,8 @@
 import type { Geometry } from "@ao/optics/internal";
 import type { Extent } from "@ao/toeplitz/internal";
 import type { SensorLattice } from "./gradients.js";
-import { positionOn, tapsAt } from "./grids.js";
+import { tapsAt } from "../taps.js";
+import { positionOn } from "./grids.js";
 import { DOUBLE, type LayeredKernels, type Product } from "./kernels.js";
 import type { LayeredModel } from "./model.js";
 import { frequenciesOf, placeOf } from "./prior.js";

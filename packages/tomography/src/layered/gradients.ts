@@ -2,7 +2,8 @@
 // With two steps to a side, the trapezoid rule along it gives the stencil of Ono et al. (2018), Eq. 10.
 import type { GradientModel, Pair } from "@ao/optics";
 import { type Geometry, litAverage, type LitAverage, type SensorGeometry, toPupil } from "@ao/optics/internal";
-import { type Beam, type Plane, pointCount, ROUNDING, starBeam, tapsAt, toEven } from "./grids.js";
+import { ROUNDING, tapsAt } from "../taps.js";
+import { type Beam, type Plane, pointCount, starBeam, toEven } from "./grids.js";
 import { DOUBLE, type KernelOperator, type LayeredKernels, newVector } from "./kernels.js";
 
 /** A low-order sensor's light is averaged over this many cells across the pupil, each two steps wide. */

@@ -1,6 +1,7 @@
 // The grids of the layered methods: a plane across each beam in the pupil, and on each layer one that holds them all.
 import type { Pair } from "@ao/optics";
 import { coneFactor, type Geometry, type LayerGeometry, type SensorGeometry, targetShift } from "@ao/optics/internal";
+import { ROUNDING, type TapCount, tapsAt } from "../taps.js";
 import { DOUBLE } from "./kernels.js";
 
 /** Points along the pupil's axes, stored row by row. `columns` is even. */
@@ -21,12 +22,6 @@ export interface LayerGrid extends Plane {
   readonly layer: LayerGeometry;
 }
 
-/** How many points along each axis an interpolation reads: bilinear or cubic. */
-export type TapCount = 2 | 4;
-
-/** A position that is a grid's point but for rounding must not fall to the point before. */
-export const ROUNDING = 1e-9;
-
 /** A grid does not follow a cone below this, or a target's beam would need too many points. */
 const NARROWEST_CONE = 0.5;
 
@@ -38,15 +33,6 @@ export const pointCount = (planes: readonly Plane[]): number =>
 /** For planes stored one after another: the start, the row's length and the rows of each, as the kernels want them. */
 export const patchTable = (planes: readonly Plane[]): number[] =>
   planes.flatMap(({ columns, rows }, i) => [DOUBLE * pointCount(planes.slice(0, i)), DOUBLE * columns, rows]);
-
-/** Lagrange's interpolation at a position, in steps of a grid: the first point that it reads, and the weights. */
-export function tapsAt(position: number, taps: TapCount): { first: number; weights: number[] } {
-  const below = Math.floor(position + ROUNDING);
-  const t = position - below;
-  if (taps === 2) return { first: below, weights: [1 - t, t] };
-  const [a, c, d] = [t + 1, t - 1, t - 2];
-  return { first: below - 1, weights: [(-t * c * d) / 6, (a * c * d) / 2, (-a * t * d) / 2, (a * t * c) / 6] };
-}
 
 /** Where a beam's column (axis 0) or row (axis 1) meets a layer's grid, in the grid's steps. */
 export function positionOn(grid: Omit<LayerGrid, "rows" | "columns">, beam: Beam, axis: number, index: number): number {

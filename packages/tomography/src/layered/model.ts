@@ -1,8 +1,9 @@
 // A system as layers on grids: what the sensors measure of them, and what the targets see.
 import type { Geometry } from "@ao/optics/internal";
 import type { Settings } from "../engine.js";
+import { TAP_COUNTS, type TapCount } from "../taps.js";
 import { gradients, type SensorLattice, sensorLattices } from "./gradients.js";
-import { type Beam, type LayerGrid, layerGrids, samplingPitch, type TapCount, targetBeams } from "./grids.js";
+import { type Beam, type LayerGrid, layerGrids, samplingPitch, targetBeams } from "./grids.js";
 import { chain, type KernelOperator, type LayeredKernels, newVector } from "./kernels.js";
 import { propagation } from "./propagation.js";
 
@@ -20,7 +21,7 @@ export function layeredModel(
   geometry: Geometry,
   { gradient, oversampling, interpolation }: ModelSettings,
 ): LayeredModel {
-  const taps = interpolation === "bilinear" ? 2 : 4;
+  const taps = TAP_COUNTS[interpolation];
   const pitch = samplingPitch(geometry, oversampling);
   const lattices = sensorLattices(geometry, gradient, pitch);
   const targets = targetBeams(geometry);

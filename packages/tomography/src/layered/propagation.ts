@@ -1,4 +1,5 @@
-import { type Beam, type LayerGrid, patchTable, pointCount, positionOn, type TapCount, tapsAt } from "./grids.js";
+import { type TapCount, tapsAt } from "../taps.js";
+import { type Beam, type LayerGrid, patchTable, pointCount, positionOn } from "./grids.js";
 import { DOUBLE, type KernelOperator, type LayeredKernels } from "./kernels.js";
 
 /** Whether a beam's points meet a layer at the pitch of its grid. */
