@@ -128,6 +128,12 @@ export function startSequence(
   };
 }
 
+/** "gain 0.5", or both of a split loop's if they differ. */
+export function gainsText({ loop, isSplit }: Pick<tomography.Controller, "loop" | "isSplit">): string {
+  const { gain, lowOrderGain } = loop;
+  return isSplit && lowOrderGain !== gain ? `gains ${gain} and ${lowOrderGain}` : `gain ${gain}`;
+}
+
 /** The rows of a table that tell how long the work took. */
 export function timingRows(summary: Summary): [label: string, value: string][] {
   const { frames, method, threads, iterations, setupMs, firstFrameMs, frameMs } = summary;

@@ -73,6 +73,20 @@ test("flags override the loop, an open loop's telemetry replays too, and a short
   expect(relativeError(load(folder, "replay.npy").data, commands.data)).toBeLessThan(1e-5);
 });
 
+test("a target that the mirrors harm is named, and one that they never reach is not", async () => {
+  const targets = [0, 300, -300].map((x) => ({ directionArcsec: [x, 0], weight: x === 0 ? 1 : 0 }));
+  const atmosphere = { ...SYSTEM.atmosphere, layers: [{ altitude: 9000, fraction: 1, windSpeed: 30 }] };
+  const warningsWith = async (mirror) =>
+    (
+      await succeed(
+        folderWith({ ...PLAIN, atmosphere, targets, mirrors: [mirror] }),
+        "simulate system.json --frames 200",
+      )
+    ).warnings;
+  expect(await warningsWith({})).toEqual(["The mirrors add more error than they remove for targets 1 and 2."]);
+  expect(await warningsWith({ target: 0 })).toEqual([]);
+});
+
 test("a loop that diverges says where, and leaves no file", () => {
   // Two mirrors that nothing holds back cancel each other on axis, and nowhere else.
   const mirrors = [0, 5000].map((altitude, i) => ({ altitude, actuators: 7 + 2 * i, coupling: 0.7 }));

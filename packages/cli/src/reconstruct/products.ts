@@ -7,7 +7,7 @@ import { type Correction, type Geometry, lagOf } from "@ao/optics/internal";
 import { createController } from "@ao/tomography";
 import { mergeOptions, reconstructorFor } from "@ao/tomography/internal";
 import manifest from "../../package.json" with { type: "json" };
-import { type SetUp, type Stepper, timedSetUp } from "../sequence.js";
+import { gainsText, type SetUp, type Stepper, timedSetUp } from "../sequence.js";
 import { settingsOf } from "../settings.js";
 import { counted, listed } from "../wording.js";
 import type { ReconstructOptions } from "./options.js";
@@ -79,7 +79,6 @@ export function commands({ system, correction }: Subject, options: ReconstructOp
   const { loop, isSplit, mirrors } = ready.reconstructor;
   const { gain, lowOrderGain } = loop;
   const horizon = loop.predict ? lagOf(loop, gain) : 0;
-  const gains = isSplit && lowOrderGain !== gain ? `gains ${gain} and ${lowOrderGain}` : `gain ${gain}`;
   return {
     ready,
     header: {
@@ -91,12 +90,12 @@ export function commands({ system, correction }: Subject, options: ReconstructOp
       ...mirrorCards(correction()),
       COMMENT: "Optical path to take out, as (frames, commands) in NumPy's order.",
     },
-    description: `in metres for ${counted(mirrors.length, "mirror")}, with ${isSplit ? "split control and " : ""}${gains}${ahead(horizon)}`,
+    description: `in metres for ${counted(mirrors.length, "mirror")}, with ${isSplit ? "split control and " : ""}${gainsText(ready.reconstructor)}${ahead(horizon)}`,
     facts: {
       gain,
       ...(isSplit && { lowOrderGain }),
       ...(horizon > 0 && { horizon }),
-      split: isSplit,
+      isSplit,
       mirrors: mirrors.map(({ start, count }) => ({ start, count })),
     },
     draw: async (last, frame) => (await import("./plot.js")).drawCommands(correction().mirrors, last, frame),

@@ -32,14 +32,14 @@ function residualWarnings(results: readonly Result[]): string[] {
   return [`A frame was left far from solved, with a residual of ${residual}; give it more --iterations.`];
 }
 
-function rowsOf({ kind, path, product, summary }: Result): (readonly [string, string])[] {
+/** Beside another file, its own row comes first and heads the rest. */
+function rowsOf({ kind, path, product, summary }: Result, isAlone: boolean): (readonly [string, string])[] {
   const { iterations, maxResidual, outputShape } = summary;
   const effort = `${iterations.mean} a frame on average, leaving a residual of at most ${maxResidual.toExponential(1)}`;
-  return [
-    ...timingRows(summary),
-    ...(iterations.max > 0 ? [["Iterations", effort] as const] : []),
-    [kind === "commands" ? "Commands" : "Output", `${path}: ${formatShape(outputShape)}, ${product.description}`],
-  ];
+  const work = [...timingRows(summary), ...(iterations.max > 0 ? [["Iterations", effort] as const] : [])];
+  const contents = `${path}: ${formatShape(outputShape)}, ${product.description}`;
+  const file = [kind === "commands" ? "Commands" : "Output", contents] as const;
+  return isAlone ? [...work, file] : [file, ...work.map(([label, value]) => [`  ${label}`, value] as const)];
 }
 
 function printSummary(input: Input, results: readonly Result[], plot?: string): void {
@@ -49,7 +49,7 @@ function printSummary(input: Input, results: readonly Result[], plot?: string): 
     `Reconstructed ${counted(frames, "frame")} of ${counted(slopes, "slope")}${dropped}.`,
     ...table([
       ...(input.applied ? [["Closed loop", `with the applied commands in ${input.applied}`] as const] : []),
-      ...results.flatMap(rowsOf),
+      ...results.flatMap((result) => rowsOf(result, results.length === 1)),
       ...(plot ? [["Plot", plot] as const] : []),
     ]),
   ]);

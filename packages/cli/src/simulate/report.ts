@@ -3,7 +3,7 @@ import { rounded } from "@ao/core/internal";
 import type { System, TargetExposure } from "@ao/optics";
 import { type Geometry, truthOf } from "@ao/optics/internal";
 import type { tomography } from "@ao/toolkit";
-import { type Summary, timingRows } from "../sequence.js";
+import { gainsText, type Summary, timingRows } from "../sequence.js";
 import { NM_PER_METRE } from "../wavefront.js";
 import { counted, grouped, listed, micrometres, numberTable, strehlText, table } from "../wording.js";
 import type { Loop } from "./loop.js";
@@ -50,8 +50,13 @@ function stillSkyWarnings({ layers, corners }: Geometry, seconds: number): strin
   ];
 }
 
+/** Mirrors that do nothing for a target still leave its two errors a little apart. */
+const HARMFUL_RATIO = 1.01;
+
 function harmWarnings(targets: readonly TargetResult[]): string[] {
-  const harmed = targets.flatMap(({ residualNm, uncorrectedNm }, i) => (residualNm > uncorrectedNm ? [String(i)] : []));
+  const harmed = targets.flatMap(({ residualNm, uncorrectedNm }, i) =>
+    residualNm > HARMFUL_RATIO * uncorrectedNm ? [String(i)] : [],
+  );
   if (harmed.length === 0) return [];
   return [
     `The mirrors add more error than they remove for target${harmed.length > 1 ? "s" : ""} ${listed(harmed, "and")}.`,
@@ -71,14 +76,12 @@ export function resultOf(system: System, run: Loop, options: RunFlags): Result {
   const { simulation, controller, settlingNeeded } = run;
   const { frames, settlingFrames } = simulation;
   const { loop, isSplit } = controller;
-  const targets = simulation
-    .exposure()
-    .map(({ residual, uncorrected, ...rest }, i) => ({
-      directionArcsec: system.targets?.[i].directionArcsec ?? [0, 0],
-      residualNm: NM_PER_METRE * residual,
-      uncorrectedNm: NM_PER_METRE * uncorrected,
-      ...rest,
-    }));
+  const targets = simulation.exposure().map(({ residual, uncorrected, ...rest }, i) => ({
+    directionArcsec: system.targets?.[i].directionArcsec ?? [0, 0],
+    residualNm: NM_PER_METRE * residual,
+    uncorrectedNm: NM_PER_METRE * uncorrected,
+    ...rest,
+  }));
   const unsettled = `The loop takes about ${rounded(settlingNeeded)} frames to settle, so its start is in the figures; run more --frames.`;
   const warnings = [
     ...(settlingFrames < settlingNeeded && options.settlingFrames === undefined ? [unsettled] : []),
@@ -114,10 +117,14 @@ export function resultJson({ summary, targets, ...rest }: Result, files: FileNam
 
 /** Such as "closed, split, 500 Hz, delay 2 frames, gain 0.5". */
 export function loopText({ loop, isSplit }: Result): string {
-  const { closed, frameRate, delay, gain, lowOrderGain, predict } = loop;
-  const gains = isSplit && lowOrderGain !== gain ? `gains ${gain} and ${lowOrderGain}` : `gain ${gain}`;
+  const { closed, frameRate, delay, predict } = loop;
   const parts = [closed ? "closed" : "open", isSplit && "split", predict && "predictive"];
-  return [...parts.filter(Boolean), `${frameRate} Hz`, `delay ${counted(delay, "frame")}`, gains].join(", ");
+  return [
+    ...parts.filter(Boolean),
+    `${frameRate} Hz`,
+    `delay ${counted(delay, "frame")}`,
+    gainsText({ loop, isSplit }),
+  ].join(", ");
 }
 
 export function resultLines(result: Result, { psf, telemetry, plot }: FileNames): string[] {

@@ -28,7 +28,7 @@ const system = {
   },
   sensors: [
     laser([9, 2]),
-    laser([-5, 6], { subapertures: 6, rotationDeg: 90 }),
+    laser([-5, 6], { subapertures: 6, offset: [0.1, -0.05] }),
     { subapertures: 2, noiseArcsec: 0.002 },
   ],
   mirrors: [{ influence: "bilinear", offset: [0.1, 0] }],
@@ -74,7 +74,7 @@ describe("commands", () => {
     expect(relativeError(load(folder, "c.fits").data, expected.data)).toBeLessThan(1e-5);
     const count = expected.shape[1];
     expect(summary).toMatchObject({ method: "dense", applied: "loop.fits", notes: [], warnings: [] });
-    expect(summary.commands).toMatchObject({ outputShape: [8, count], split: true, mirrors: [{ start: 0, count }] });
+    expect(summary.commands).toMatchObject({ outputShape: [8, count], isSplit: true, mirrors: [{ start: 0, count }] });
     const bytes = readFileSync(join(folder, "c.fits"));
     const { header } = openArray({ size: bytes.length, read: (from, to) => bytes.copy(to, 0, from) });
     expect(header).toMatchObject({ BUNIT: "m", GAIN: 0.3, LOWGAIN: 0.4, NMIRRORS: 1, COUNT1: count });
@@ -89,7 +89,9 @@ describe("commands", () => {
       "reconstruct system.json slopes.npy --applied applied.npy -o w.npy --commands c.npy",
     );
     expect(stderr).toBe("");
-    expect(stdout).toMatch(/Method +dense.*w\.npy: \(12, 1, 8, 8\).*c\.npy: .*split control and gain 1\n$/s);
+    expect(stdout).toMatch(
+      /w\.npy: \(12, 1, 8, 8\).*\n {4}Method +dense.*c\.npy: .*split control and gain 1\n {4}Method/s,
+    );
     const last = ({ data, shape }) => data.subarray(-data.length / shape[0]);
     const steppers = {
       "w.npy": createTomography(system),
@@ -136,10 +138,15 @@ describe("closed-loop slopes", () => {
   test("get a warning without their commands, unless the residual is asked for", async () => {
     const folder = folderOf();
     expect((await succeed(folder, WAVEFRONT)).warnings).toEqual([expect.stringMatching(/look closed-loop.*--applied/)]);
+    // The star bears on none of the rest, and takes most of the time to set up.
+    writeFileSync(join(folder, "system.json"), JSON.stringify({ ...system, sensors: system.sensors.slice(0, 2) }));
+    const ofLasers = (array) => build([FRAMES, array.shape[1] - 8], (frame, k) => at(array, frame, k));
+    save(folder, "slopes.npy", ofLasers(slopes));
+    expect((await succeed(folder, WAVEFRONT)).warnings).toHaveLength(1);
     expect((await succeed(folder, `${WAVEFRONT} --no-applied`)).warnings).toEqual([]);
     const { warnings } = await succeed(folder, `${WAVEFRONT} --applied applied.npy --applied-unit 1000 --delay 2`);
     expect(warnings.join()).toMatch(/^The pseudo-open-loop slopes .* check --applied-unit.*only on prediction/);
-    save(folder, "said.fits", open, { header: { LOOP: "closed" } });
+    save(folder, "said.fits", ofLasers(open), { header: { LOOP: "closed" } });
     const said = await succeed(folder, "reconstruct system.json said.fits -o w.npy");
     expect(said.warnings).toEqual([expect.stringMatching(/^The header says that the loop was closed/)]);
   });
