@@ -35,3 +35,15 @@ test("the CommonJS build reconstructs a tilt, and throws the umbrella's error ty
   expect(Math.abs(riseOverTwoMetres / 2e-6 - 1)).toBeLessThan(0.02);
   expect(isInputError).toBe(true);
 });
+
+test("a doubt about a unit reaches the notes of each result", () => {
+  const system = {
+    telescope: { diameter: 4 },
+    atmosphere: { r0: 15, outerScale: 25, layers: [{ altitude: 0, fraction: 1 }] },
+    sensors: [{ subapertures: 3, noiseArcsec: 0.01 }],
+  };
+  for (const call of ["createTomography", "createController", "errorBudget", "controlMatrix"]) {
+    const doubts = toolkit[call](system).notes.filter((note) => note.startsWith("atmosphere.r0 is 15 m"));
+    expect([call, doubts.length]).toEqual([call, 1]);
+  }
+});
