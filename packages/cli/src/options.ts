@@ -68,6 +68,18 @@ export function threadsOption(description = "threads for a frame (default: by th
   return countOption("--threads <T>", description, MOST_THREADS);
 }
 
+/** The flags of a command that runs or predicts the loop. */
+export function addLoopOptions(command: Command): Command {
+  return command
+    .optionsGroup("Loop (these override the system file):")
+    .addOption(loopOption("--frame-rate <HZ>", "frames per second"))
+    .addOption(loopOption("--delay <F>", "frames from a measurement to its correction"))
+    .addOption(loopOption("--gain <G>", "the share of each new estimate in the command"))
+    .addOption(loopOption("--low-order-gain <G>", "the same for the low-order stars"))
+    .option("--predict", "carry the estimate forward with the winds, over the loop's lag")
+    .option("--no-predict", "do not, whatever the loop says");
+}
+
 /** The flags of a command that estimates frame after frame. */
 export function addReconstructorOptions(command: Command): Command {
   return command

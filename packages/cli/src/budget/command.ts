@@ -2,7 +2,15 @@ import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import { METHODS } from "@ao/optics/internal";
 import { type Command, Option } from "commander";
-import { countOption, DECIMAL, loopOption, plotOption, seedOption, settingOption, threadsOption } from "../options.js";
+import {
+  addLoopOptions,
+  countOption,
+  DECIMAL,
+  plotOption,
+  seedOption,
+  settingOption,
+  threadsOption,
+} from "../options.js";
 import { listed } from "../wording.js";
 import type { BudgetOptions } from "./run.js";
 
@@ -43,7 +51,7 @@ function parseAltitudes(text: string): number[] {
 }
 
 export function addBudget(program: Command): void {
-  program
+  const definition = program
     .command("budget")
     .description("work out each target's errors and Strehl ratio, with no simulation")
     .usage("SYSTEM [options]")
@@ -81,14 +89,8 @@ export function addBudget(program: Command): void {
         (value) => value >= 0.001 && value <= 0.1,
       ),
     )
-    .addOption(seedOption("chooses the random probes (default: 0)"))
-    .optionsGroup("Loop (these override the system file):")
-    .addOption(loopOption("--frame-rate <HZ>", "frames per second"))
-    .addOption(loopOption("--delay <FRAMES>", "from an exposure to the frame that its command shapes"))
-    .addOption(loopOption("--gain <G>", "the share of each new estimate in the command"))
-    .addOption(loopOption("--low-order-gain <G>", "the same for the low-order loop"))
-    .option("--predict", "carry the estimate forward with the winds")
-    .option("--no-predict", "do not")
+    .addOption(seedOption("chooses the random probes (default: 0)"));
+  addLoopOptions(definition)
     .optionsGroup("Reconstructor (these override the system file):")
     .addOption(settingOption("--method <M>", listed(METHODS, "or")))
     .addOption(settingOption("--tolerance <R>", "the relative residual at which the estimate is solved"))

@@ -1,7 +1,7 @@
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
 import { type Command, Option } from "commander";
-import { addReconstructorOptions, countOption, loopOption, plotOption, seedOption } from "../options.js";
+import { addLoopOptions, addReconstructorOptions, countOption, plotOption, seedOption } from "../options.js";
 import { listed } from "../wording.js";
 import type { SimulateOptions } from "./run.js";
 
@@ -54,14 +54,8 @@ export function addSimulate(program: Command): void {
     .optionsGroup("Output:")
     .addOption(fileOption("--psf <FILE>", "write the long-exposure PSFs", ["fits", "npz", "mat", "npy"]))
     .addOption(fileOption("--telemetry <FILE>", "write the slopes and commands", ["fits", "npz"]))
-    .addOption(plotOption("draw the PSFs, and the error against time"))
-    .optionsGroup("Loop (these override the system file):")
-    .addOption(loopOption("--frame-rate <HZ>", "frames per second"))
-    .addOption(loopOption("--delay <F>", "frames from a measurement to its correction"))
-    .addOption(loopOption("--gain <G>", "the share of each new estimate in the command"))
-    .addOption(loopOption("--low-order-gain <G>", "the same for the low-order stars"))
-    .option("--predict", "carry the estimate forward with the winds, over the loop's lag")
-    .option("--no-predict", "do not, whatever the loop says")
+    .addOption(plotOption("draw the PSFs, and the error against time"));
+  addLoopOptions(definition)
     .option("--closed", "let the sensors look through the shared mirrors")
     .option("--no-closed", "let them see the turbulence alone");
   addReconstructorOptions(definition)
