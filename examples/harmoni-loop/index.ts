@@ -14,7 +14,13 @@ if (!(Number.isInteger(frames) && frames > SETTLING_FRAMES)) {
 }
 
 /** The paper's two methods as it describes them. */
-const TOEPLITZ = { method: "toeplitz", solver: "minres", oversampling: 1, maxIterations: 100 } as const;
+const TOEPLITZ = {
+  method: "toeplitz",
+  solver: "minres",
+  oversampling: 1,
+  interpolation: "bilinear",
+  maxIterations: 100,
+} as const;
 const SPARSE = {
   method: "sparse",
   prior: "laplacian",
@@ -38,7 +44,7 @@ const OURS = [
   { name: "Sparse, preconditioned", options: { method: "sparse", iterations: 3 } },
 ] as const;
 
-/** So few iterations need some noise to regularise them, though the sensors have none. */
+/** The sensors have no noise, but Eq. 9 needs some and the paper states none. All rows assume `sparse`'s least. */
 const ASSUMED_NOISE_ARCSEC = 0.015;
 
 function assumingNoise(system: System): System {
@@ -49,9 +55,9 @@ function assumingNoise(system: System): System {
 }
 
 /** Every loop sees the same sky, so the differences between them are far surer than the errors themselves. */
-function residualNm(system: System, assumed: System, options: ReconstructorOptions): number {
+function residualNm(system: System, options: ReconstructorOptions): number {
   const simulation = createSimulation(system, { seed: 1, settlingFrames: SETTLING_FRAMES });
-  const controller = createController(assumed, options);
+  const controller = createController(assumingNoise(system), options);
   const commands = new Float64Array(simulation.commandCount);
   for (let frame = 0; frame < frames; frame++) {
     const { slopes, applied } = simulation.step(commands);
@@ -70,11 +76,15 @@ const above = (name: string, reference: number, ours: number): Figure => ({
   holds: ours > 0,
 });
 
+const SPARSE_AHEAD = `The paper's order is missed: sparse is ahead of Toeplitz. A short run favours sparse, whose slowest modes take
+a hundred frames to fall behind the sky, and Toeplitz pays for interpolating its layers. See docs/sparse-method.md.
+`;
+
 const [nine, thirtyFive] = ([9, 35] as const).map((count) => {
   const system = harmoni(count);
   const [profile, paper] = [profileFigures(system), PAPER_PROFILES[count]];
   const errors = TABLE_3.map(({ options }) =>
-    residualNm(system, system, { maxIterations: FIRST_ITERATIONS_PER_LAYER * count, ...options }),
+    residualNm(system, { maxIterations: FIRST_ITERATIONS_PER_LAYER * count, ...options }),
   );
   report(`${count} layers, ${frames} frames, beside Ono et al. (2018), Table 3`, [
     within("Isoplanatic angle at 850 nm (arcsec)", paper.arcsec, profile.arcsec, 0.03),
@@ -87,8 +97,10 @@ const [nine, thirtyFive] = ([9, 35] as const).map((count) => {
       const gap = `${name} ${options.iterations} less ${better} ${its.iterations} (nm)`;
       return above(gap, published[count] - least[count], errors[i + 1] - errors[i]);
     }),
-    ...OURS.map(({ name, options }) => noted(label(name, options), residualNm(system, assumingNoise(system), options))),
+    ...OURS.map(({ name, options }) => noted(label(name, options), residualNm(system, options))),
   ]);
+  const [, worseToeplitz, betterSparse] = errors;
+  if (betterSparse <= worseToeplitz) console.log(SPARSE_AHEAD);
   return errors;
 });
 
