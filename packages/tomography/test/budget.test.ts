@@ -1,9 +1,15 @@
 import { createRandom, InputError } from "@ao/core";
 import { createSimulation } from "@ao/optics";
+import { truthOf } from "@ao/optics/internal";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { addFiltered, noiseGain } from "../src/budget/filter.js";
 import { GridTransform } from "../src/budget/grid-transform.js";
+import { PupilSpace } from "../src/budget/probes.js";
+import { residualMeasure } from "../src/budget/residual.js";
+import { takeTrace } from "../src/budget/trace.js";
+import { noVariances } from "../src/budget/variances.js";
+import { controlLaw } from "../src/control/law.js";
 import { createController, errorBudget } from "../src/index.js";
 import { exactBudget } from "./budget-oracle.js";
 import { lopsided } from "./support.js";
@@ -77,6 +83,18 @@ describe("the pieces", () => {
   });
 });
 
+test("the standard error is the size of the actual error, even from six probes", () => {
+  const random = createRandom(3);
+  const pupil = { size: 100, addDegree: () => [[]] };
+  const measure = ({ isProbe }) => [{ ...noVariances(), lagging: isProbe ? 1 + 0.01 * random.normal() : 0 }];
+  const scores = Array.from({ length: 1500 }, (_, seed) => {
+    const { variances, standardErrors, probes } = takeTrace(pupil, measure, { accuracy: 0.01, seed, onProgress() {} });
+    expect(probes).toHaveLength(6);
+    return (Math.sqrt(variances[0].lagging) - 1) / standardErrors[0];
+  });
+  expectNear(Math.hypot(...scores) / Math.sqrt(scores.length), 1, 0.1);
+});
+
 describe("each part is that of a dense trace", () => {
   const elongation = { launch: [2, -1], thickness: 20_000, spotArcsec: 0.5 };
   const otherSky = { outerScale: 1e5, layers: [{ altitude: 6000, fraction: 1, windSpeed: 20, windDirectionDeg: 130 }] };
@@ -106,6 +124,25 @@ describe("each part is that of a dense trace", () => {
       for (const part of PARTS) expect(Math.abs(target[part] - expected[part]), part).toBeLessThan(0.03 * target.total);
     });
   });
+});
+
+test("a direction that is known early takes no more solves, and still shares the fitting error", () => {
+  const system = small(undefined, { mirrors: [{}, { altitude: 9000, pitch: 2 }] });
+  const truth = truthOf(system);
+  const views = truth.targets.map((direction, target) => ({ direction, target }));
+  const pupil = new PupilSpace(truth, 15);
+  const measure = residualMeasure({ truth, pupil, effort: 0.2 }, controlLaw(system), views, { ranges: [] });
+  const [first, second] = [1, 2].map((seed) => ({
+    vector: () => pupil.probe(createRandom(seed)),
+    degree: 1,
+    isProbe: true,
+    seed,
+  }));
+  const [earlier, whole] = [measure(first)[0], measure(second)];
+  const [standIn, measured] = measure(second, [earlier]);
+  expect(measured).toEqual(whole[1]);
+  expect(standIn).toMatchObject({ isStandIn: true, noise: earlier.noise, fitting: measured.fitting });
+  expectNear(standIn.lagging - standIn.fitting, earlier.lagging - earlier.fitting, 1e-12);
 });
 
 describe("a loop with two gains and a fractional delay", () => {
@@ -155,12 +192,32 @@ describe("the map and the curve", () => {
     expect(total.data[7]).toBeGreaterThan(1.03 * total.data[5]);
   });
 
+  test.each([
+    ["narrow field, where the low orders are interpolated", 12],
+    ["wide one, where they cannot be", 150],
+  ])("a finer map has the same values in a %s", (_, radiusArcsec) => {
+    const system = small(() => ({ subapertures: 4 }), { targets, mirrors: [{}, { altitude: 9000, pitch: 2 }] });
+    const [coarse, fine] = [3, 5].map((points) => errorBudget(system, { ...ROUGH, map: { points, radiusArcsec } }).map);
+    coarse.total.data.forEach((total, k) =>
+      expectNear(fine.total.data[10 * Math.floor(k / 3) + 2 * (k % 3)], total, radiusArcsec < 100 ? 0.005 : 1e-9),
+    );
+  });
+
   test("the layers' shares of the curve add up to the tomographic error (Eq. 40)", () => {
     const system = small(undefined, { targets: TARGETS.slice(0, 1) });
     const { targets, byAltitude } = errorBudget(system, { accuracy: 0.02, altitudes: [200, 4000, 11_000] });
     const shares = [0.6, 0.25, 0.15].map((fraction, k) => Math.sqrt(fraction) * byAltitude.tomography.data[k]);
     expectNear(Math.hypot(...shares), targets[0].tomography, 0.03);
   });
+});
+
+test("the completion method's shorter solves add a small part of the accuracy, and a given tolerance is kept", () => {
+  const system = small(() => ({ subapertures: 8 }), { targets: TARGETS.slice(0, 1), reconstructor: {} });
+  const [own, close] = [undefined, 1e-3].map(
+    (tolerance) => errorBudget(system, { ...ROUGH, method: "completion", oversampling: 1, tolerance }).targets[0],
+  );
+  expect(own.total).not.toBe(close.total);
+  expectNear(own.total, close.total, 0.002);
 });
 
 test("a seed repeats, whatever else is asked for", () => {

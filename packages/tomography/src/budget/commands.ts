@@ -17,6 +17,9 @@ interface Branch {
   readonly slopes: WeightedSlopes;
 }
 
+/** The targets and the map share them. */
+const knownParts = new WeakMap<ControlLaw, ControlPart[]>();
+
 /** The law's parts. The low-order one has few rows, which are solved for once and kept. */
 function partsOf({ high, low }: ControlLaw): ControlPart[] {
   if (!low) return [high];
@@ -33,7 +36,8 @@ export class WeightedCommands {
   readonly #branches: readonly Branch[];
 
   constructor(law: ControlLaw, truth: Geometry) {
-    const parts = partsOf(law);
+    const parts = knownParts.get(law) ?? partsOf(law);
+    knownParts.set(law, parts);
     this.#law = law;
     this.#truth = truth;
     this.#branches = [...new Set(parts.map(({ gain }) => gain))].map((gain) => ({

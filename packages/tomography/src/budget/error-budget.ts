@@ -8,6 +8,7 @@ import { budgetSettings } from "./options.js";
 import { PupilSpace } from "./probes.js";
 import { residualMeasure } from "./residual.js";
 import { strehlModel } from "./strehl.js";
+import { toleranceFor } from "./tolerance.js";
 import { MOST_PROBES, takeTrace, type Trace } from "./trace.js";
 import { partsOf, totalOf } from "./variances.js";
 
@@ -52,7 +53,9 @@ function notesOn(system: System, law: ControlLaw, truth: Geometry, trace: Trace,
   if (truth.layers.every(({ wind }) => wind.every((speed) => speed === 0)))
     notes.push("No layer has a wind, so there is no delay error.");
   if (system.reconstructor?.iterations !== undefined && law.method !== "dense")
-    notes.push("The budget is that of the converged estimate, whatever reconstructor.iterations allows.");
+    notes.push(
+      "The budget is that of the converged estimate; only a simulation shows what reconstructor.iterations adds.",
+    );
   if (trace.probes.length >= MOST_PROBES)
     notes.push(
       `The standard error is what ${MOST_PROBES} probes could reach, and may be above the accuracy asked for.`,
@@ -67,10 +70,11 @@ function notesOn(system: System, law: ControlLaw, truth: Geometry, trace: Trace,
  * delay, with its Strehl ratio (Ono et al. 2018, Eqs. 37 to 40). It forms no dense matrix of its own.
  */
 export function errorBudget(system: System, options: ErrorBudgetOptions = {}): ErrorBudget {
-  const { accuracy, seed, map, altitudes: asked, onProgress, controller } = budgetSettings(options);
+  const { accuracy, seed, map, altitudes: asked, onProgress, controller: given } = budgetSettings(options);
   const truth = truthOf(system);
   onProgress("setting up");
-  const lawOf = (given: System): ControlLaw => controlLaw(given, controller);
+  const controller = { ...given, tolerance: toleranceFor(system, given, accuracy) };
+  const lawOf = (own: System): ControlLaw => controlLaw(own, controller);
   const law = lawOf(system);
   const { geometry, correction } = law;
   const instantLaw = correction.loop.predict ? controlLaw(system, { ...controller, predict: false }) : undefined;
@@ -102,7 +106,7 @@ export function errorBudget(system: System, options: ErrorBudgetOptions = {}): E
   });
   const curves = trace.variances.flatMap(({ byRange }) => [...byRange]);
   const tomography = { data: Float64Array.from(curves, rootOf), shape: [targets.length, altitudes.length] };
-  const context = { system, sky, law, trace, lawOf, onProgress };
+  const context = { system, sky, law, trace, accuracy, lawOf, onProgress };
 
   return {
     method: law.method,

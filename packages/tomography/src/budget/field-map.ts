@@ -5,7 +5,7 @@ import { ARCSEC } from "@ao/optics/internal";
 import type { ControlLaw } from "../control/law.js";
 import { residualMeasure, type Sky, type View } from "./residual.js";
 import { combine, type Trace } from "./trace.js";
-import type { Variances } from "./variances.js";
+import { accumulate, noVariances, totalOf, type Variances } from "./variances.js";
 
 /**
  * A probe costs a solve in every direction, so the map takes only a share of them. What those miss of the mean of all
@@ -14,10 +14,22 @@ import type { Variances } from "./variances.js";
 const SHARE_OF_PROBES = 1 / 3;
 /** For a system whose targets and stars are all on axis. */
 const DEFAULT_RADIUS_ARCSEC = 15;
+/** Where the polynomials are measured along each axis, as shares of the radius: Chebyshev's extrema. */
+const NODES = [-1, -0.5, 0.5, 1];
+/** Where their interpolation is checked, as shares of the map's side from its first corner, and how closely. */
+const CHECKS = [
+  [1 / 2, 1 / 2],
+  [1 / 6, 1 / 2],
+  [5 / 6, 5 / 6],
+];
+const SHARE_OF_ACCURACY = 0.25;
 
-/** The default number of directions along a side. They are cheap if one solve serves them all. */
-export const fieldPoints = ({ correction }: ControlLaw): number =>
-  correction.mirrors.every(({ range, target }) => range === 0 && target === undefined) ? 15 : 7;
+/** Whether one solve serves every direction. */
+const isOneSolve = ({ correction }: ControlLaw): boolean =>
+  correction.mirrors.every(({ range, target }) => range === 0 && target === undefined);
+
+/** The default number of directions along a side. */
+export const fieldPoints = (law: ControlLaw): number => (isOneSolve(law) ? 15 : 7);
 
 /** The whole number of arcseconds that reaches every target, fitted direction and high-order star. */
 export function fieldRadius({ geometry, correction }: ControlLaw): number {
@@ -54,13 +66,46 @@ export interface MapContext {
   readonly sky: Sky;
   readonly law: ControlLaw;
   readonly trace: Trace;
+  readonly accuracy: number;
   readonly lawOf: (system: System) => ControlLaw;
   readonly onProgress: (stage: string) => void;
 }
 
+const gridOf = (axis: ArrayLike<number>): Pair[] => Array.from(axis).flatMap((y) => Array.from(axis, (x) => [x, y]));
+
+/** The weight of each node in the polynomial through them all, at x. */
+const lagrange = (nodes: readonly number[], x: number): number[] =>
+  nodes.map((node) =>
+    nodes.reduce((weight, other) => (other === node ? weight : (weight * (x - other)) / (node - other)), 1),
+  );
+
+/**
+ * The errors in the low-order polynomials change only as a beam moves by a good part of the pupil, so a few directions
+ * tell them everywhere. It gives undefined if that fails at some of the grid's points, whose `rest` is known.
+ */
+function interpolated(sumAt: (at: Pair[]) => Variances[], axis: Float64Array, rest: Variances[], accuracy: number) {
+  const last = axis.length - 1;
+  const nodes = NODES.map((node) => node * axis[last]);
+  const grid = gridOf(axis);
+  const checks = CHECKS.map(([x, y]) => Math.round(y * last) * axis.length + Math.round(x * last));
+  const known = sumAt([...checks.map((index) => grid[index]), ...gridOf(nodes)]);
+  const atNodes = known.slice(checks.length);
+  const values = grid.map((at) => {
+    const [across, up] = at.map((angle) => lagrange(nodes, angle));
+    const sum = noVariances();
+    atNodes.forEach((node, k) => accumulate(sum, across[k % nodes.length] * up[Math.floor(k / nodes.length)], node));
+    return sum;
+  });
+  const isNear = (index: number, k: number): boolean => {
+    const [exact, guess, other] = [known[k], values[index], rest[index]].map(totalOf);
+    return Math.abs(Math.sqrt((guess + other) / (exact + other)) - 1) <= SHARE_OF_ACCURACY * accuracy;
+  };
+  return checks.every(isNear) ? values : undefined;
+}
+
 /** The variances in each direction of a square grid, row by row. */
 export function fieldVariances(context: MapContext, axisArcsec: Float64Array): Variances[] {
-  const { system, sky, law, trace, lawOf, onProgress } = context;
+  const { system, sky, law, trace, accuracy, lawOf, onProgress } = context;
   const probes = trace.probes.slice(0, Math.ceil(SHARE_OF_PROBES * trace.probes.length));
   const sumOver = (count: number): number =>
     trace.probeTotals
@@ -69,24 +114,28 @@ export function fieldVariances(context: MapContext, axisArcsec: Float64Array): V
       .reduce((sum, total) => sum + total, 0);
   const [mean, taken] = [sumOver(trace.probes.length) / trace.probes.length, sumOver(probes.length)];
   const probeWeight = taken > 0 ? mean / taken : 0;
+  const grid = gridOf(axisArcsec);
+  const viewOf = (at: Pair): View => ({ direction: at.map((angle) => angle * ARCSEC) });
 
-  function variancesOf(own: ControlLaw, views: readonly View[], stage: (done: number) => string): Variances[] {
-    const measure = residualMeasure(sky, own, views);
-    const terms = [...trace.polynomials, ...probes].map((term, index, all) => {
-      onProgress(stage(index / all.length));
-      return measure(term);
+  const served = servedTarget(law);
+  if (served !== undefined) {
+    return grid.flatMap((at, index) => {
+      onProgress(`map, direction ${index + 1} of ${grid.length}`);
+      const measure = residualMeasure(sky, lawOf(pointedAt(system, law, served, at)), [{ ...viewOf(at), target: 0 }]);
+      return combine([trace.polynomials.map(measure), 1], [probes.map(measure), probeWeight]);
     });
-    return combine([terms.slice(0, -probes.length), 1], [terms.slice(-probes.length), probeWeight]);
   }
 
-  const grid = [...axisArcsec].flatMap((y) => [...axisArcsec].map((x): Pair => [x, y]));
-  const views = grid.map((at) => ({ direction: at.map((angle) => angle * ARCSEC) }));
-  const stage = (done: number): string => `map, ${Math.floor(100 * done)}%`;
-  const served = servedTarget(law);
-  if (served === undefined) return variancesOf(law, views, stage);
-  return grid.flatMap((at, index) =>
-    variancesOf(lawOf(pointedAt(system, law, served, at)), [{ ...views[index], target: 0 }], (done) =>
-      stage((index + done) / grid.length),
-    ),
-  );
+  function sumAt(directions: Pair[], terms = trace.polynomials): Variances[] {
+    const measure = residualMeasure(sky, law, directions.map(viewOf));
+    const measured = terms.map((term, index) => {
+      onProgress(`map, ${term.isProbe ? "probe" : "mode"} ${index + 1} of ${terms.length}`);
+      return measure(term);
+    });
+    return combine([measured, terms === probes ? probeWeight : 1]);
+  }
+  const rest = sumAt(grid, probes);
+  const isWorthIt = !isOneSolve(law) && grid.length > NODES.length ** 2 + CHECKS.length;
+  const smooth = (isWorthIt && interpolated(sumAt, axisArcsec, rest, accuracy)) || sumAt(grid);
+  return combine([[smooth, rest], 1]);
 }

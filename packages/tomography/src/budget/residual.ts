@@ -8,7 +8,7 @@ import { WeightedCommands } from "./commands.js";
 import { beyondReach } from "./fitting.js";
 import type { PupilSpace } from "./probes.js";
 import { bandOf, bandOfDegree } from "./strehl.js";
-import { noVariances, type Variances } from "./variances.js";
+import { noVariances, standIn, type Variances } from "./variances.js";
 import { drawWaves, type Response, type Spread, type Waves } from "./waves.js";
 
 /** A term of the trace. */
@@ -43,8 +43,11 @@ export interface Split {
   readonly ranges: readonly number[];
 }
 
-/** The variances in each of some directions. */
-export type Measure = (term: PupilFunction) => Variances[];
+/**
+ * The variances in each of some directions. One that has a value in `settled` needs no solve of its own: unless another
+ * direction's serves it, it keeps that value, but for this term's fitting error.
+ */
+export type Measure = (term: PupilFunction, settled?: readonly (Variances | undefined)[]) => Variances[];
 
 /** The numbers of waves at an effort of 1: over all layers, and the least on one. */
 const POLYNOMIAL_WAVES = { all: 2000, layer: 150 };
@@ -132,7 +135,7 @@ export function residualMeasure(sky: Sky, law: ControlLaw, views: readonly View[
   const commandWeights = new Float64Array(correction.commandCount);
   const cutoffBand = bandOf((truth.corners.size - 1) / 2);
 
-  return (term) => {
+  return (term, settled = []) => {
     const results = views.map(() => noVariances(ranges.length));
     const vector = term.vector();
     const weights = pupil.weightsOf(vector);
@@ -148,7 +151,9 @@ export function residualMeasure(sky: Sky, law: ControlLaw, views: readonly View[
     // Noise, once integrated from slopes, has the same variance in every octave that the sensors resolve.
     const noiseBands = term.isProbe ? Math.max(1, cutoffBand - ownBand + 1) : 1;
 
+    const skipped = new Set(alike.flatMap(({ members }) => (members.every((v) => settled[v]) ? members : [])));
     for (const { members, path } of alike) {
+      if (skipped.has(members[0])) continue;
       path.applyAdjoint(weights, commandWeights);
       commands.load(commandWeights);
       instantCommands?.load(commandWeights);
@@ -180,6 +185,11 @@ export function residualMeasure(sky: Sky, law: ControlLaw, views: readonly View[
       // From the curve's own waves, so that their scatter cancels.
       const loneFitting = loneWaves.length > 0 ? power(loneWaves[0], beyond[sets.length]) : 0;
       for (const v of members) {
+        const standing = skipped.has(v) ? settled[v] : undefined;
+        if (standing) {
+          results[v] = standIn(standing, fitting);
+          continue;
+        }
         results[v].fitting = fitting;
         results[v].byRange.forEach((value, r, all) => (all[r] = value - loneFitting));
       }

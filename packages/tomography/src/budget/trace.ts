@@ -41,10 +41,13 @@ export function combine(...groups: (readonly [terms: readonly Variances[][], wei
   return sums;
 }
 
-/** The standard error of the square root of `total`, of which the mean of `samples` is a part. */
+/**
+ * The standard error of the square root of `total`, of which the mean of `samples` is a part. A few samples tell their
+ * scatter only roughly, so it is the deviation of Student's distribution, with n − 3 for n − 1.
+ */
 function standardErrorOf(samples: readonly number[], total: number): number {
   const mean = samples.reduce((sum, value) => sum + value, 0) / samples.length;
-  const scatter = samples.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (samples.length - 1);
+  const scatter = samples.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (samples.length - 3);
   return total > 0 ? Math.sqrt(scatter / samples.length / total) / 2 : 0;
 }
 
@@ -86,21 +89,30 @@ export function takeTrace(pupil: PupilSpace, measure: Measure, { accuracy, seed,
   }
 
   const exactTotals = rough.map((_, v) => exact.reduce((sum, term) => sum + totalOf(term[v]), 0));
-  const probeTotals = sampled.map((term) => term.map(totalOf));
+  // Directions that are known well enough take no more solves. They still share the later probes' fitting errors.
+  let settled: (Variances | undefined)[] = [];
+  const sums = exactTotals.map((_, v) => noVariances(exact[0][v].byRange.length));
+  const samples = exactTotals.map((): number[] => []);
+  function record(term: Variances[]): void {
+    term.forEach((variances, v) => {
+      if (variances.isStandIn) return;
+      accumulate(sums[v], 1, variances);
+      samples[v].push(totalOf(variances));
+    });
+  }
+  sampled.forEach(record);
   for (;;) {
     onProgress(`probe ${probes.length + 1}`);
     probes.push(newProbe());
-    sampled.push(measure(probes[probes.length - 1]));
-    probeTotals.push(sampled[sampled.length - 1].map(totalOf));
+    sampled.push(measure(probes[probes.length - 1], settled));
+    record(sampled[sampled.length - 1]);
     if (probes.length < least) continue;
-    const samples = exactTotals.map((_, v) => probeTotals.map((totals) => totals[v]));
-    const totals = samples.map((values, v) =>
-      values.reduce((sum, value) => sum + value / values.length, exactTotals[v]),
-    );
+    const means = sums.map((sum, v) => combine([[[sum]], 1 / samples[v].length])[0]);
+    const totals = means.map((mean, v) => exactTotals[v] + totalOf(mean));
     const standardErrors = samples.map((values, v) => standardErrorOf(values, totals[v]));
-    if (probes.length < MOST_PROBES && standardErrors.some((error, v) => error > accuracy * Math.sqrt(totals[v])))
-      continue;
+    settled = means.map((mean, v) => (standardErrors[v] > accuracy * Math.sqrt(totals[v]) ? undefined : mean));
+    if (probes.length < MOST_PROBES && settled.includes(undefined)) continue;
     const variances = combine([exact, 1], [sampled, 1 / probes.length]);
-    return { polynomials, probes, probeTotals, variances, standardErrors };
+    return { polynomials, probes, probeTotals: sampled.map((term) => term.map(totalOf)), variances, standardErrors };
   }
 }

@@ -14,6 +14,8 @@ export interface Variances {
   readonly bands: Float64Array;
   /** `instant` − `fitting`, for all the turbulence at each of some ranges. */
   readonly byRange: Float64Array;
+  /** All but `fitting` is the mean of earlier terms, and was not measured. */
+  readonly isStandIn?: boolean;
 }
 
 export const totalOf = ({ lagging, noise }: Variances): number => lagging + noise;
@@ -28,6 +30,20 @@ export function accumulate(sum: Variances, weight: number, term: Variances): voi
   for (const key of ["lagging", "instant", "fitting", "noise"] as const) sum[key] += weight * term[key];
   addScaled(sum.bands, weight, term.bands);
   addScaled(sum.byRange, weight, term.byRange);
+}
+
+/** What stands for a term of which only the fitting error is measured. */
+export function standIn(given: Variances, fitting: number): Variances {
+  const change = fitting - given.fitting;
+  const bands = given.bands.map((band) => band * (1 + change / totalOf(given) || 0));
+  return {
+    ...given,
+    lagging: given.lagging + change,
+    instant: given.instant + change,
+    fitting,
+    bands,
+    isStandIn: true,
+  };
 }
 
 /**
