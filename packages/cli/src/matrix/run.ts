@@ -42,6 +42,8 @@ function headerOf({ sides: [rows, columns], header }: Product): Header {
     COMMENT: [
       `${rows.holds} = matrix x ${columns.holds}. Its shape is (rows, columns) in NumPy.`,
       "ROWSCALE and COLSCALE are the units in metres or radians.",
+      "A map holds each point's row or column of the matrix, from 0, or -1.",
+      "A sensor's map has two planes: x slopes, then y, along its own axes.",
       "The maps are indexed [y, x]: x grows with the column and y with the row.",
     ].join("\n"),
   };
