@@ -122,7 +122,8 @@ export function fieldVariances(context: MapContext, axisArcsec: Float64Array): V
     return grid.flatMap((at, index) => {
       onProgress(`map, direction ${index + 1} of ${grid.length}`);
       const measure = residualMeasure(sky, lawOf(pointedAt(system, law, served, at)), [{ ...viewOf(at), target: 0 }]);
-      return combine([trace.polynomials.map(measure), 1], [probes.map(measure), probeWeight]);
+      const [exact, sampled] = [trace.polynomials, probes].map((terms) => terms.map((term) => measure(term)));
+      return combine([exact, 1], [sampled, probeWeight]);
     });
   }
 

@@ -77,7 +77,7 @@ export function takeTrace(pupil: PupilSpace, measure: Measure, { accuracy, seed,
   let latest = addDegree();
   while (degree < LEAST_DEGREE) latest = addDegree();
   let probes = [newProbe()];
-  let sampled = probes.map(measure);
+  let sampled = [measure(probes[0])];
   // A probe's variance is twice the sum of the squared eigenvalues that it covers. In a turbulent spectrum that is
   // about the sum over the latest degree, which so tells whether the next will save more probes than it costs.
   const rough = combine([exact, 1], [sampled, 1]).map(totalOf);

@@ -49,7 +49,7 @@ export function controlMatrix(system: System, options: ControlMatrixOptions = {}
   const calibration = calibrationOf(geometry, correction, { measured, check });
   const inverse = { damping, modes, threshold, threads };
   const rows = KINDS[kind]({ system, geometry, correction, calibration, inverse, settings }, kind);
-  const { shape, sensors = [...geometry.sensors.keys()], method, notes = [], inverted } = rows;
+  const { shape, sensors = [...geometry.sensors.keys()], method, notes = geometry.notes, inverted } = rows;
   const [count, length] = shape;
   const row = new Float64Array(length);
   return {
