@@ -2,11 +2,14 @@ import { createRandom, fromDense } from "@ao/core";
 import { difference, norm } from "@ao/core/internal";
 import { matmul } from "@ao/linalg";
 import { createSimulation } from "@ao/optics";
+import { geometryOf } from "@ao/optics/internal";
 import fc from "fast-check";
 import { Matrix, pseudoInverse, solve } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { randomVector } from "../../../tooling/test/helpers.js";
+import { noisySlopeMatrix } from "../src/covariance/matrices.js";
 import { controlMatrix, createController, createTomography } from "../src/index.js";
+import { solverInHalves } from "../src/matrix/half-turn.js";
 import { lopsided } from "./support.js";
 
 const MASK = ["0111100", "1111111", "1111111", "1110111", "1111111", "0111111", "0011100"].map((row) =>
@@ -89,6 +92,29 @@ describe("from the model", () => {
     const matrix = controlMatrix(system);
     expect(distance(times(matrix.readAll(), slopes), commands)).toBeLessThan(1e-9);
     expect(matrix.notes).toEqual(controller.notes);
+  });
+
+  test("only a design that a half turn leaves unchanged is solved in halves, and rightly", () => {
+    const solved = (change) => {
+      const plain = lopsided(() => ({ subapertures: 4 }));
+      const sensors = [
+        [9, 4],
+        [0, 0],
+        [-9, -4],
+      ].map((directionArcsec, i) => ({
+        ...plain.sensors[0],
+        directionArcsec,
+        ...(i === 2 && change),
+      }));
+      const geometry = geometryOf({ ...plain, sensors });
+      const A = noisySlopeMatrix(geometry, "area");
+      const B = { data: randomVector(3 * geometry.slopeCount, 1), shape: [geometry.slopeCount, 3] };
+      const X = solverInHalves(geometry, A)?.solveMatrix(B);
+      return X && distance(matmul(A, X).data, B.data);
+    };
+    expect(solved({})).toBeLessThan(1e-10);
+    for (const change of [{ noiseArcsec: 0.31 }, { offset: [0.01, 0] }, { directionArcsec: [-9, 4] }])
+      expect(solved(change)).toBeUndefined();
   });
 
   test("the wavefront's matrix is the reconstructor's", () => {

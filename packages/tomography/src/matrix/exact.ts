@@ -2,13 +2,14 @@
 // factorisation and a solve for each row of W, and R itself, which can be far larger, is never formed.
 import type { NdArray } from "@ao/core";
 import { fromRows, norm, rowsOf } from "@ao/core/internal";
-import { type Cholesky, cholesky, matmul, transpose } from "@ao/linalg";
+import { cholesky, matmul, transpose } from "@ao/linalg";
 import { type Geometry, orthonormalise, phaseModes, removeComponents, slopeModes } from "@ao/optics/internal";
 import { noisySlopeMatrix, slopePhaseMatrix } from "../covariance/matrices.js";
 import { checkDenseFits } from "../dense.js";
 import { EXACT_NOISE_FLOOR } from "../methods.js";
 import { withNoiseFloor } from "../noise-floor.js";
 import type { ReconstructorOptions } from "../reconstructor.js";
+import { type Solver, solverInHalves } from "./half-turn.js";
 
 /** Writes one row of W, in the layout of the estimate's output. */
 export type PhaseWeights = (out: Float64Array) => void;
@@ -47,7 +48,7 @@ function removedSlopes({ sensors, slopeCount }: Geometry): Float64Array[] {
  * Removing the modes U from the slopes is the same as giving them infinite noise, which turns the inverse K into
  * K − K U (Uᵀ K U)⁻¹ Uᵀ K. That is far less work than filtering the covariance's rows and columns.
  */
-function solveWithout(modes: readonly Float64Array[], factor: Cholesky, B: NdArray, threads?: number): NdArray {
+function solveWithout(modes: readonly Float64Array[], factor: Solver, B: NdArray, threads?: number): NdArray {
   const X = factor.solveMatrix(B);
   if (modes.length === 0) return X;
   const transposedU = fromRows(modes);
@@ -56,13 +57,16 @@ function solveWithout(modes: readonly Float64Array[], factor: Cholesky, B: NdArr
   return matmul(solvedU, amounts, { alpha: -1, beta: 1, out: X, threads });
 }
 
+const solverFor = (geometry: Geometry, A: NdArray, threads?: number): Solver =>
+  solverInHalves(geometry, A, threads) ?? cholesky(A, { threads });
+
 /** The rows, over the geometry's packed slopes. */
 export function exactRows(given: Geometry, writers: readonly PhaseWeights[], settings: ReconstructorOptions) {
   const { gradient = "area", threads } = settings;
   checkDenseFits(given, "; use an iterative method");
   const { geometry, notes } = withNoiseFloor(given, EXACT_NOISE_FLOOR);
   const W = weightMatrix(geometry, writers);
-  const factor = cholesky(noisySlopeMatrix(geometry, gradient), { threads });
+  const factor = solverFor(geometry, noisySlopeMatrix(geometry, gradient), threads);
   const slopePhase = slopePhaseMatrix(geometry, gradient);
   const weigh = (B: NdArray): NdArray => matmul(B, W, { transposeB: true, threads });
   const solve = (B: NdArray): NdArray => solveWithout(removedSlopes(geometry), factor, B, threads);
