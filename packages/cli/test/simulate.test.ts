@@ -102,3 +102,23 @@ test.each([
   ["--telemetry loop.npy", /expected a file name that ends in .fits or .npz/],
   ["--psf a.fits --telemetry ./a.fits", /both name a.fits/],
 ])("%s is refused", (flags, cause) => expectFailure(folderWith(), `simulate system.json ${flags}`, 2, cause));
+
+test("telemetry goes by rows under a map that counts down columns, and is read back with no advice to the contrary", async () => {
+  const mask = [
+    [-1, 2, 5],
+    [0, 3, 6],
+    [1, 4, -1],
+  ];
+  const folder = temporaryFolder({
+    "s.json": JSON.stringify({
+      telescope: { diameter: 2 },
+      atmosphere: { r0: 0.15, outerScale: 25, layers: [{ altitude: 0, fraction: 1, windSpeed: 20 }] },
+      sensors: [{ subapertures: 3, noiseArcsec: 0.01, mask }],
+    }),
+  });
+  await succeed(folder, "simulate s.json --frames 60 --telemetry loop.npz");
+  expect((await succeed(folder, "reconstruct s.json loop.npz -o out.npy")).warnings).toEqual([]);
+  await succeed(folder, "convert loop.npz bare.npy --variable slopes");
+  const { warnings } = await succeed(folder, "reconstruct s.json bare.npy -o out.npy --no-applied");
+  expect(warnings.join()).toContain("numbers the subapertures by columns");
+});

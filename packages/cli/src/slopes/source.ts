@@ -85,6 +85,7 @@ function openFile(path: string, sensors: readonly SensorGeometry[], options: Slo
   const Values = file.dtype === "float32" ? Float32Array : Float64Array;
   const values = slices ? new Values(sizeOf(layout.shape)) : (file.readAll().data as FloatArray);
   const unit = options.slopeUnit ?? headerUnit(file.header) ?? 1;
+  const misnumbered = layout.isPacked ? numberingWarnings(path, sensors, options) : [];
   let held = -1;
   return {
     frames: slices?.count ?? 1,
@@ -92,7 +93,8 @@ function openFile(path: string, sensors: readonly SensorGeometry[], options: Slo
     start: sensors[0].packedStart,
     unit,
     notes: options.slopeUnit === undefined ? headerUnitNotes(path, file.header) : [],
-    warnings: layout.isPacked ? numberingWarnings(path, sensors, options) : [],
+    // Our own telemetry goes by rows, whatever the map says.
+    warnings: misnumbered.length > 0 && telemetryNames(path).isOwn ? [] : misnumbered,
     isClosed: LOOP_STATES.get(String(file.header.LOOP).toLowerCase()),
     places: (order) => placesOf(sensors, layout, order),
     read(frame) {

@@ -13,20 +13,22 @@ function arraysOf(path: string): Map<string, ArrayVariable> {
   );
 }
 
-function checkVersion(path: string, arrays: ReadonlyMap<string, ArrayVariable>): void {
+/** Whether the file states a version, which must be one that is known. */
+function isVersioned(path: string, arrays: ReadonlyMap<string, ArrayVariable>): boolean {
   const stated = arrays.get("version");
   const isNumber = stated?.shape.every((length) => length === 1);
   const version = stated && isNumber ? stated.readAll().data[0] : arrays.get("slopes")?.header.AOFORMAT;
-  if (typeof version !== "number" || version <= VERSION) return;
+  if (typeof version !== "number") return false;
+  if (version <= VERSION) return true;
   throw new InputError(`${path} is telemetry of version ${version}, expected at most ${VERSION}; update ao.`);
 }
 
-/** The file's own names for the arrays that it has of these two. */
-export function telemetryNames(path: string): { slopes?: string; applied?: string } {
+/** The file's own names for the arrays that it has of these two, and whether it is in our own format. */
+export function telemetryNames(path: string): { slopes?: string; applied?: string; isOwn?: boolean } {
   // Listing what text holds would read all of it.
   if (/\.csv(\.gz)?$/i.test(path)) return {};
   const arrays = arraysOf(path);
   const [slopes, applied] = ["slopes", "applied"].map((name) => arrays.get(name)?.name);
-  if (slopes && (applied || arrays.has("commands"))) checkVersion(path, arrays);
-  return { slopes, applied };
+  const isTelemetry = slopes !== undefined && (applied !== undefined || arrays.has("commands"));
+  return { slopes, applied, isOwn: isTelemetry && isVersioned(path, arrays) };
 }
