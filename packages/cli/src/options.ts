@@ -16,7 +16,24 @@ const MOST_THREADS = 64;
 /** The pattern of a decimal number. Unlike `Number`, it takes no blank and no hexadecimal. */
 export const DECIMAL = String.raw`[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
 
-const numberOrText = (text: string): number | string => (new RegExp(`^${DECIMAL}$`, "i").test(text) ? +text : text);
+/** The number that a text spells, or NaN. */
+export const numberIn = (text: string): number => (new RegExp(`^${DECIMAL}$`, "i").test(text.trim()) ? +text : NaN);
+
+const numberOrText = (text: string): number | string => (Number.isNaN(numberIn(text)) ? text : +text);
+
+/** An option whose value is a number that `accepts` takes, as `expected` says in words. */
+export function numberOption(
+  flags: string,
+  description: string,
+  expected: string,
+  accepts: (value: number) => boolean,
+): Option {
+  const option = new Option(flags, description);
+  return option.argParser((text) => {
+    if (accepts(numberIn(text))) return +text;
+    throw new InputError(`--${option.name()} is ${describe(text)}, expected ${expected}.`);
+  });
+}
 
 /** An option that overrides the key of the same name in a system's `reconstructor` section, under that key's rules. */
 export function settingOption(

@@ -1,15 +1,9 @@
 // All that a command prints. Results go to standard output, and everything else to standard error.
 import { inspect } from "node:util";
+import { printable } from "@ao/core/internal";
 
 const JSON_VERSION = 1;
 const ERASE_LINE = "\r\x1b[K";
-/** What could break a line, command a terminal or reorder the text on it. */
-const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
-
-/** Text with its control characters spelt out, in a form that JSON also reads. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
-}
 
 let isProgressShown = false;
 

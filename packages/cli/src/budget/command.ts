@@ -5,7 +5,8 @@ import { type Command, Option } from "commander";
 import {
   addLoopOptions,
   countOption,
-  DECIMAL,
+  numberIn,
+  numberOption,
   plotOption,
   seedOption,
   settingOption,
@@ -33,16 +34,6 @@ Examples:
   ao budget system.yaml --altitudes 0,5000,10000
 
 "ao init" writes a system file to start from, and "ao import" converts one.`;
-
-const numberIn = (text: string): number => (new RegExp(`^${DECIMAL}$`, "i").test(text.trim()) ? Number(text) : NaN);
-
-function numberOption(flags: string, description: string, expected: string, isValid: (value: number) => boolean) {
-  const option = new Option(flags, description);
-  return option.argParser((text) => {
-    if (isValid(numberIn(text))) return numberIn(text);
-    throw new InputError(`--${option.name()} is ${describe(text)}, expected ${expected}.`);
-  });
-}
 
 function parseAltitudes(text: string): number[] {
   const altitudes = text.split(",").map(numberIn);

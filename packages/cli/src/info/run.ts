@@ -1,10 +1,10 @@
-import { describe, formatShape } from "@ao/core/internal";
+import { describe, formatShape, printable } from "@ao/core/internal";
 import { type Dtype, type Header, openVariables, type Variable } from "@ao/io";
 import { sortedByRow, TARGETS } from "@ao/io/internal";
 import { mixedColumnWarnings } from "../files/columns.js";
 import { openSource } from "../files/input.js";
 import type { GlobalOptions } from "../options.js";
-import { printable, printJson, printLines, showProgress, tell } from "../terminal.js";
+import { printJson, printLines, showProgress, tell } from "../terminal.js";
 import { counted, grouped, table, typeName } from "../wording.js";
 import { type Statistics, statisticsOf } from "./statistics.js";
 

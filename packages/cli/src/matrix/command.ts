@@ -1,8 +1,15 @@
 import { InputError } from "@ao/core";
-import { describe } from "@ao/core/internal";
 import { METHODS } from "@ao/optics/internal";
 import { type Command, Option } from "commander";
-import { countOption, DECIMAL, hduOption, outputOption, plotOption, settingOption, threadsOption } from "../options.js";
+import {
+  countOption,
+  hduOption,
+  numberOption,
+  outputOption,
+  plotOption,
+  settingOption,
+  threadsOption,
+} from "../options.js";
 import { ANGLE, PATH } from "../slopes/unit.js";
 import { listed } from "../wording.js";
 import type { MatrixOptions } from "./run.js";
@@ -36,14 +43,6 @@ Examples:
   ao matrix system.yaml -o inverse.fits --measured poke.fits --kind inverse \\
     --modes 300
   ao matrix tomography_config_kapa.yaml --compat pytomoao --alpha 10 -o R.npy`;
-
-function numberOption(flags: string, description: string, expected: string, accepts: (value: number) => boolean) {
-  const option = new Option(flags, description);
-  return option.argParser((text) => {
-    if (new RegExp(`^${DECIMAL}$`, "i").test(text) && accepts(Number(text))) return Number(text);
-    throw new InputError(`--${option.name()} is ${describe(text)}, expected ${expected}.`);
-  });
-}
 
 const shareOption = (flags: string, description: string): Option =>
   numberOption(flags, description, "a number from 0 to 1", (value) => value >= 0 && value <= 1);

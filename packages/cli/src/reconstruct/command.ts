@@ -1,7 +1,6 @@
 import { InputError } from "@ao/core";
-import { describe } from "@ao/core/internal";
 import type { Command } from "commander";
-import { addReconstructorOptions, DECIMAL, hduOption, loopOption, outputOption, plotOption } from "../options.js";
+import { addReconstructorOptions, hduOption, loopOption, numberOption, outputOption, plotOption } from "../options.js";
 import { parseSlopeUnit, PATH, unitParser } from "../slopes/unit.js";
 import type { ReconstructOptions } from "./options.js";
 
@@ -36,11 +35,6 @@ const fileName =
     throw new InputError(`${flag} is empty, expected a name.`);
   };
 
-function parseDelay(text: string): number {
-  if (new RegExp(`^${DECIMAL}$`, "i").test(text) && +text >= 0 && +text < Infinity) return +text;
-  throw new InputError(`--applied-delay is ${describe(text)}, expected a number of frames from 0 up.`);
-}
-
 export function addReconstruct(program: Command): void {
   const definition = program
     .command("reconstruct")
@@ -72,7 +66,14 @@ export function addReconstruct(program: Command): void {
       "m, mm, um, nm, or a scale such as -2um (default: a FITS file's BUNIT, or m)",
       unitParser("--applied-unit", PATH),
     )
-    .option("--applied-delay <F>", "each row reached the mirrors F frames later (default: 0)", parseDelay)
+    .addOption(
+      numberOption(
+        "--applied-delay <F>",
+        "each row reached the mirrors F frames later (default: 0)",
+        "a number of frames from 0 up",
+        (frames) => frames >= 0 && frames < Infinity,
+      ),
+    )
     .option("--applied-variable <NAME>", "the variable or HDU that holds them")
     .optionsGroup("Loop (these override the system file):")
     .option("--filter", "make the commands as the system's loop does: with its gains, and its prediction")

@@ -1,5 +1,5 @@
 import { InputError } from "@ao/core";
-import { checkOptions, describe } from "@ao/core/internal";
+import { checkOptions, describe, printable } from "@ao/core/internal";
 import { encodeArray } from "@ao/io";
 import { within } from "../document/index.js";
 import { parseSystem } from "../load.js";
@@ -8,7 +8,7 @@ import type { ImportedSystem, ImportFormat, ImportOptions } from "./api.js";
 import { iniSections, isIni } from "./ini-sections.js";
 import { pyTomoAo } from "./pytomoao/convert.js";
 import type { Context, Reader } from "./reader.js";
-import { defaultsUsed, droppedKeys, printable, reportLines } from "./report.js";
+import { defaultsUsed, droppedKeys, reportLines } from "./report.js";
 import type { Section } from "./section.js";
 import { soapy } from "./soapy/convert.js";
 import { tiptop } from "./tiptop/convert.js";

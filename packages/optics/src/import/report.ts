@@ -1,4 +1,5 @@
 // What an import left out and what it assumed, in words for a terminal or a comment.
+import { printable } from "@ao/core/internal";
 import type { DroppedKey, ImportedSystem } from "./api.js";
 import { spell } from "./python-literal.js";
 import type { Reader } from "./reader.js";
@@ -8,12 +9,6 @@ const EMPTY = "Empty in the file.";
 const UNKNOWN = "Not a key that the importer knows.";
 const LONGEST_VALUE = 80;
 const WIDTH = 100;
-/** What could end a comment, command a terminal or reorder the text on it. */
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}\ufeff\ufffe\uffff]/gu;
-
-/** Text with its control characters spelt out. */
-export const printable = (text: string): string =>
-  text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 
 export function droppedKeys(file: Section, { reasons }: Reader): DroppedKey[] {
   const dropped = file.leftovers().map(({ key, value, line, reason }) => {

@@ -5,7 +5,7 @@ import { SIDE_AVERAGES } from "../covariance/gradient-models.js";
 import { cellsOf, slopeSamples } from "../covariance/subapertures.js";
 
 /** The corners along an axis that interpolate to a position, by a cubic that stays within the grid, and their weights. */
-function tapsAt(corners: Grid, metres: number): { index: number; weight: number }[] {
+function innerTaps(corners: Grid, metres: number): { index: number; weight: number }[] {
   const position = (metres - coordinate(corners, 0)) / corners.pitch;
   const count = Math.min(4, corners.size);
   const first = Math.min(Math.max(Math.floor(position) - 1, 0), corners.size - count);
@@ -17,7 +17,7 @@ function tapsAt(corners: Grid, metres: number): { index: number; weight: number 
 }
 
 function addPoint(row: Map<number, number>, first: number, corners: Grid, point: readonly number[], weight: number) {
-  const [across, down] = point.map((metres) => tapsAt(corners, metres));
+  const [across, down] = point.map((metres) => innerTaps(corners, metres));
   for (const y of down) {
     for (const x of across) {
       const at = first + y.index * corners.size + x.index;
