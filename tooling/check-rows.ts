@@ -12,7 +12,7 @@ const ROWS = [
   ["simd", "io"],
   ["fft", "linalg"],
   ["krylov", "sparse"],
-  ["toeplitz", "optimize", "fem"],
+  ["toeplitz", "optimize", "fem", "kalman"],
   ["priors"],
   ["optics", "inverse"],
   ["tomography", "models"],

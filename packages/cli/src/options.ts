@@ -110,7 +110,11 @@ export function addReconstructorOptions(command: Command): Command {
     .addOption(settingOption("--solver <S>", "for the toeplitz method: minres, cg or bicgstab"))
     .addOption(settingOption("--prior <P>", "for the sparse method: exact or laplacian"))
     .addOption(settingOption("--interpolation <I>", "of the layers: cubic or bilinear"))
-    .addOption(settingOption("--preconditioner <P>", "for the sparse method: fourier or none"))
+    .addOption(settingOption("--preconditioner <P>", "fourier (sparse), diagonal (frim), jacobi (frim, fewha) or none"))
+    .addOption(settingOption("--prior-weight <W>", "for frim and fewha: a factor on the prior's weight"))
+    .addOption(settingOption("--coarse-scales <J>", "for fewha: the ground layer's scales that are solved directly"))
+    .addOption(settingOption("--winds <W>", "for kalman: estimated, known or none"))
+    .addOption(settingOption("--damping <A>", "for kalman: the share of a layer that outlasts a frame"))
     .addOption(threadsOption());
 }
 

@@ -10,6 +10,7 @@ import { addInit } from "./init/command.js";
 import { addInvert } from "./invert/command.js";
 import { addMatrix } from "./matrix/command.js";
 import type { GlobalOptions } from "./options.js";
+import { addProfile } from "./profile/command.js";
 import { addReconstruct } from "./reconstruct/command.js";
 import { addSimulate } from "./simulate/command.js";
 import { printJson, printTrace, tell } from "./terminal.js";
@@ -23,6 +24,8 @@ Adaptive optics:
   ao simulate system.yaml --telemetry loop.fits
   ao reconstruct system.yaml loop.fits -o wavefront.fits --plot wavefront.png
   ao matrix system.yaml -o control.fits
+  ao profile system.yaml loop.fits --layers 3 -o reduced.yaml
+  ao compare system.yaml --plot methods.png
 
 Aquifers and faults:
   ao demo aquifer
@@ -55,6 +58,7 @@ function createProgram(): Command {
   addSimulate(program);
   addReconstruct(program);
   addMatrix(program);
+  addProfile(program);
   addInvert(program);
   addDemo(program);
   addInfo(program);

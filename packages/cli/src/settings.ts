@@ -2,17 +2,21 @@
 import type { tomography } from "@ao/toolkit";
 import { listed } from "./wording.js";
 
-const ITERATIVE = ["completion", "toeplitz", "sparse"];
+const ITERATIVE = ["completion", "toeplitz", "sparse", "frim", "fewha"];
 /** The flags that only some methods use. */
 const METHOD_FLAGS: Record<string, { key: keyof tomography.ReconstructorOptions; methods: string[] }> = {
   "--iterations": { key: "iterations", methods: ITERATIVE },
   "--tolerance": { key: "tolerance", methods: ITERATIVE },
   "--max-iterations": { key: "maxIterations", methods: ITERATIVE },
-  "--oversampling": { key: "oversampling", methods: ITERATIVE },
+  "--oversampling": { key: "oversampling", methods: [...ITERATIVE, "kalman"] },
   "--solver": { key: "solver", methods: ["toeplitz"] },
   "--prior": { key: "prior", methods: ["sparse"] },
-  "--interpolation": { key: "interpolation", methods: ITERATIVE },
-  "--preconditioner": { key: "preconditioner", methods: ["sparse"] },
+  "--interpolation": { key: "interpolation", methods: [...ITERATIVE, "kalman"] },
+  "--preconditioner": { key: "preconditioner", methods: ["sparse", "frim", "fewha"] },
+  "--prior-weight": { key: "priorWeight", methods: ["frim", "fewha"] },
+  "--coarse-scales": { key: "coarseScales", methods: ["fewha"] },
+  "--winds": { key: "winds", methods: ["kalman"] },
+  "--damping": { key: "damping", methods: ["kalman"] },
 };
 
 export function settingsOf(options: tomography.ReconstructorOptions): tomography.ReconstructorOptions {

@@ -13,7 +13,7 @@ import {
 } from "./document/index.js";
 import type { Mask, Samples, System } from "./system.js";
 
-export const METHODS = ["completion", "toeplitz", "dense", "sparse"] as const;
+export const METHODS = ["completion", "toeplitz", "dense", "sparse", "frim", "fewha", "kalman"] as const;
 export const MODES = ["tip", "tilt", "focus"] as const;
 
 const MAX_SUBAPERTURES = 1024;
@@ -147,7 +147,11 @@ export const settingsSchema = section("reconstructor", {
   solver: choice(["minres", "cg", "bicgstab"]).optional(),
   prior: choice(["exact", "laplacian"]).optional(),
   interpolation: choice(["cubic", "bilinear"]).optional(),
-  preconditioner: choice(["fourier", "none"]).optional(),
+  preconditioner: choice(["fourier", "diagonal", "jacobi", "none"]).optional(),
+  priorWeight: number("a number from 1e-6 to 1e6", (value) => value >= 1e-6 && value <= 1e6).optional(),
+  coarseScales: number("a whole number from 0 to 6", (value) => [0, 1, 2, 3, 4, 5, 6].includes(value)).optional(),
+  winds: choice(["estimated", "known", "none"]).optional(),
+  damping: number("a number above 0 and below 1", (value) => value > 0 && value < 1).optional(),
 });
 
 export const systemSchema: z.ZodType<System> = section("the top level", {

@@ -185,8 +185,8 @@ export interface TruthSettings {
   samples?: number;
 }
 
-/** A way of computing the minimum-variance estimate. */
-export type Method = "completion" | "toeplitz" | "dense" | "sparse";
+/** A way of estimating the wavefronts. `kalman` draws on earlier frames too; the others estimate each from itself. */
+export type Method = "completion" | "toeplitz" | "dense" | "sparse" | "frim" | "fewha" | "kalman";
 
 /**
  * What the reconstructor takes a slope to be: the gradient averaged over the subaperture (`area`), the difference
@@ -214,8 +214,19 @@ export interface ReconstructorSettings {
   prior?: "exact" | "laplacian";
   /** How the iterative methods interpolate their layers; `cubic` by default. */
   interpolation?: "cubic" | "bilinear";
-  /** The `sparse` method's preconditioner; `fourier` by default. */
-  preconditioner?: "fourier" | "none";
+  /**
+   * Besides `none`, the `sparse` method has `fourier`, `frim` has `diagonal` and `jacobi`, and `fewha` has `jacobi`.
+   * The first is the default.
+   */
+  preconditioner?: "fourier" | "diagonal" | "jacobi" | "none";
+  /** A factor on the weight that `frim` and `fewha` derive for their priors; 1 by default. More is smoother. */
+  priorWeight?: number;
+  /** How many of the ground layer's coarsest wavelet scales `fewha` solves for directly; 0 for none. */
+  coarseScales?: number;
+  /** The `kalman` method's winds: `estimated` as it runs, which is the default, `known` from the layers, or `none`. */
+  winds?: "estimated" | "known" | "none";
+  /** The share of a layer that the `kalman` method carries from one frame to the next. */
+  damping?: number;
 }
 
 /** An adaptive-optics system: the contents of a system file. */

@@ -1,12 +1,17 @@
 import { type FloatArray, type IterationStats, type IterationStatus, type NdArray, NumericalError } from "@ao/core";
 import type { Pair, ReconstructorSettings } from "@ao/optics";
+import type { Geometry, SensorGeometry } from "@ao/optics/internal";
+
+/** The settings that an engine derives from the geometry, unless they are given. */
+type Derived = Pick<ReconstructorSettings, "coarseScales" | "damping">;
 
 /** The settings with their defaults filled in. */
-export type Settings = Required<Omit<ReconstructorSettings, "iterations" | "method">> & {
-  threads: number;
-  /** How many of the last targets are low-order sensors' stars, which are wanted coarsely and with no prediction. */
-  guideCount?: number;
-};
+export type Settings = Required<Omit<ReconstructorSettings, "iterations" | "method" | keyof Derived>> &
+  Derived & {
+    threads: number;
+    /** How many of the last targets are low-order sensors' stars, which are wanted coarsely and with no prediction. */
+    guideCount?: number;
+  };
 
 /** What an engine reports of a frame. */
 export interface Report {
@@ -40,6 +45,26 @@ export interface Engine {
   reset(): void;
   /** The latest frame's layers, if it estimates them whole. */
   layers?(): LayerEstimate[];
+}
+
+/** The settings that a method's cost depends on. `iterations` is 0 if frames are solved to the tolerance. */
+export type Workload = Pick<Settings, "gradient" | "oversampling" | "interpolation"> & { readonly iterations: number };
+
+/** What sets a method apart. */
+export interface MethodTraits {
+  create(geometry: Geometry, settings: Settings): Engine;
+  /** Those of its defaults that differ from other methods'. */
+  defaults?(geometry: Geometry): Partial<Settings>;
+  /** The preconditioners that it has, if there is a choice. The first is the default. */
+  readonly preconditioners?: readonly Settings["preconditioner"][];
+  /** The default, beyond which iterating hardly changes the estimate. */
+  tolerance(geometry: Geometry): number;
+  /** The least noise that it works with, as a fraction of a sensor's rms slope. */
+  noiseFloor(sensor: SensorGeometry, geometry: Geometry, settings: Workload): number;
+  /** Sentences on what these settings cost it. */
+  notes?(settings: Workload, geometry: Geometry): string[];
+  /** Why it cannot serve this system, as the end of a sentence that starts with its name, such as "needs ..., but ...". */
+  objection?(geometry: Geometry): string | undefined;
 }
 
 /** The stats of a frame that needed no iteration. */

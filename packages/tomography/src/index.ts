@@ -7,3 +7,4 @@ export type { LayerEstimate } from "./engine.js";
 export type { ControlMatrix, ControlMatrixOptions, InvertedModes, MatrixKind, ModelComparison } from "./matrix/api.js";
 export { controlMatrix } from "./matrix/control-matrix.js";
 export { createTomography, type FrameStats, type Reconstructor, type ReconstructorOptions } from "./reconstructor.js";
+export * from "./profile/index.js";

@@ -4,3 +4,8 @@ export { LOOP_OPTIONS, mergeOptions } from "./control/options.js";
 export { reconstructorFor } from "./reconstructor.js";
 export * from "./matrix/measured.js";
 export { DEFAULT_ALPHA, pyTomoAoMatrix } from "./matrix/pytomoao/reconstructor.js";
+export * from "./frim/internal.js";
+export * from "./fewha/internal.js";
+export * from "./kalman/internal.js";
+export * from "./profile/sparse/internal.js";
+export * from "./profile/internal.js";

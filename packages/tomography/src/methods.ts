@@ -6,21 +6,13 @@ import { completionEngine } from "./completion/engine.js";
 import { completionCost, type Cost, denseCost, sparseCost } from "./costs.js";
 import { slopeDeviation } from "./covariance/layered.js";
 import { checkDenseFits, denseEngine } from "./dense.js";
-import type { Engine, Settings } from "./engine.js";
+import type { MethodTraits, Settings, Workload } from "./engine.js";
+import { fewhaMethod } from "./fewha/method.js";
+import { frimMethod } from "./frim/method.js";
+import { kalmanMethod } from "./kalman/method.js";
 import { sparseNoiseFloor, sparseNotes, sparseTolerance } from "./layered/defaults.js";
 import { sparseEngine } from "./layered/engine.js";
-import type { ModelSettings } from "./layered/model.js";
 import { toeplitzEngine } from "./toeplitz.js";
-
-export interface MethodTraits {
-  create(geometry: Geometry, settings: Settings): Engine;
-  /** The default, beyond which iterating hardly changes the estimate. */
-  tolerance(geometry: Geometry): number;
-  /** The least noise that it works with, as a fraction of a sensor's rms slope. */
-  noiseFloor(sensor: SensorGeometry, geometry: Geometry, settings: Workload): number;
-  /** Sentences on what these settings cost it. */
-  notes?(settings: ModelSettings): string[];
-}
 
 /** Below this ratio of noise to rms slope, the error that a residual leaves grows as the ratio's inverse square. */
 const LOW_NOISE = 0.06;
@@ -44,15 +36,36 @@ function completionNoiseFloor({ isLowOrder }: SensorGeometry, _: Geometry, { ite
   return iterations > 0 && !isLowOrder ? Math.min(Math.max(0.12 / iterations, 0.01), LOW_NOISE) : 0.01;
 }
 
-export const METHODS: Record<Method, MethodTraits> = {
-  completion: { create: completionEngine, tolerance: completionTolerance, noiseFloor: completionNoiseFloor },
-  toeplitz: { create: toeplitzEngine, tolerance: () => 1e-3, noiseFloor: () => EXACT_NOISE_FLOOR },
-  sparse: { create: sparseEngine, tolerance: sparseTolerance, noiseFloor: sparseNoiseFloor, notes: sparseNotes },
-  dense: { create: denseEngine, tolerance: () => 0, noiseFloor: () => EXACT_NOISE_FLOOR },
-};
+function needsAlike(geometry: Geometry): string | undefined {
+  const difference = whyNotAlike(geometry);
+  return difference && `needs alike sensors, but ${difference}`;
+}
 
-/** The settings that a method's cost depends on. `iterations` is 0 if frames are solved to the tolerance. */
-type Workload = ModelSettings & { readonly iterations: number };
+export const METHODS: Record<Method, MethodTraits> = {
+  completion: {
+    create: completionEngine,
+    tolerance: completionTolerance,
+    noiseFloor: completionNoiseFloor,
+    objection: needsAlike,
+  },
+  toeplitz: {
+    create: toeplitzEngine,
+    tolerance: () => 1e-3,
+    noiseFloor: () => EXACT_NOISE_FLOOR,
+    objection: needsAlike,
+  },
+  sparse: {
+    create: sparseEngine,
+    preconditioners: ["fourier", "none"],
+    tolerance: sparseTolerance,
+    noiseFloor: sparseNoiseFloor,
+    notes: sparseNotes,
+  },
+  dense: { create: denseEngine, tolerance: () => 0, noiseFloor: () => EXACT_NOISE_FLOOR },
+  frim: frimMethod,
+  fewha: fewhaMethod,
+  kalman: kalmanMethod,
+};
 
 function runTime({ setUp, pass, iterations }: Cost, workload: Workload): number {
   const warmPasses = 10 * FRAMES * (Math.min(workload.iterations, iterations) + 1);
@@ -68,14 +81,23 @@ function fastestMethod(geometry: Geometry, workload: Workload, iterative: "compl
 
 /** The method that was asked for if it suits the system, or else the fastest that does. */
 export function chooseMethod(geometry: Geometry, workload: Workload, asked?: Method): Method {
-  const difference = whyNotAlike(geometry);
-  const iterative = difference ? "sparse" : "completion";
+  const iterative = whyNotAlike(geometry) ? "sparse" : "completion";
   const method = asked ?? fastestMethod(geometry, workload, iterative);
-  if (method === "dense") {
-    checkDenseFits(geometry, `; use the ${iterative} method`);
-  } else if (difference && method !== "sparse") {
+  if (method === "dense") checkDenseFits(geometry, `; use the ${iterative} method`);
+  const objection = METHODS[method].objection?.(geometry);
+  if (objection) {
     const other = fastestMethod(geometry, workload, iterative);
-    throw new InputError(`The ${method} method needs alike sensors, but ${difference}; use the ${other} method.`);
+    throw new InputError(`The ${method} method ${objection}; use the ${other} method.`);
   }
   return method;
+}
+
+/** The preconditioner that was asked for, or the method's default. A method with no choice ignores the setting. */
+export function preconditionerOf(method: Method, asked?: Settings["preconditioner"]): Settings["preconditioner"] {
+  const { preconditioners } = METHODS[method];
+  if (preconditioners === undefined) return "none";
+  if (asked === undefined || preconditioners.includes(asked)) return asked ?? preconditioners[0];
+  throw new InputError(
+    `preconditioner is "${asked}", expected one of the ${method} method's: ${preconditioners.join(", ")}.`,
+  );
 }

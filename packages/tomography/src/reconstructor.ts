@@ -6,7 +6,7 @@ import { availableThreads } from "@ao/simd";
 import { usableThreads } from "@ao/simd/internal";
 import { borderedEngine, fineSensorsOf } from "./bordered/engine.js";
 import type { LayerEstimate, Report } from "./engine.js";
-import { chooseMethod, METHODS } from "./methods.js";
+import { chooseMethod, METHODS, preconditionerOf } from "./methods.js";
 import { withNoiseFloor } from "./noise-floor.js";
 import { unturnedEngine } from "./quarter-turns.js";
 
@@ -81,6 +81,10 @@ export const RECONSTRUCTOR_OPTIONS = [
   "prior",
   "interpolation",
   "preconditioner",
+  "priorWeight",
+  "coarseScales",
+  "winds",
+  "damping",
   "threads",
 ] as const;
 const DEFAULTS = {
@@ -90,7 +94,8 @@ const DEFAULTS = {
   solver: "minres",
   prior: "exact",
   interpolation: "cubic",
-  preconditioner: "fourier",
+  priorWeight: 1,
+  winds: "estimated",
 } as const;
 
 /** With fewer slopes than this for each thread, handing work over costs more than it saves. */
@@ -130,15 +135,17 @@ export function createTomography(system: System, options: ReconstructorOptions =
 export function reconstructorFor(given: Geometry, options: ReconstructorOptions): Estimator {
   const { threads = defaultThreads(given), method: asked, iterations = 0, ...settings } = options;
   checkInteger("threads", threads, 1);
-  const workload = { ...DEFAULTS, ...settings, iterations };
-  const method = chooseMethod(given, workload, asked);
+  const method = chooseMethod(given, { ...DEFAULTS, ...settings, iterations }, asked);
   const traits = METHODS[method];
+  const preconditioner = preconditionerOf(method, settings.preconditioner);
+  const chosen = { ...DEFAULTS, ...traits.defaults?.(given), ...settings, preconditioner };
+  const workload = { ...chosen, iterations };
   const { geometry, notes } = withNoiseFloor(given, (sensor) => traits.noiseFloor(sensor, given, workload));
   notes.unshift(...given.notes);
-  notes.push(...(traits.notes?.(workload) ?? []));
+  notes.push(...(traits.notes?.(workload, geometry) ?? []));
   const needsAlike = method === "completion" || method === "toeplitz";
   const tolerance = traits.tolerance(needsAlike ? fineSensorsOf(geometry) : geometry);
-  const filled = { ...DEFAULTS, tolerance, threads: usableThreads(threads), ...settings };
+  const filled = { tolerance, threads: usableThreads(threads), ...chosen };
   const engine = needsAlike
     ? unturnedEngine((square) => borderedEngine(traits, square, filled), geometry)
     : traits.create(geometry, filled);

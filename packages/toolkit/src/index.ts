@@ -3,6 +3,7 @@ export * as fem from "@ao/fem";
 export * as fft from "@ao/fft";
 export * as inverse from "@ao/inverse";
 export * as io from "@ao/io";
+export * as kalman from "@ao/kalman";
 export * as krylov from "@ao/krylov";
 export * as linalg from "@ao/linalg";
 export * as models from "@ao/models";

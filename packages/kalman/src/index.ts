@@ -1,0 +1,3 @@
+export * from "./dense/index.js";
+export * from "./distributed/index.js";
+export * from "./wind/index.js";
