@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { addBudget } from "./budget/command.js";
+import { addCompare } from "./compare/command.js";
 import { addConvert } from "./convert/command.js";
 import { addDemo } from "./demo/command.js";
 import { ConvergenceError, failureOf } from "./failure.js";
@@ -59,6 +60,7 @@ function createProgram(): Command {
   addReconstruct(program);
   addMatrix(program);
   addProfile(program);
+  addCompare(program);
   addInvert(program);
   addDemo(program);
   addInfo(program);

@@ -24,7 +24,7 @@ export const EXACT_NOISE_FLOOR = 0.003;
 const FRAMES = 100;
 
 /** With more slopes than this, `dense` needs gigabytes, and is used only when asked for. */
-const MOST_DENSE_SLOPES = 8000;
+export const MOST_DENSE_SLOPES = 8000;
 
 function completionTolerance(geometry: Geometry): number {
   const ratios = geometry.sensors.map((sensor) => sensor.noise / slopeDeviation(geometry, sensor));

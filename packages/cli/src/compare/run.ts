@@ -1,0 +1,83 @@
+import { InputError } from "@ao/core";
+import { createSimulation, type LoopSettings, type Method, type System } from "@ao/optics";
+import { mergeOptions } from "@ao/tomography/internal";
+import { ConvergenceError } from "../failure.js";
+import { filesNamedBy } from "../files/input.js";
+import { checkOutput, writeTogether } from "../files/output.js";
+import { readSystem } from "../files/system.js";
+import type { GlobalOptions } from "../options.js";
+import { printJson, printLines, showProgress, tell } from "../terminal.js";
+import { counted } from "../wording.js";
+import { runApart } from "./apart.js";
+import { entriesOf } from "./entries.js";
+import { type Comparison, comparisonJson, comparisonLines, entryText, type Failure, type Run } from "./report.js";
+import type { Trial } from "./trial.js";
+
+export interface CompareOptions extends GlobalOptions, LoopSettings {
+  methods?: Method[];
+  iterations?: number[];
+  frames?: number;
+  settlingFrames?: number;
+  seed?: number;
+  threads?: number;
+  plot?: string;
+}
+
+/** All methods see the same sky, so a short run tells their differences better than it tells each error. */
+const defaultFrames = (slopes: number): number => (slopes <= 2000 ? 1000 : slopes <= 5000 ? 400 : 200);
+
+async function runAll(given: System, options: CompareOptions): Promise<Comparison> {
+  const { frameRate, delay, gain, lowOrderGain, predict, seed = 0, threads } = options;
+  const system = { ...given, loop: mergeOptions(given, { frameRate, delay, gain, lowOrderGain, predict }).loop };
+  const simulation = createSimulation(system, { seed });
+  const { slopeCount, removedModes } = simulation;
+  const { frames = Math.max(defaultFrames(slopeCount), 2 * (options.settlingFrames ?? simulation.settlingFrames)) } =
+    options;
+  // Half, as the adaptive filter takes far longer to settle than the loop does.
+  const { settlingFrames = Math.floor(frames / 2) } = options;
+  if (settlingFrames >= frames) {
+    throw new InputError(`--settling-frames is ${settlingFrames}, expected less than the ${counted(frames, "frame")}.`);
+  }
+  const common: Omit<Trial, "system"> = { frames, settlingFrames, seed, threads, slopes: simulation.step().slopes };
+
+  const { entries, omitted } = entriesOf(system, options);
+  const runs: Run[] = [];
+  const failures: Failure[] = [];
+  for (const [index, entry] of entries.entries()) {
+    const { settings, isOwn } = entry;
+    if (!isOwn && omitted.some(({ method }) => method === settings.method)) continue;
+    showProgress(`Run ${index + 1} of ${entries.length}: ${entryText(entry)}`);
+    const outcome = await runApart({ ...common, system: { ...system, reconstructor: settings } });
+    if ("figures" in outcome) runs.push({ ...entry, ...outcome.figures });
+    else if ("failed" in outcome) failures.push({ ...entry, reason: outcome.failed });
+    else if (isOwn || !settings.method) failures.push({ ...entry, reason: outcome.refused });
+    else omitted.push({ method: settings.method, reason: outcome.refused });
+  }
+  if (runs.length === 0 && failures.length > 0) {
+    throw new ConvergenceError(`No method finished; with ${entryText(failures[0])}: ${failures[0].reason}`);
+  }
+  if (runs.length === 0) throw new InputError(omitted[omitted.length - 1].reason);
+  return { frames, settlingFrames, seed, slopes: slopeCount, removedModes, runs, failures, omitted };
+}
+
+export async function compare(systemPath: string, options: CompareOptions): Promise<void> {
+  const system = await readSystem(systemPath);
+  const plot =
+    options.plot === undefined ? undefined : checkOutput(options.plot, [systemPath, ...filesNamedBy(systemPath)]);
+  const comparison = await runAll(system, options);
+  if (plot) {
+    const { drawComparison } = await import("./plot.js");
+    const picture = await drawComparison(comparison);
+    await writeTogether((open) => open(plot)(picture));
+  }
+
+  const { runs, omitted, failures } = comparison;
+  for (const note of new Set(runs.flatMap(({ notes }) => notes))) {
+    const methods = new Set(runs.filter(({ notes }) => notes.includes(note)).map(({ method }) => method));
+    tell(`note on ${[...methods].join(", ")}: ${note}`);
+  }
+  for (const { method, reason } of omitted) tell(`note: ${method} is left out. ${reason}`);
+  for (const failure of failures) tell(`warning: no result with ${entryText(failure)}. ${failure.reason}`);
+  if (options.json) printJson({ ...comparisonJson(comparison), plot: options.plot });
+  else printLines(comparisonLines(comparison));
+}
