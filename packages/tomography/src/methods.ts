@@ -11,7 +11,7 @@ import { fewhaMethod } from "./fewha/method.js";
 import { frimMethod } from "./frim/method.js";
 import { kalmanMethod } from "./kalman/method.js";
 import { sparseNoiseFloor, sparseNotes, sparseTolerance } from "./layered/defaults.js";
-import { sparseEngine } from "./layered/engine.js";
+import { sparseEngine } from "./layered/sparse.js";
 import { toeplitzEngine } from "./toeplitz.js";
 
 /** Below this ratio of noise to rms slope, the error that a residual leaves grows as the ratio's inverse square. */

@@ -1,6 +1,15 @@
 // src/layered/kernels.ts has the same list.
 export { createBlocks, multiplyBlocks } from "./blocks";
-export { descend, follow, measureResidual, subtract, subtractOuterProducts, turn } from "./descent";
+export {
+  createDescent,
+  descend,
+  follow,
+  measureResidual,
+  multiplyEach,
+  subtract,
+  subtractOuterProducts,
+  turn,
+} from "./descent";
 export { createGradients, takeGradients, takeGradientsAdjoint } from "./gradients";
 export { createPropagation, propagate, propagateAdjoint } from "./propagation";
 export { createSynthesis, synthesize, synthesizeAdjoint } from "./synthesis";

@@ -1,5 +1,5 @@
 import type { MethodTraits } from "../engine.js";
-import { sparseEngine } from "../layered/engine.js";
+import { sparseEngine } from "../layered/sparse.js";
 
 // PLACEHOLDER
 export const kalmanMethod: MethodTraits = { create: sparseEngine, tolerance: () => 1e-3, noiseFloor: () => 0.01 };

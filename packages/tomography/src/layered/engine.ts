@@ -1,61 +1,27 @@
-// The sparse method of Ono et al. (2018), Eqs. 8 to 11: estimate every layer, then trace the targets' rays through them.
+// What the layered methods share: estimate every layer, then trace the targets' rays through them.
 import { type Geometry, wavefrontWriter } from "@ao/optics/internal";
-import type { Extent } from "@ao/toeplitz/internal";
 import { checkRow, type Engine, type Report, type Settings } from "../engine.js";
-import { checkFits } from "../memory.js";
 import { SlopeFilter } from "../slopes.js";
-import { LayeredEquations } from "./equations.js";
-import { fourierBlocks, priorPrecision } from "./fourier-blocks.js";
+import { LayeredEquations, type Solver } from "./equations.js";
 import { pointCount } from "./grids.js";
-import { chain, DOUBLE, loadLayeredKernels, newVector } from "./kernels.js";
-import { type LayeredModel, layeredModel, measurement } from "./model.js";
-import { NoisePrecision } from "./noise.js";
-import { coarseSensors, slopesOf, withExactSlopes } from "./preconditioner.js";
-import { layerTorus, priorVariances, synthesis } from "./prior.js";
-import { propagation } from "./propagation.js";
+import { DOUBLE, newVector } from "./kernels.js";
+import type { LayeredOperators } from "./operators.js";
 
-/** Of the unknowns' length: CG's four, the layers, the gains and the diagonal, and the variances during set-up. */
-const VECTORS = 7;
-
-function checkLayersFit(geometry: Geometry, { grids, lattices, targets }: LayeredModel, [rows, columns]: Extent): void {
-  const coarse = coarseSensors(geometry);
-  const vectors = VECTORS + (lattices.length - coarse.length) / 2 + slopesOf(coarse).length;
-  const planes = pointCount([...lattices.map(({ beam }) => beam), ...targets]);
-  const bytes = DOUBLE * (vectors * grids.length * rows * columns + planes);
-  const arrays = `The sparse method's ${grids.length} layers on a ${rows} x ${columns} torus`;
-  checkFits(arrays, bytes, 1, "; use fewer layers or less oversampling");
+export interface LayeredEngine extends Required<Engine> {
+  readonly equations: LayeredEquations;
 }
 
-export function sparseEngine(geometry: Geometry, settings: Settings): Engine {
-  const { maxIterations } = settings;
-  const model = layeredModel(geometry, settings);
+/** It keeps windows on the kernels' memory, so nothing may be allocated there after it is made. */
+export function layeredEngine(
+  geometry: Geometry,
+  { tolerance, maxIterations }: Pick<Settings, "tolerance" | "maxIterations">,
+  operators: LayeredOperators,
+  solver: Solver,
+): LayeredEngine {
+  const { kernels, model, layers, S, T, W } = operators;
   const { grids, targets } = model;
-  const torus = layerTorus(geometry, grids);
-  checkLayersFit(geometry, model, torus);
-
-  const kernels = loadLayeredKernels(settings.threads);
-  const variances = priorVariances(geometry, grids, torus, settings.prior);
-  const S = synthesis(kernels, grids, torus, variances);
-  const layers = newVector(kernels, S.rows);
-  const H = chain(measurement(kernels, model), layers, S);
-  const T = chain(propagation(kernels, grids, targets, model.taps), layers, S);
-  const W = new NoisePrecision(geometry);
-  const coarse = coarseSensors(geometry);
-  const fine = model.lattices
-    .map((lattice, s) => ({ lattice, weight: W.meanWeight(s) }))
-    .filter(({ lattice }) => !coarse.includes(lattice.sensor));
-  const M =
-    settings.preconditioner === "none"
-      ? priorPrecision(kernels, torus, variances)
-      : withExactSlopes(
-          kernels,
-          fourierBlocks(kernels, geometry, model, torus, variances, fine),
-          H,
-          W,
-          slopesOf(coarse),
-        );
   const planes = newVector(kernels, T.rows);
-  const equations = new LayeredEquations(kernels, H, W, M, settings.tolerance);
+  const equations = new LayeredEquations(operators, solver, tolerance);
 
   // A target's plane may have one more column than the corners.
   const { size } = geometry.corners;
@@ -68,6 +34,7 @@ export function sparseEngine(geometry: Geometry, settings: Settings): Engine {
   let hasGaps = false;
 
   return {
+    equations,
     threads: kernels.threads,
     solve(slopes, out, iterations, report) {
       frame.read(slopes);

@@ -4,7 +4,7 @@ import { binary } from "../kernels.generated.js";
 /** Bytes in a float64. */
 export const DOUBLE = 8;
 
-type JobProduct = (job: number, from: number, to: number) => void;
+export type JobProduct = (job: number, from: number, to: number) => void;
 
 /** What assembly/layered/index.ts exports. Objects and arrays are pointers. */
 interface Exports {
@@ -28,15 +28,19 @@ interface Exports {
   multiplyBlocks: JobProduct;
   subtract(r: number, x: number, bytes: number): void;
   subtractOuterProducts(z: number, vectors: number, count: number, r: number, bytes: number): void;
-  measureResidual(scalars: number, r: number, z: number, bytes: number): void;
-  turn(scalars: number, p: number, z: number, bytes: number): void;
-  descend(scalars: number, x: number, r: number, p: number, image: number, bytes: number): void;
-  follow(scalars: number, y: number, x: number, bytes: number): void;
+  multiplyEach(z: number, weights: number, r: number, bytes: number): void;
+  createDescent(x: number, r: number, p: number, work: number, diagonal: number, bytes: number): number;
+  measureResidual(job: number): void;
+  turn(job: number): void;
+  descend(job: number): void;
+  follow(job: number, y: number, x: number, bytes: number): void;
 }
 
-export type LayeredKernels = Kernels<Exports>;
+/** `Own` lists the kernels that only one method has. */
+export type LayeredKernels<Own = unknown> = Kernels<Exports & Own>;
 
-export const loadLayeredKernels = (threads: number): LayeredKernels => instantiate(binary, { threads });
+export const loadLayeredKernels = <Own = unknown>(threads: number): LayeredKernels<Own> =>
+  instantiate(binary, { threads });
 
 /** A product of vectors in the kernels' memory. */
 export type Product = (from: number, to: number) => void;

@@ -17,16 +17,18 @@ export interface LayeredModel {
   readonly grids: readonly LayerGrid[];
 }
 
+/** `enlarge` turns the least grid that holds a layer's footprints into the method's own, which must hold them too. */
 export function layeredModel(
   geometry: Geometry,
   { gradient, oversampling, interpolation }: ModelSettings,
+  enlarge: (least: LayerGrid, index: number) => LayerGrid = (least) => least,
 ): LayeredModel {
   const taps = TAP_COUNTS[interpolation];
   const pitch = samplingPitch(geometry, oversampling);
   const lattices = sensorLattices(geometry, gradient, pitch);
   const targets = targetBeams(geometry);
   const grids = layerGrids(geometry, [...lattices.map(({ beam }) => beam), ...targets], pitch, taps);
-  return { taps, lattices, targets, grids };
+  return { taps, lattices, targets, grids: grids.map(enlarge) };
 }
 
 /** G P_α, from the layers to packed slopes. */

@@ -2,8 +2,11 @@
 // is added exactly, by the formula of Sherman and Morrison.
 import { dot, scaleInPlace } from "@ao/core/internal";
 import type { Geometry, SensorGeometry } from "@ao/optics/internal";
-import { DOUBLE, type KernelOperator, type LayeredKernels, newVector, type Product } from "./kernels.js";
-import type { NoisePrecision } from "./noise.js";
+import { DOUBLE, newVector, type Product } from "./kernels.js";
+import type { LayeredOperators } from "./operators.js";
+
+/** An approximate inverse of the equations: a product, or the pointer to a diagonal, which is faster. */
+export type Preconditioner = Product | { readonly diagonal: number };
 
 /** Each slope that is added exactly costs a vector, read twice an iteration. */
 const MOST_EXACT_SLOPES = 48;
@@ -23,18 +26,18 @@ export const slopesOf = (sensors: readonly SensorGeometry[]): number[] =>
 
 /** (M⁻¹ + Hᵀ W H)⁻¹, where only these packed slopes have weight. They must be all of their sensors'. */
 export function withExactSlopes(
-  kernels: LayeredKernels,
-  M: Product,
-  H: KernelOperator,
-  W: NoisePrecision,
+  { kernels, H, W }: LayeredOperators,
+  M: Preconditioner,
   indices: readonly number[],
-): Product {
+): Preconditioner {
+  if (indices.length === 0) return M;
   const { exports, view } = kernels;
   const bytes = DOUBLE * H.columns;
   const vectors = newVector(kernels, indices.length * H.columns);
   let count = 0;
   const updated: Product = (from, to) => {
-    M(from, to);
+    if (typeof M === "function") M(from, to);
+    else exports.multiplyEach(to, M.diagonal, from, bytes);
     exports.subtractOuterProducts(to, vectors, count, from, bytes);
   };
 
