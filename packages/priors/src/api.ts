@@ -20,6 +20,14 @@ export interface Prior {
   variance(): Float64Array;
 }
 
+/** A prior whose root is square, and whose inverses are exact and as cheap as the products. */
+export interface MultiscalePrior extends Prior {
+  readonly precision: OperatorWithAdjoint;
+  readonly root: OperatorWithAdjoint;
+  /** S⁻¹, which turns a deviation from the mean into white noise. */
+  readonly inverseRoot: OperatorWithAdjoint;
+}
+
 /** A constant, a value for each node, or a function of position, which is always called with the same array. */
 export type Varying = number | ArrayLike<number> | ((point: Float64Array) => number);
 

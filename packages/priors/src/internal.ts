@@ -3,3 +3,12 @@ export { valuesAt } from "./varying.js";
 export { nodesOf } from "./elliptic/cells.js";
 export { deferred } from "./gaussian.js";
 export { scatteredMatern } from "./scattered/prior.js";
+export {
+  type FractalModel,
+  fractalTable,
+  type FractalWeights,
+  fractalWeights,
+  type ScaleWeights,
+} from "./fractal/weights.js";
+export { waveletTable } from "./wavelet/lattice.js";
+export { scalePrecisions, spreadOverScales, WAVELET_WEIGHT } from "./wavelet/scales.js";

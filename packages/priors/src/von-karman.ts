@@ -28,6 +28,12 @@ const GAMMA_11_6 = (5 / 6) * GAMMA_5_6;
 const SPECTRUM_CONSTANT = (((24 / 5) * GAMMA_6_5) ** (5 / 6) * GAMMA_11_6 ** 2) / (2 * Math.PI ** (11 / 3));
 const METRES_PER_RADIAN = 500e-9 / (2 * Math.PI);
 
+/** The structure function of optical path without an outer scale, in m²: 6.88 (r / r0)^(5/3) rad² at 500 nm. */
+export function kolmogorov(r0: number): (distance: number) => number {
+  checkPositive("r0", r0);
+  return (distance) => 2 * ((24 / 5) * GAMMA_6_5) ** (5 / 6) * (distance / r0) ** (5 / 3) * METRES_PER_RADIAN ** 2;
+}
+
 /** Von Kármán turbulence: Kolmogorov's, levelled off beyond an outer scale. */
 export function vonKarman(options: VonKarmanOptions): VonKarman {
   checkOptions(options, ["r0", "outerScale"]);

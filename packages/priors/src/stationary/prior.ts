@@ -1,22 +1,13 @@
 import { InputError, NumericalError, type OperatorWithAdjoint } from "@ao/core";
-import {
-  checkBoolean,
-  checkInteger,
-  checkLength,
-  checkOptions,
-  checkPositive,
-  describe,
-  lazy,
-  sizeOf,
-  symmetric,
-} from "@ao/core/internal";
+import { checkOptions, checkPositive, describe, lazy, sizeOf, symmetric } from "@ao/core/internal";
 import { cgWorkspace } from "@ao/krylov";
 import { frameOf, isotropy } from "../anisotropy.js";
 import type { Prior } from "../api.js";
 import { deferred, gaussian } from "../gaussian.js";
-import { type Places, valuesAt } from "../varying.js";
+import { valuesAt } from "../varying.js";
 import type { Grid, StationaryOptions } from "./api.js";
 import { definiteEmbedding, type Embedding, type GridCovariance, leastEmbedding } from "./embedding.js";
+import { type CheckedGrid, checkedGrid, nodesOf } from "./grid.js";
 import { correlationOf } from "./kernels.js";
 
 /** Eigenvalues below this share of the largest have too few digits to invert. */
@@ -24,49 +15,6 @@ const MIN_EIGENVALUE_SHARE = 1e-12;
 /** The precision's iteration aims for the first residual, and settles for the second where rounding stops it. */
 const [TOLERANCE, MAX_RESIDUAL] = [1e-10, 1e-6];
 const MAX_ITERATIONS = 2000;
-
-type CheckedGrid = { counts: number[]; spacing: number[]; periodic: boolean[] };
-
-function perAxis<T extends number | boolean>(name: string, value: T | readonly T[], dimension: number): T[] {
-  if (typeof value !== "object") return new Array<T>(dimension).fill(value);
-  checkLength(name, value as ArrayLike<number>, dimension);
-  return Array.from(value);
-}
-
-function checkedGrid(grid: Grid): CheckedGrid {
-  if (typeof grid !== "object" || grid === null || "length" in grid || "cells" in grid) {
-    throw new InputError(
-      `grid is ${describe(grid)}, expected { counts, spacing, periodic }; whittleMatern takes a mesh.`,
-    );
-  }
-  checkOptions(grid, ["counts", "spacing", "periodic"]);
-  const dimension = grid.counts?.length;
-  if (!(dimension >= 1 && dimension <= 3)) {
-    throw new InputError(`counts is ${describe(grid.counts)}, expected a list of one to three numbers.`);
-  }
-  const counts = Array.from(grid.counts);
-  const spacing = perAxis("spacing", grid.spacing ?? 1, dimension);
-  const periodic = perAxis("periodic", grid.periodic ?? false, dimension);
-  for (let axis = 0; axis < dimension; axis++) {
-    checkInteger(`counts[${axis}]`, counts[axis], 1);
-    checkPositive("spacing", spacing[axis]);
-    checkBoolean("periodic", periodic[axis]);
-  }
-  return { counts, spacing, periodic };
-}
-
-function nodesOf({ counts, spacing }: CheckedGrid): Places {
-  const point = new Float64Array(counts.length);
-  return {
-    count: sizeOf(counts),
-    pointOf(index) {
-      for (let axis = 0; axis < counts.length; index = Math.floor(index / counts[axis++])) {
-        point[axis] = (index % counts[axis]) * spacing[axis];
-      }
-      return point;
-    },
-  };
-}
 
 function covarianceOn({ counts, spacing, periodic }: CheckedGrid, options: StationaryOptions): GridCovariance {
   const { kernel = "matern", sigma, range, smoothness, anisotropy = isotropy(counts.length), nugget = 0 } = options;
