@@ -1,1 +1,8 @@
-export {};
+// What the reproduction of Helin et al. needs.
+export { alternate, fixedProfile } from "./alternation.js";
+export { type Cluster, simplex } from "./clusters.js";
+export { type Footprint, type Footprints, footprintsOf, fourierRoot } from "./footprints.js";
+export { dataCovariances, directSolver, factorData, gradientSolver } from "./layer-solvers.js";
+export { image, type JointProblem, type LayerPrior } from "./problem.js";
+export { shrink, shrinkHeuristically } from "./shrinkage.js";
+export { denseProduct } from "../../dense-product.js";

@@ -1,0 +1,2 @@
+export { type SparseProfile, sparseProfile, type SparseProfileOptions } from "./estimate.js";
+export { reduceLayers, type Reduction } from "./reduce.js";
