@@ -1,1 +1,2 @@
-export {};
+export { frameCost as fewhaCost, PRINTED_TRANSFORM_FLOPS } from "./cost.js";
+export { fewhaEngine, fewhaModel, type FewhaTuning } from "./engine.js";

@@ -1,5 +1,11 @@
 import type { MethodTraits } from "../engine.js";
-import { sparseEngine } from "../layered/sparse.js";
+import { sparseNoiseFloor, sparseTolerance } from "../layered/defaults.js";
+import { fewhaEngine } from "./engine.js";
 
-// PLACEHOLDER
-export const fewhaMethod: MethodTraits = { create: sparseEngine, tolerance: () => 1e-3, noiseFloor: () => 0.01 };
+export const fewhaMethod: MethodTraits = {
+  create: fewhaEngine,
+  defaults: () => ({ oversampling: 1, interpolation: "bilinear" }),
+  preconditioners: ["jacobi", "none"],
+  tolerance: sparseTolerance,
+  noiseFloor: sparseNoiseFloor,
+};
