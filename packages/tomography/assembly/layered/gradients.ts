@@ -3,7 +3,8 @@
 // own axes, which either is its plane or is interpolated from it by cubics.
 import { VECTOR } from "../../../fft/assembly/lanes";
 import { create, parallelFor } from "../../../simd/assembly";
-import { DOUBLE, plus, sumOfLanes, times } from "./pairs";
+import { differentiateRun, Run, spreadRun } from "./fried";
+import { addAt, DOUBLE, plus, sumOfLanes, times } from "./pairs";
 
 /** A node's four weights along x, and four along y. */
 const NODE_WEIGHTS: usize = 8 * DOUBLE;
@@ -17,6 +18,9 @@ class Lattice {
   slopeStart: usize;
   /** From an x slope to its y slope. */
   axisBytes: usize;
+  /** Subapertures of one step a side go in runs, and all others as cells. */
+  runCount: usize;
+  runs: usize;
   /** A subaperture is one square cell, or the weighted mean of several. */
   cellCount: usize;
   /** For each cell, the places of its first node and of its subaperture's x slope. */
@@ -101,7 +105,11 @@ function differentiate(job: Gradients, index: i32, thread: i32): void {
   const across = lattice.steps * DOUBLE;
   const down = lattice.steps * row;
   const weights = lattice.sideWeights;
-  memory.fill(slopes, 0, 2 * lattice.axisBytes);
+  for (let at = lattice.runs, end = at + lattice.runCount * offsetof<Run>(); at < end; at += offsetof<Run>()) {
+    const run = changetype<Run>(at);
+    differentiateRun(values + run.corner, row, slopes + run.slope, lattice.axisBytes, run.bytes, load<f64>(weights));
+  }
+  if (lattice.runCount === 0) memory.fill(slopes, 0, 2 * lattice.axisBytes);
   for (let cell: usize = 0, end = lattice.cellCount * 8; cell < end; cell += 8) {
     const corner = values + load<u32>(lattice.cells + cell);
     let x: f64 = 0;
@@ -116,10 +124,6 @@ function differentiate(job: Gradients, index: i32, thread: i32): void {
     addAt(to, share * x);
     addAt(to + lattice.axisBytes, share * y);
   }
-}
-
-function addAt(at: usize, value: f64): void {
-  store<f64>(at, load<f64>(at) + value);
 }
 
 // eslint-disable-next-line @typescript-eslint/no-unused-vars -- AssemblyScript wants a task's full signature.
@@ -147,6 +151,10 @@ function spreadSlopes(job: Gradients, index: i32, thread: i32): void {
       addAt(corner + at + down, weight * y);
       addAt(corner + at, -weight * y);
     }
+  }
+  for (let at = lattice.runs, end = at + lattice.runCount * offsetof<Run>(); at < end; at += offsetof<Run>()) {
+    const run = changetype<Run>(at);
+    spreadRun(values + run.corner, row, slopes + run.slope, lattice.axisBytes, run.bytes, load<f64>(weights));
   }
   spreadNodes(lattice, plane);
 }

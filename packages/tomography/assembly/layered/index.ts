@@ -11,5 +11,6 @@ export {
   turn,
 } from "./descent";
 export { createGradients, takeGradients, takeGradientsAdjoint } from "./gradients";
-export { createPropagation, propagate, propagateAdjoint } from "./propagation";
+export { createNoise, weighByNoise } from "./noise";
+export { createPropagation, propagate } from "./propagation";
 export { createSynthesis, synthesize, synthesizeAdjoint } from "./synthesis";

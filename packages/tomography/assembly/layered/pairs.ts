@@ -15,6 +15,10 @@ export function sumOfLanes(a: v128): f64 {
   return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1);
 }
 
+export function addAt(at: usize, value: f64): void {
+  store<f64>(at, load<f64>(at) + value);
+}
+
 /** y += factor · x. */
 export function addMultiple(y: usize, factor: f64, x: usize, bytes: usize): void {
   const factors = f64x2.splat(factor);

@@ -1,12 +1,13 @@
 // From layers to the planes of beams, and back (Ono et al. 2018, Eq. 1). A beam meets a layer in a scaled and shifted
 // copy of its own grid, so interpolation goes along y and then along x. Rows hold an even number of values.
-import { VECTOR } from "../../../fft/assembly/lanes";
-import { allocate, create, parallelFor } from "../../../simd/assembly";
+// The transpose is the same sum with other tables. A task makes a strip of four rows, with one row in each lane of a
+// pack, so that the pass along x is vector work at any scale.
+import { PACK, storeTransposed2, VECTOR } from "../../../fft/assembly/lanes";
+import { create, parallelFor } from "../../../simd/assembly";
 import { createPerThread, PerThread } from "../../../toeplitz/assembly/torus";
-import { addMultiple, DOUBLE, plus, times } from "./pairs";
+import { DOUBLE, plus, times } from "./pairs";
 
-/** Zeros on each side of a line of scratch, for taps that fall off a plane. */
-const MARGIN: usize = 4 * DOUBLE;
+const STRIP_ROWS: usize = 4;
 
 /** A row-major part of a vector. */
 @unmanaged
@@ -20,198 +21,190 @@ export function patchAt(table: usize, index: i32): Patch {
   return changetype<Patch>(table + <usize>index * offsetof<Patch>());
 }
 
-/** For each column and each row of a beam's plane, the first of its taps on a layer, and their weights. */
+/** What a source adds to a target. Each of the target's columns and rows in a range has a first tap, and weights. */
 @unmanaged
 class Crossing {
+  /** The part of a source's row that is read, in bytes. */
+  left: usize;
+  span: usize;
+  xStart: usize;
+  xCount: usize;
+  xTaps: usize;
+  /** In bytes of packs, from `left`. */
   xFirsts: usize;
   xWeights: usize;
+  /** Whole strips. */
+  yStart: usize;
+  yCount: usize;
+  yTaps: usize;
+  /** In bytes. */
   yFirsts: usize;
   yWeights: usize;
-  /** Whether the two grids have one pitch, so that all points have the same weights. */
-  isShift: bool;
 }
 
 @unmanaged
 export class Propagation {
-  layerCount: i32;
-  beamCount: i32;
-  /** 2 or 4, along each axis. */
-  taps: usize;
-  /** The layers' and then the beams'. */
+  sourceCount: i32;
+  stripCount: i32;
+  /** The sources' and then the targets'. */
   patches: usize;
-  /** Beam by beam. */
+  /** Target by target. */
   crossings: usize;
+  /** For each, its target and its first row. */
+  strips: usize;
   lines: PerThread;
-  zeros: usize;
-  layers: usize;
-  planes: usize;
-
-  patch(index: i32): Patch {
-    return patchAt(this.patches, index);
-  }
-
-  crossing(beam: i32, layer: i32): Crossing {
-    return changetype<Crossing>(this.crossings + <usize>(beam * this.layerCount + layer) * 5 * sizeof<u32>());
-  }
+  sums: PerThread;
+  from: usize;
+  to: usize;
 }
 
-/** `patches` and `crossings` are tables of 32-bit integers, with the fields of those classes. */
+/** `patches`, `crossings` and `strips` are tables of 32-bit integers. */
 export function createPropagation(
-  layerCount: i32,
-  beamCount: i32,
-  taps: usize,
+  sourceCount: i32,
+  stripCount: i32,
   patches: usize,
   crossings: usize,
+  strips: usize,
   longestRowBytes: usize,
 ): Propagation {
   const job = create<Propagation>();
-  job.layerCount = layerCount;
-  job.beamCount = beamCount;
-  job.taps = taps;
+  job.sourceCount = sourceCount;
+  job.stripCount = stripCount;
   job.patches = patches;
   job.crossings = crossings;
-  job.lines = createPerThread(longestRowBytes + 3 * MARGIN);
-  job.zeros = allocate(<f64>(longestRowBytes + MARGIN));
+  job.strips = strips;
+  job.lines = createPerThread(STRIP_ROWS * longestRowBytes);
+  job.sums = createPerThread(STRIP_ROWS * longestRowBytes);
   return job;
 }
 
-/** Sets `to`, or adds to it, the weighted sum of 2 or 4 lines. The last two arguments must be constants. */
-function blend(
-  to: usize,
-  a: usize,
-  b: usize,
-  c: usize,
-  d: usize,
-  weights: usize,
-  bytes: usize,
-  taps: usize,
-  adds: bool,
-): void {
-  const first = v128.load64_splat(weights);
-  const second = v128.load64_splat(weights, DOUBLE);
-  const third = taps === 4 ? v128.load64_splat(weights, 2 * DOUBLE) : first;
-  const fourth = taps === 4 ? v128.load64_splat(weights, 3 * DOUBLE) : first;
-  for (let at: usize = 0; at < bytes; at += VECTOR) {
-    let sum = plus(times(first, v128.load(a + at)), times(second, v128.load(b + at)));
-    if (taps === 4) sum = plus(sum, plus(times(third, v128.load(c + at)), times(fourth, v128.load(d + at))));
-    v128.store(to + at, adds ? plus(sum, v128.load(to + at)) : sum);
-  }
-}
-
-function setBlend(to: usize, a: usize, b: usize, c: usize, d: usize, weights: usize, bytes: usize, taps: usize): void {
-  if (taps === 4) inline.always(blend(to, a, b, c, d, weights, bytes, 4, false));
-  else inline.always(blend(to, a, b, c, d, weights, bytes, 2, false));
-}
-
-/** Adds to `to` a line filtered along itself, with taps `step` bytes apart. */
-function addFiltered(to: usize, line: usize, step: usize, weights: usize, bytes: usize, taps: usize): void {
-  if (taps === 4)
-    inline.always(blend(to, line, line + step, line + 2 * step, line + 3 * step, weights, bytes, 4, true));
-  else inline.always(blend(to, line, line + step, 0, 0, weights, bytes, 2, true));
-}
-
-function entry(table: usize, index: usize): usize {
-  return load<u32>(table + 4 * index);
-}
-
-/** The bytes of a layer's row that a plane's row reads, rounded up to whole vectors. */
-function spanOf(crossing: Crossing, plane: Patch, taps: usize): usize {
-  const count = entry(crossing.xFirsts, plane.rowBytes / DOUBLE - 1) - entry(crossing.xFirsts, 0) + taps;
-  return ((count + 1) & ~1) * DOUBLE;
-}
-
-function addLayer(job: Propagation, layer: Patch, plane: Patch, crossing: Crossing, line: usize): void {
-  const taps = job.taps;
-  const left = entry(crossing.xFirsts, 0) * DOUBLE;
-  const span = spanOf(crossing, plane, taps);
-  const step = layer.rowBytes;
-  for (let row: usize = 0, to = job.planes + plane.start; row < plane.rows; row++, to += plane.rowBytes) {
-    const from = job.layers + layer.start + entry(crossing.yFirsts, row) * step + left;
-    const yWeights = crossing.yWeights + row * taps * DOUBLE;
-    setBlend(line, from, from + step, from + 2 * step, from + 3 * step, yWeights, span, taps);
-    if (crossing.isShift) {
-      addFiltered(to, line, DOUBLE, crossing.xWeights, plane.rowBytes, taps);
-      continue;
+/** Sets half of each pack of `line` to two blends of rows, or with one tap adds them. `taps` must be a constant. */
+function blendRows(line: usize, a: usize, b: usize, step: usize, span: usize, u: usize, v: usize, taps: usize): void {
+  const u0 = v128.load64_splat(u);
+  const v0 = v128.load64_splat(v);
+  const u1 = taps > 1 ? v128.load64_splat(u, DOUBLE) : u0;
+  const v1 = taps > 1 ? v128.load64_splat(v, DOUBLE) : u0;
+  const u2 = taps > 2 ? v128.load64_splat(u, 2 * DOUBLE) : u0;
+  const v2 = taps > 2 ? v128.load64_splat(v, 2 * DOUBLE) : u0;
+  const u3 = taps > 3 ? v128.load64_splat(u, 3 * DOUBLE) : u0;
+  const v3 = taps > 3 ? v128.load64_splat(v, 3 * DOUBLE) : u0;
+  const end = a + span;
+  do {
+    let upper = times(u0, v128.load(a));
+    let lower = times(v0, v128.load(b));
+    if (taps > 1) {
+      upper = plus(upper, times(u1, v128.load(a + step)));
+      lower = plus(lower, times(v1, v128.load(b + step)));
     }
-    let weights = crossing.xWeights;
-    for (let at: usize = 0; at < plane.rowBytes; at += DOUBLE, weights += taps * DOUBLE) {
-      const source = line + entry(crossing.xFirsts, at / DOUBLE) * DOUBLE - left;
-      let sum = times(v128.load(weights), v128.load(source));
-      if (taps === 4) sum = plus(sum, times(v128.load(weights, VECTOR), v128.load(source, VECTOR)));
-      store<f64>(to + at, load<f64>(to + at) + f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1));
+    if (taps > 2) {
+      upper = plus(upper, times(u2, v128.load(a + 2 * step)));
+      lower = plus(lower, times(v2, v128.load(b + 2 * step)));
+    }
+    if (taps > 3) {
+      upper = plus(upper, times(u3, v128.load(a + 3 * step)));
+      lower = plus(lower, times(v3, v128.load(b + 3 * step)));
+    }
+    const first = v128.shuffle<f64>(upper, lower, 0, 2);
+    const second = v128.shuffle<f64>(upper, lower, 1, 3);
+    v128.store(line, taps > 1 ? first : plus(first, v128.load(line)));
+    v128.store(line, taps > 1 ? second : plus(second, v128.load(line, PACK)), PACK);
+    a += VECTOR;
+    b += VECTOR;
+    line += 2 * PACK;
+  } while (a < end);
+}
+
+/** Interpolates the crossing's rows `row` and `row` + 1 along y. */
+function passDown(crossing: Crossing, row: usize, source: usize, step: usize, line: usize): void {
+  const taps = crossing.yTaps;
+  const span = crossing.span;
+  const a = source + load<u32>(crossing.yFirsts + 4 * row);
+  const b = source + load<u32>(crossing.yFirsts + 4 * row, 4);
+  const u = crossing.yWeights + row * taps * DOUBLE;
+  const v = u + taps * DOUBLE;
+  if (taps === 2) inline.always(blendRows(line, a, b, step, span, u, v, 2));
+  else if (taps === 3) inline.always(blendRows(line, a, b, step, span, u, v, 3));
+  else inline.always(blendRows(line, a, b, step, span, u, v, 4));
+  for (let tap: usize = 4; tap < taps; tap++) {
+    inline.always(blendRows(line, a + tap * step, b + tap * step, step, span, u + tap * DOUBLE, v + tap * DOUBLE, 1));
+  }
+}
+
+/** Adds to each pack of `sums` a blend of the line's packs. `unrolled`, a constant, is `taps` or else 4. */
+function blendColumns(crossing: Crossing, line: usize, sums: usize, taps: usize, unrolled: usize): void {
+  let weights = crossing.xWeights;
+  let firsts = crossing.xFirsts;
+  const end = sums + crossing.xCount * PACK;
+  do {
+    const at = line + load<u32>(firsts);
+    let weight = v128.load64_splat(weights);
+    let upper = plus(v128.load(sums), times(weight, v128.load(at)));
+    let lower = plus(v128.load(sums, VECTOR), times(weight, v128.load(at, VECTOR)));
+    weight = v128.load64_splat(weights, DOUBLE);
+    upper = plus(upper, times(weight, v128.load(at, PACK)));
+    lower = plus(lower, times(weight, v128.load(at, PACK + VECTOR)));
+    if (unrolled > 2) {
+      weight = v128.load64_splat(weights, 2 * DOUBLE);
+      upper = plus(upper, times(weight, v128.load(at, 2 * PACK)));
+      lower = plus(lower, times(weight, v128.load(at, 2 * PACK + VECTOR)));
+    }
+    if (unrolled > 3) {
+      weight = v128.load64_splat(weights, 3 * DOUBLE);
+      upper = plus(upper, times(weight, v128.load(at, 3 * PACK)));
+      lower = plus(lower, times(weight, v128.load(at, 3 * PACK + VECTOR)));
+    }
+    for (let tap = unrolled; tap < taps; tap++) {
+      weight = v128.load64_splat(weights + tap * DOUBLE);
+      upper = plus(upper, times(weight, v128.load(at + tap * PACK)));
+      lower = plus(lower, times(weight, v128.load(at + tap * PACK, VECTOR)));
+    }
+    v128.store(sums, upper);
+    v128.store(sums, lower, VECTOR);
+    firsts += 4;
+    weights += taps * DOUBLE;
+    sums += PACK;
+  } while (sums < end);
+}
+
+function passAlong(crossing: Crossing, line: usize, sums: usize): void {
+  const taps = crossing.xTaps;
+  if (taps === 2) inline.always(blendColumns(crossing, line, sums, 2, 2));
+  else if (taps === 3) inline.always(blendColumns(crossing, line, sums, 3, 3));
+  else if (taps === 4) inline.always(blendColumns(crossing, line, sums, 4, 4));
+  else inline.always(blendColumns(crossing, line, sums, taps, 4));
+}
+
+function fillStrip(job: Propagation, strip: i32, thread: i32): void {
+  const index = load<i32>(job.strips + 8 * strip);
+  const top: usize = load<u32>(job.strips + 8 * strip, 4);
+  const target = patchAt(job.patches, job.sourceCount + index);
+  const rowBytes = target.rowBytes;
+  const line = job.lines.of(thread);
+  const sums = job.sums.of(thread);
+  memory.fill(sums, 0, STRIP_ROWS * rowBytes);
+  for (let s = 0; s < job.sourceCount; s++) {
+    const crossing = changetype<Crossing>(job.crossings + <usize>(index * job.sourceCount + s) * offsetof<Crossing>());
+    // A row before the first wraps round to a large number.
+    const row = top - crossing.yStart;
+    if (row >= crossing.yCount) continue;
+    const source = patchAt(job.patches, s);
+    const from = job.from + source.start + crossing.left;
+    passDown(crossing, row, from, source.rowBytes, line);
+    passDown(crossing, row + 2, from, source.rowBytes, line + VECTOR);
+    passAlong(crossing, line, sums + crossing.xStart * PACK);
+  }
+  for (let row = top, end = min(top + STRIP_ROWS, target.rows); row < end; row += 2) {
+    let to = job.to + target.start + row * rowBytes;
+    // The partner of a last, odd row is thrown away.
+    const below = row + 1 < end ? rowBytes : line - to;
+    for (let at = sums + (row - top) * DOUBLE, last = to + rowBytes; to < last; to += VECTOR, at += 2 * PACK) {
+      inline.always(storeTransposed2(v128.load(at), v128.load(at, PACK), to, below));
     }
   }
 }
 
-function rowOrZeros(job: Propagation, plane: Patch, row: usize): usize {
-  // A row before the first wraps round to a large number.
-  return row < plane.rows ? job.planes + plane.start + row * plane.rowBytes : job.zeros;
-}
-
-/** The adjoint of a shift is the opposite shift, of a plane with zeros round it. */
-function addShiftedPlane(job: Propagation, layer: Patch, plane: Patch, crossing: Crossing, line: usize): void {
-  const span = spanOf(crossing, plane, job.taps);
-  let to = job.layers + layer.start + entry(crossing.yFirsts, 0) * layer.rowBytes + entry(crossing.xFirsts, 0) * DOUBLE;
-  memory.fill(line - MARGIN, 0, plane.rowBytes + 2 * MARGIN);
-  for (let row: usize = 0; row < plane.rows + job.taps - 1; row++, to += layer.rowBytes) {
-    const a = rowOrZeros(job, plane, row);
-    const b = rowOrZeros(job, plane, row - 1);
-    const c = rowOrZeros(job, plane, row - 2);
-    const d = rowOrZeros(job, plane, row - 3);
-    setBlend(line, a, b, c, d, crossing.yWeights, plane.rowBytes, job.taps);
-    addFiltered(to, line, -DOUBLE, crossing.xWeights, span, job.taps);
-  }
-}
-
-function addScaledPlane(job: Propagation, layer: Patch, plane: Patch, crossing: Crossing, line: usize): void {
-  const taps = job.taps;
-  const left = entry(crossing.xFirsts, 0) * DOUBLE;
-  const span = spanOf(crossing, plane, taps);
-  for (let row: usize = 0, from = job.planes + plane.start; row < plane.rows; row++, from += plane.rowBytes) {
-    memory.fill(line, 0, span);
-    let weights = crossing.xWeights;
-    for (let at: usize = 0; at < plane.rowBytes; at += DOUBLE) {
-      const value = load<f64>(from + at);
-      let to = line + entry(crossing.xFirsts, at / DOUBLE) * DOUBLE - left;
-      // One at a time: a vector that overlaps the last one stored would wait for it.
-      for (let tap: usize = 0; tap < taps; tap++, to += DOUBLE, weights += DOUBLE) {
-        store<f64>(to, load<f64>(to) + value * load<f64>(weights));
-      }
-    }
-    const to = job.layers + layer.start + entry(crossing.yFirsts, row) * layer.rowBytes + left;
-    for (let tap: usize = 0; tap < taps; tap++) {
-      addMultiple(to + tap * layer.rowBytes, load<f64>(crossing.yWeights + (row * taps + tap) * DOUBLE), line, span);
-    }
-  }
-}
-
-function fillPlane(job: Propagation, beam: i32, thread: i32): void {
-  const plane = job.patch(job.layerCount + beam);
-  memory.fill(job.planes + plane.start, 0, plane.rows * plane.rowBytes);
-  for (let layer = 0; layer < job.layerCount; layer++) {
-    addLayer(job, job.patch(layer), plane, job.crossing(beam, layer), job.lines.of(thread));
-  }
-}
-
-function fillLayer(job: Propagation, index: i32, thread: i32): void {
-  const layer = job.patch(index);
-  const line = job.lines.of(thread) + MARGIN;
-  memory.fill(job.layers + layer.start, 0, layer.rows * layer.rowBytes);
-  for (let beam = 0; beam < job.beamCount; beam++) {
-    const crossing = job.crossing(beam, index);
-    if (crossing.isShift) addShiftedPlane(job, layer, job.patch(job.layerCount + beam), crossing, line);
-    else addScaledPlane(job, layer, job.patch(job.layerCount + beam), crossing, line);
-  }
-}
-
-export function propagate(job: Propagation, layers: usize, planes: usize): void {
-  job.layers = layers;
-  job.planes = planes;
-  parallelFor<Propagation>(fillPlane, job, job.beamCount);
-}
-
-export function propagateAdjoint(job: Propagation, planes: usize, layers: usize): void {
-  job.layers = layers;
-  job.planes = planes;
-  parallelFor<Propagation>(fillLayer, job, job.layerCount);
+export function propagate(job: Propagation, from: usize, to: usize): void {
+  job.from = from;
+  job.to = to;
+  parallelFor<Propagation>(fillStrip, job, job.stripCount);
 }

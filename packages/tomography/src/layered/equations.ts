@@ -68,7 +68,8 @@ export class LayeredEquations {
   solve(slopes: Float64Array, limit: number, isFixed: boolean, report: Report): void {
     const { W } = this.operators;
     const sizes = this.#sizes;
-    W.apply(slopes, this.#weighted);
+    this.#weighted.set(slopes);
+    W.weigh(this.#weighted.byteOffset, this.#weighted.byteOffset);
     // The right-hand side is not formed on a warm start; its squared length is taken to go as the slopes' own.
     if (this.#isWarm) sizes[REFERENCE] *= W.energy[0] / sizes[SIGNAL];
     sizes[SIGNAL] = W.energy[0];
@@ -96,11 +97,12 @@ export class LayeredEquations {
     this.reset();
   }
 
-  /** out = W (s − H u). */
+  /** out = W (s − H u), for a window on the kernels' memory. */
   #weighMisfit(slopes: Float64Array, out: Float64Array): void {
-    const predicted = this.#predicted;
-    for (let i = 0; i < slopes.length; i++) out[i] = slopes[i] - predicted[i];
-    this.operators.W.apply(out, out);
+    const { kernels, W } = this.operators;
+    out.set(slopes);
+    kernels.exports.subtract(out.byteOffset, this.#slopePointers[0], out.byteLength);
+    W.weigh(out.byteOffset, out.byteOffset);
   }
 
   /** Forms the residual from the weighted misfit, and measures it. */
@@ -133,7 +135,7 @@ export class LayeredEquations {
 
       exports.turn(this.#descent);
       H.apply(this.#direction, this.#slopePointers[1]);
-      W.apply(this.#seen, this.#weighted);
+      W.weigh(this.#slopePointers[1], this.#slopePointers[2]);
       scalars[CURVATURE] = W.energy[0];
       H.applyAdjoint(this.#slopePointers[2], this.#work);
       exports.descend(this.#descent);

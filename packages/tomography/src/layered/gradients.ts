@@ -82,6 +82,16 @@ function nodeTaps({ fine, side, beam }: SensorLattice): { places: number[]; weig
   return { places, weights };
 }
 
+/** Each `Run` of assembly/layered/fried.ts, on a lattice `width` nodes wide. */
+function runsOf({ valid, size }: SensorGeometry, width: number): number[] {
+  const runs: number[] = [];
+  valid.forEach((cell, k) => {
+    if (cell % size > 0 && valid[k - 1] === cell - 1) runs[runs.length - 1] += DOUBLE;
+    else runs.push(DOUBLE * (Math.floor(cell / size) * width + (cell % size)), DOUBLE * k, DOUBLE);
+  });
+  return runs;
+}
+
 /** A `Lattice` of assembly/layered/gradients.ts, whose plane starts at the point `start`. */
 function latticeRow(kernels: LayeredKernels, lattice: SensorLattice, start: number): number[] {
   const { upload } = kernels;
@@ -91,14 +101,16 @@ function latticeRow(kernels: LayeredKernels, lattice: SensorLattice, start: numb
   const width = isTurned ? fine.size * steps + 1 : beam.columns;
   const nodes = isTurned ? nodeTaps(lattice) : { places: [], weights: [] };
   const valueCount = isTurned ? width * width : 0;
-  const cells = Array.from(fine.valid).flatMap((cell, j) => [
+  const runs = steps === 1 && fine === sensor ? runsOf(sensor, width) : [];
+  const cells = Array.from(runs.length > 0 ? [] : fine.valid).flatMap((cell, j) => [
     DOUBLE * steps * (Math.floor(cell / fine.size) * width + (cell % fine.size)),
     DOUBLE * owners[j],
   ]);
   const perWidth = side.map((weight) => weight / fine.pitch);
   return [
     ...[start, pointCount([beam]), beam.columns, sensor.packedStart, sensor.valid.length].map((n) => DOUBLE * n),
-    ...[fine.valid.length, upload(Int32Array, cells), upload(Float64Array, weights)],
+    ...[runs.length / 3, upload(Int32Array, runs)],
+    ...[cells.length / 2, upload(Int32Array, cells), upload(Float64Array, runs.length > 0 ? [] : weights)],
     ...[DOUBLE * width, steps, upload(Float64Array, perWidth)],
     ...[nodes.places.length / 2, upload(Int32Array, nodes.places), upload(Float64Array, nodes.weights)],
     ...[newVector(kernels, valueCount), DOUBLE * valueCount],

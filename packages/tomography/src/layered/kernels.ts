@@ -9,18 +9,19 @@ export type JobProduct = (job: number, from: number, to: number) => void;
 /** What assembly/layered/index.ts exports. Objects and arrays are pointers. */
 interface Exports {
   createPropagation(
-    layers: number,
-    beams: number,
-    taps: number,
+    sourceCount: number,
+    stripCount: number,
     patches: number,
     crossings: number,
+    strips: number,
     longestRowBytes: number,
   ): number;
   propagate: JobProduct;
-  propagateAdjoint: JobProduct;
   createGradients(sensors: number, lattices: number): number;
   takeGradients: JobProduct;
   takeGradientsAdjoint: JobProduct;
+  createNoise(count: number, sensors: number, energies: number): number;
+  weighByNoise(job: number, from: number, to: number, whitens: boolean): void;
   createSynthesis(rows: number, columns: number, layers: number, patches: number, gains: number): number;
   synthesize: JobProduct;
   synthesizeAdjoint: JobProduct;

@@ -1,13 +1,28 @@
 import type { FloatArray } from "@ao/core";
+import { dot } from "@ao/core/internal";
 import { type Geometry, orthonormalise, slopeModes } from "@ao/optics/internal";
 import { forEachNoiseBlock } from "../covariance/matrices.js";
+import { toEven } from "./grids.js";
+import { DOUBLE, type LayeredKernels, loadLayeredKernels, newVector } from "./kernels.js";
+
+/** The entries of a subaperture's lower triangular whitening: xx, yx and yy. */
+const WHITENING_ROWS = 3;
 
 interface SensorPart {
   readonly start: number;
   readonly count: number;
-  /** The removed modes' slopes, and an orthonormal basis of them after whitening: always three, some perhaps zero. */
+  /** The removed modes' slopes. */
   readonly modes: Float64Array[];
-  readonly basis: Float64Array[];
+  /** To the `table` of its `SensorNoise` in assembly/layered/noise.ts. */
+  readonly pointer: number;
+}
+
+/** Windows on the kernels' memory. */
+interface Windows {
+  readonly energies: Float64Array;
+  readonly slopes: Float64Array;
+  /** For each sensor, the whitening, and an orthonormal basis of its modes after that, some perhaps zero. */
+  readonly tables: readonly { whitening: Float64Array; basis: Float64Array[] }[];
 }
 
 /**
@@ -21,96 +36,102 @@ export class NoisePrecision {
   /** The covariance's diagonal, and at each x slope its entry with the y slope. */
   readonly #variance: Float64Array;
   readonly #covariance: Float64Array;
-  /** The same of the lower triangular whitening. */
-  readonly #scale: Float64Array;
-  readonly #shear: Float64Array;
+  /** Pointers. */
+  readonly #job: number;
+  readonly #energies: number;
+  readonly #slopes: number;
+  #windows: Windows;
 
-  constructor(geometry: Geometry) {
-    const vector = (): Float64Array => new Float64Array(geometry.slopeCount);
-    [this.#variance, this.#covariance, this.#scale, this.#shear] = [vector(), vector(), vector(), vector()];
+  constructor(
+    geometry: Geometry,
+    private readonly kernels: LayeredKernels = loadLayeredKernels(1),
+  ) {
+    [this.#variance, this.#covariance] = [0, 1].map(() => new Float64Array(geometry.slopeCount));
     forEachNoiseBlock(geometry, (x, y, xx, xy, yy) => {
       [this.#variance[x], this.#covariance[x], this.#variance[y]] = [xx, xy, yy];
     });
     this.#sensors = geometry.sensors.map((sensor) => {
-      const count = sensor.valid.length;
-      const basis = [0, 1, 2].map(() => new Float64Array(2 * count));
-      return { start: sensor.packedStart, count, modes: slopeModes(sensor), basis };
+      const [count, modes] = [sensor.valid.length, slopeModes(sensor)];
+      const pointer = newVector(kernels, (WHITENING_ROWS + 2 * modes.length) * toEven(count));
+      return { start: sensor.packedStart, count, modes, pointer };
     });
+    const table = this.#sensors.flatMap((s) => [DOUBLE * s.start, DOUBLE * s.count, s.modes.length, s.pointer]);
+    this.#energies = newVector(kernels, 1 + this.#sensors.length);
+    this.#slopes = newVector(kernels, geometry.slopeCount);
+    this.#job = kernels.exports.createNoise(this.#sensors.length, kernels.upload(Int32Array, table), this.#energies);
+    this.#windows = this.#openWindows();
     this.keep();
   }
 
   /** Gives weight only to the slopes that are marked 1; by default to all. */
   keep(present?: Uint8Array): void {
     const variance = this.#variance;
-    const scale = this.#scale;
-    const shear = this.#shear;
+    const covariance = this.#covariance;
+    const { tables } = this.#currentWindows();
     for (let s = 0; s < this.#sensors.length; s++) {
-      const { start, count, modes, basis } = this.#sensors[s];
+      const { start, count, modes } = this.#sensors[s];
+      const { whitening, basis } = tables[s];
+      const row = toEven(count);
       for (let k = 0, x = start, y = start + count; k < count; k++, x++, y++) {
         const hasX = present ? present[x] : 1;
         const hasY = present ? present[y] : 1;
-        const regression = (hasX * this.#covariance[x]) / variance[x];
-        scale[x] = hasX / Math.sqrt(variance[x]);
-        scale[y] = hasY / Math.sqrt(variance[y] - regression * this.#covariance[x]);
-        shear[x] = -regression * scale[y];
+        const regression = (hasX * covariance[x]) / variance[x];
+        const xx = (whitening[k] = hasX / Math.sqrt(variance[x]));
+        const yy = (whitening[2 * row + k] = hasY / Math.sqrt(variance[y] - regression * covariance[x]));
+        const yx = (whitening[row + k] = -regression * yy);
         for (let m = 0; m < modes.length; m++) {
-          basis[m][k] = scale[x] * modes[m][k];
-          basis[m][count + k] = shear[x] * modes[m][k] + scale[y] * modes[m][count + k];
+          basis[m][k] = xx * modes[m][k];
+          basis[m][row + k] = yx * modes[m][k] + yy * modes[m][count + k];
         }
       }
-      if (modes.length > 0) orthonormalise(basis);
+      orthonormalise(basis);
     }
   }
 
   /** The mean weight of a sensor's slopes, in rad⁻². */
   meanWeight(sensor: number): number {
-    const { start, count } = this.#sensors[sensor];
-    let sum = 0;
-    for (let i = start; i < start + 2 * count; i++) sum += this.#scale[i] ** 2 + this.#shear[i] ** 2;
-    return sum / (2 * count);
+    const { whitening } = this.#currentWindows().tables[sensor];
+    return dot(whitening, whitening) / (2 * this.#sensors[sensor].count);
+  }
+
+  /** to = Fᵀ F from, for vectors in the kernels' memory. The two may be one. */
+  weigh(from: number, to: number): void {
+    this.kernels.exports.weighByNoise(this.#job, from, to, true);
+    this.energy[0] = this.#currentWindows().energies[0];
   }
 
   /** out = Fᵀ F x. The two may be one array. */
   apply(slopes: FloatArray, out: Float64Array): void {
-    const scale = this.#scale;
-    const shear = this.#shear;
-    for (let s = 0; s < this.#sensors.length; s++) {
-      const { start, count } = this.#sensors[s];
-      for (let x = start, y = start + count; x < start + count; x++, y++) {
-        out[y] = shear[x] * slopes[x] + scale[y] * slopes[y];
-        out[x] = scale[x] * slopes[x];
-      }
-    }
-    this.applyRoot(out);
+    this.#multiply(slopes, out, true);
   }
 
   /** z = Fᵀ z, which leaves the squared length of z without its modes in `energy`. */
   applyRoot(z: Float64Array): void {
-    const scale = this.#scale;
-    const shear = this.#shear;
-    let energy = 0;
-    for (let s = 0; s < this.#sensors.length; s++) {
-      const { start, count, basis } = this.#sensors[s];
-      const first = basis[0];
-      const second = basis[1];
-      const third = basis[2];
-      let a = 0;
-      let b = 0;
-      let c = 0;
-      for (let k = 0; k < 2 * count; k++) {
-        const value = z[start + k];
-        a += first[k] * value;
-        b += second[k] * value;
-        c += third[k] * value;
-      }
-      for (let i = 0, j = count; i < count; i++, j++) {
-        const x = z[start + i] - a * first[i] - b * second[i] - c * third[i];
-        const y = z[start + j] - a * first[j] - b * second[j] - c * third[j];
-        energy += x * x + y * y;
-        z[start + i] = scale[start + i] * x + shear[start + i] * y;
-        z[start + j] = scale[start + j] * y;
-      }
-    }
-    this.energy[0] = energy;
+    this.#multiply(z, z, false);
+  }
+
+  #multiply(x: FloatArray, out: Float64Array, whitens: boolean): void {
+    const { slopes, energies } = this.#currentWindows();
+    slopes.set(x);
+    this.kernels.exports.weighByNoise(this.#job, this.#slopes, this.#slopes, whitens);
+    out.set(slopes);
+    this.energy[0] = energies[0];
+  }
+
+  /** A memory that grows may leave its old windows empty. */
+  #currentWindows(): Windows {
+    if (this.#windows.energies.length === 0) this.#windows = this.#openWindows();
+    return this.#windows;
+  }
+
+  #openWindows(): Windows {
+    const { view } = this.kernels;
+    const tables = this.#sensors.map(({ count, modes, pointer }) => {
+      const rows = (first: number, length: number): Float64Array =>
+        view(Float64Array, pointer + DOUBLE * first * toEven(count), length * toEven(count));
+      return { whitening: rows(0, WHITENING_ROWS), basis: modes.map((_, m) => rows(WHITENING_ROWS + 2 * m, 2)) };
+    });
+    const slopes = view(Float64Array, this.#slopes, this.#variance.length);
+    return { energies: view(Float64Array, this.#energies, 1), slopes, tables };
   }
 }

@@ -30,7 +30,7 @@ export function layeredOperators(
   const layers = newVector(kernels, S.rows);
   const H = chain(measurement(kernels, model), layers, S);
   const T = chain(propagation(kernels, model.grids, model.targets, model.taps), layers, S);
-  return { kernels, model, layers, S, H, T, W: new NoisePrecision(geometry) };
+  return { kernels, model, layers, S, H, T, W: new NoisePrecision(geometry, kernels) };
 }
 
 /** Refuses a model whose beams, with this many more float64 values, cannot be held. `arrays` starts the sentence. */
