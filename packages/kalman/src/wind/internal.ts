@@ -1,1 +1,1 @@
-export {};
+export { paperWindCost } from "./cost.js";
