@@ -1,1 +1,2 @@
-export {};
+// src/frim/kernels.ts has the same list.
+export { createFractalSynthesis, gatherLayers, refineLayers } from "./synthesis";

@@ -1,5 +1,10 @@
 import type { MethodTraits } from "../engine.js";
-import { sparseEngine } from "../layered/sparse.js";
+import { sparseNoiseFloor, sparseTolerance } from "../layered/defaults.js";
+import { frimEngine } from "./engine.js";
 
-// PLACEHOLDER
-export const frimMethod: MethodTraits = { create: sparseEngine, tolerance: () => 1e-3, noiseFloor: () => 0.01 };
+export const frimMethod: MethodTraits = {
+  create: frimEngine,
+  preconditioners: ["diagonal", "jacobi", "none"],
+  tolerance: sparseTolerance,
+  noiseFloor: sparseNoiseFloor,
+};
