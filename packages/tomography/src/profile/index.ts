@@ -1,1 +1,3 @@
-export {};
+export type * from "./api.js";
+export { estimateProfile } from "./estimate.js";
+export { reduceProfile } from "./reduce.js";

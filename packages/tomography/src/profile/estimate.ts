@@ -1,0 +1,153 @@
+import {
+  checkBoolean,
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  checkPositive,
+  checkSignal,
+} from "@ao/core/internal";
+import type { System } from "@ao/optics";
+import { ARCSEC, coneFactor, geometryOf, withSensors } from "@ao/optics/internal";
+import type { AltitudeResponse, MeasuredLayer, ProfileEstimate, ProfileOptions, Telemetry } from "./api.js";
+import { blocksOf } from "./curvature.js";
+import { createKernels } from "./kernel.js";
+import { totalOf } from "./layers.js";
+import { measure } from "./measure.js";
+import { type Finding, PROFILE_METHODS } from "./methods.js";
+import { idleSensorNotes, meansNotes, mirrorNotes, sightNotes } from "./notes.js";
+import { matchOf, putBack, Residual, sheetAt, strengthOf } from "./residual.js";
+import { centredRun, FEWEST_FRAMES, packedRun, runsOf } from "./runs.js";
+import { candidateRanges, checkBaselines, profilingSensors, type Sight, sightOf } from "./sight.js";
+import { sensorStrengths, shareInMeans } from "./strength.js";
+import { fitWinds, windDelays } from "./winds.js";
+import { cosZenithOf, windKeys } from "./zenith.js";
+
+const MAX_ALTITUDE = 25_000;
+const FRAME_RATE = 500;
+/** By default it pools as many frames as hold this many slopes. */
+const SLOPES_POOLED = 5e7;
+/** The most of a layer that is taken to have gone with the means. */
+const MOST_IN_MEANS = 0.6;
+const RESPONSE = { spacing: 0.1, points: 160 };
+
+function checkProfileOptions(options: ProfileOptions): void {
+  checkOptions(options, ["method", "maxAltitude", "frameRate", "frames", "keepMeans", "signal", "onProgress"]);
+  const { method, maxAltitude, frameRate, frames, keepMeans, signal, onProgress } = options;
+  if (method !== undefined) checkChoice("method", method, Object.keys(PROFILE_METHODS));
+  if (maxAltitude !== undefined) checkPositive("maxAltitude", maxAltitude);
+  if (frameRate !== undefined) checkPositive("frameRate", frameRate);
+  if (frames !== undefined) checkInteger("frames", frames, FEWEST_FRAMES);
+  if (keepMeans !== undefined) checkBoolean("keepMeans", keepMeans);
+  if (onProgress !== undefined) checkFunction("onProgress", onProgress);
+  checkSignal(signal);
+}
+
+/** `residuals` have the resolved layers taken out. */
+function responseOf(
+  residuals: readonly Residual[],
+  finding: Finding,
+  sight: Sight,
+  cosZenith: number,
+): AltitudeResponse {
+  const [total, placed] = [totalOf(finding.sheets), finding.sheets.filter((sheet) => sheet !== finding.unresolved)];
+  const ranges = Float64Array.from(candidateRanges(sight, RESPONSE.spacing, RESPONSE.points));
+  const model = residuals.map(({ map, kernels }) => new Residual(map, kernels, true));
+  for (const sheet of placed) putBack(model, sheet);
+  const [fitted, left] = [model, residuals].map((maps) =>
+    ranges.map((range) => strengthOf(matchOf(maps, sheetAt(range))) / total),
+  );
+  const measured = fitted.map((value, i) => value + left[i]);
+  return { altitudes: ranges.map((range) => range * cosZenith), measured, fitted };
+}
+
+/**
+ * Estimates r0, the layers and their winds from open-loop slopes of two or more sensors. Of the system's atmosphere only
+ * the outer scale is used, and that hardly matters. Noise, and each sensor's tip, tilt and focus, do not enter the fit.
+ */
+export function estimateProfile(system: System, telemetry: Telemetry, options: ProfileOptions = {}): ProfileEstimate {
+  checkProfileOptions(options);
+  const whole = geometryOf(system);
+  const { method = "covariance", maxAltitude = MAX_ALTITUDE, keepMeans = false } = options;
+  const frameRate = options.frameRate ?? system.loop?.frameRate ?? FRAME_RATE;
+  const progressOf = (stage: string) => (share: number) => {
+    options.signal?.throwIfAborted();
+    options.onProgress?.(stage, share);
+  };
+  const cosZenith = cosZenithOf(system);
+  const fine = profilingSensors(whole);
+  const geometry = withSensors(whole, fine);
+  const { sensors, slopeCount, diameter, outerScale } = geometry;
+  checkBaselines(sensors);
+
+  const packed = runsOf(telemetry, whole).map((run) => packedRun(run, whole, fine));
+  const runs = keepMeans ? packed : packed.map((run) => centredRun(run, slopeCount, progressOf("means")));
+  const finest = sensors.reduce((best, sensor) => (sensor.pitch < best.pitch ? sensor : best));
+  const { powers, simultaneous, delayed, frames } = measure(sensors.map(blocksOf), runs, {
+    mostFrames: options.frames ?? Math.ceil(SLOPES_POOLED / slopeCount),
+    delays: windDelays(finest.pitch, frameRate, Math.max(...runs.map((run) => run.frames))),
+    frameRate,
+    onProgress: progressOf("covariances"),
+  });
+
+  progressOf("layers")(0);
+  const kernels = createKernels(geometry);
+  const strengths = sensorStrengths(geometry, powers, kernels);
+  const live = strengths.map(({ sensor }) => sensor);
+  const sight = sightOf(diameter, live, maxAltitude / cosZenith);
+  const residuals = simultaneous.map((map) => new Residual(map, kernels));
+  const r0 = system.atmosphere.r0 * cosZenith ** (3 / 5);
+  const onProgress = progressOf("layers");
+  const evidence = { geometry, r0, runs, sight, strengths, residuals, frames: options.frames, onProgress };
+  const finding = PROFILE_METHODS[method](evidence);
+  const { sheets, unresolved, converged } = finding;
+  const winds = fitWinds(delayed, kernels, sheets, unresolved, progressOf("winds"));
+
+  // A run's mean holds the part of a layer that the wind was too slow to carry past.
+  const inMeans = sheets.map((sheet, l) => {
+    const wind = winds[l];
+    if (keepMeans || !wind) return 0;
+    const step = wind.velocity.map((speed) => speed / frameRate / (coneFactor(finest, sheet) * finest.pitch));
+    return Math.min(MOST_IN_MEANS, shareInMeans(kernels(finest, finest, 1), step, runs));
+  });
+  const restored = sheets.map(({ range, fraction }, l) => sheetAt(range, fraction / (1 - inMeans[l])));
+  const total = totalOf(restored);
+  const layers = restored.map(({ range, fraction }, l) => ({
+    altitude: range * cosZenith,
+    fraction: fraction / total,
+    ...(winds[l] && windKeys(winds[l].velocity)),
+  }));
+  const measured = layers.map((layer, l): MeasuredLayer => ({
+    ...layer,
+    ...(winds[l] && { windQuality: Math.min(1, winds[l].share) }),
+    isResolved: sheets[l] !== unresolved,
+  }));
+  const noiseArcsec = whole.sensors.map(
+    (own) => (strengths.find(({ sensor }) => sensor === sensors[fine.indexOf(own)])?.noise ?? NaN) / ARCSEC,
+  );
+  const estimate = {
+    method,
+    atmosphere: { r0: system.atmosphere.r0 * total ** (-3 / 5), outerScale, layers },
+    layers: measured,
+    resolution: sight.resolutionAt(0) * cosZenith,
+    maxAltitude: sight.top * cosZenith,
+    unresolvedFraction: totalOf(measured.filter(({ isResolved }) => !isResolved)),
+    noiseArcsec,
+    response: responseOf(residuals, finding, sight, cosZenith),
+    frames: finding.frames ?? frames,
+    converged,
+  };
+  const isRateAssumed = (options.frameRate ?? system.loop?.frameRate) === undefined;
+  const notes = [
+    ...idleSensorNotes(
+      fine.map((sensor) => whole.sensors.indexOf(sensor)),
+      noiseArcsec,
+    ),
+    ...mirrorNotes(residuals, sight, totalOf(sheets)),
+    ...sightNotes(estimate, sight),
+    ...meansNotes(inMeans),
+    ...finding.notes,
+    ...(isRateAssumed ? [`The winds assume ${FRAME_RATE} frames a second, as no frame rate is given.`] : []),
+  ];
+  return { ...estimate, notes };
+}

@@ -1,0 +1,91 @@
+// The two ways from telemetry to layers. Both give strengths that add up to what the sensors saw.
+import { type Geometry, noiseShape, type SensorGeometry } from "@ao/optics/internal";
+import { vonKarman } from "@ao/priors";
+import type { ProfileMethod, SlopeRun } from "./api.js";
+import { restoreFocus } from "./focus.js";
+import { fitLayers, joined } from "./layers.js";
+import { chanceGain, matchOf, type Residual, type Sheet, sheetAt, takeOut } from "./residual.js";
+import { candidateRanges, type Sight } from "./sight.js";
+import { sparseProfile } from "./sparse/index.js";
+import { meanSeen, seenOf, type SensorStrength } from "./strength.js";
+
+export interface Evidence {
+  /** With only the sensors that the runs hold. */
+  readonly geometry: Geometry;
+  /** That of the geometry's turbulence, along the line of sight. */
+  readonly r0: number;
+  readonly runs: readonly SlopeRun[];
+  readonly sight: Sight;
+  readonly strengths: readonly SensorStrength[];
+  /** The simultaneous maps, from which a method takes its layers out. */
+  readonly residuals: readonly Residual[];
+  /** The most frames that the user allows. */
+  readonly frames?: number;
+  onProgress(share: number): void;
+}
+
+export interface Finding {
+  /** From the ground up. */
+  readonly sheets: readonly Sheet[];
+  /** The one among them, if any, that stands for turbulence that no two sensors share. */
+  readonly unresolved?: Sheet;
+  readonly frames?: number;
+  readonly converged: boolean;
+  readonly notes: readonly string[];
+}
+
+/** What the layers leave of the sensors' variance counts if it is this share of it, and this many standard errors. */
+const LEAST_UNRESOLVED = 0.03;
+const SIGNIFICANCE = 2;
+
+function scaledToSeen(sheets: readonly Sheet[], strengths: readonly SensorStrength[]): Sheet[] {
+  const factor = meanSeen(strengths) / seenOf(strengths, sheets);
+  return sheets.map(({ range, fraction }) => sheetAt(range, factor * fraction));
+}
+
+function covariance({ sight, strengths, residuals }: Evidence): Finding {
+  const { sheets, converged } = fitLayers(residuals, sight);
+  const left = meanSeen(strengths) - seenOf(strengths, sheets);
+  const variance = chanceGain(residuals) * sheets.reduce((sum, sheet) => sum + 1 / matchOf(residuals, sheet).square, 0);
+  if (
+    left < Math.max(LEAST_UNRESOLVED * meanSeen(strengths), SIGNIFICANCE * Math.sqrt(variance)) &&
+    sheets.length > 0
+  ) {
+    const scaled = scaledToSeen(sheets, strengths);
+    sheets.forEach(({ range, fraction }, l) => takeOut(residuals, sheetAt(range, scaled[l].fraction - fraction)));
+    return { sheets: scaled, converged, notes: [] };
+  }
+  const unresolved = sheetAt(sight.beyond, left / seenOf(strengths, [sheetAt(sight.beyond)]));
+  return { sheets: [...sheets, unresolved], unresolved, converged, notes: [] };
+}
+
+/** The sparse method's candidates are this many resolutions apart. A layer between two is shared by them. */
+const SPARSE_SPACING = 0.5;
+const MOST_SPARSE_CANDIDATES = 40;
+
+function withNoise(sensor: SensorGeometry, rms = sensor.noise): SensorGeometry {
+  const shapes = Array.from(sensor.valid, (_, k) => noiseShape(sensor, k));
+  const meanShape = shapes.reduce((sum, [xx, , yy]) => sum + (xx + yy) / 2, 0) / shapes.length;
+  return { ...sensor, noise: rms / Math.sqrt(meanShape) };
+}
+
+function sparse({ geometry, r0, runs, sight, strengths, residuals, frames, onProgress }: Evidence): Finding {
+  const measured: Geometry = {
+    ...geometry,
+    turbulence: vonKarman({ r0: r0 * meanSeen(strengths) ** (-3 / 5), outerScale: geometry.outerScale }),
+    sensors: geometry.sensors.map((own) => withNoise(own, strengths.find(({ sensor }) => sensor === own)?.noise)),
+  };
+  const ranges = candidateRanges(sight, SPARSE_SPACING, MOST_SPARSE_CANDIDATES);
+  const found = sparseProfile(measured, runs, {
+    ranges,
+    frames,
+    onProgress: (done, total) => onProgress(done / total),
+  });
+  const chosen = ranges.map((range, i) => sheetAt(range, found.fractions[i])).filter(({ fraction }) => fraction > 0);
+  const sheets = scaledToSeen(joined(chosen, sight), strengths);
+  restoreFocus(residuals, sheets);
+  for (const sheet of sheets) takeOut(residuals, sheet);
+  return { sheets, frames: found.frames, converged: found.converged, notes: found.notes };
+}
+
+export const PROFILE_METHODS: Record<ProfileMethod, (evidence: Evidence) => Finding> = { covariance, sparse };
