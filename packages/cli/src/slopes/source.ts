@@ -54,7 +54,7 @@ const LOOP_STATES = new Map([
   ["open", false],
 ]);
 
-function openSlopeArray(path: string, { hdu, variable }: SlopeOptions): ArrayFile {
+export function openSlopeArray(path: string, { hdu, variable }: SlopeOptions): ArrayFile {
   const named = hdu === undefined ? (variable ?? telemetryNames(path).slopes) : variable;
   const file = openArray(openSource(path), { name: path, hdu, variable: named });
   if (file.complex) throw new InputError(`${path} holds complex numbers, expected real slopes.`);

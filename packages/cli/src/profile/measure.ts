@@ -1,0 +1,59 @@
+// From files of slopes to a profile.
+import { InputError } from "@ao/core";
+import { lazy } from "@ao/core/internal";
+import { correctionOf, geometryOf } from "@ao/optics/internal";
+import { type System, tomography } from "@ao/toolkit";
+import { openInput } from "../reconstruct/input.js";
+import { PAUSE_EVERY_MS } from "../signals.js";
+import { groupRuns, statedFrameRate } from "../slopes/runs.js";
+import { showProgress } from "../terminal.js";
+import type { ProfileOptions } from "./options.js";
+
+export interface Measurement {
+  readonly estimate: tomography.ProfileEstimate;
+  readonly runs: number;
+  /** In all the runs, whether pooled or not. */
+  readonly totalFrames: number;
+  /** Whether the mirrors' part was put back into any run. */
+  readonly isPseudoOpenLoop: boolean;
+  readonly notes: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+export function measureProfile(system: System, paths: readonly string[], options: ProfileOptions): Measurement {
+  const { method, maxAltitude, frames, keepMeans, frameRate: givenRate, ...reading } = options;
+  const geometry = geometryOf(system);
+  const subject = { system, geometry, correction: lazy(() => correctionOf(system, geometry)) };
+  const groups = groupRuns(paths, geometry, options);
+  if (options.applied && groups.length > 1) {
+    const expected = "one run with it, or each run's commands in its own file as an array named applied";
+    throw new InputError(`--applied names one file for ${groups.length} runs, expected ${expected}.`);
+  }
+  const inputs = groups.map((files) => openInput(files, subject, reading));
+  const frameRate = givenRate ?? statedFrameRate(paths, options);
+  const loopRate = system.loop?.frameRate;
+  const isOverruled = givenRate === undefined && loopRate !== undefined && (frameRate ?? loopRate) !== loopRate;
+
+  let shownAt = -Infinity;
+  function onProgress(stage: string, share: number): void {
+    if (performance.now() - shownAt < PAUSE_EVERY_MS) return;
+    showProgress(`Profile: ${stage} (${Math.floor(100 * share)}%)`);
+    shownAt = performance.now();
+  }
+  const settings = { method, maxAltitude, frames, keepMeans, frameRate, onProgress };
+  const estimate = tomography.estimateProfile(system, inputs, settings);
+  return {
+    estimate,
+    runs: inputs.length,
+    totalFrames: inputs.reduce((sum, input) => sum + input.frames, 0),
+    isPseudoOpenLoop: inputs.some(({ applied }) => applied !== undefined),
+    notes: [
+      ...inputs.flatMap(({ notes }) => notes),
+      ...(isOverruled
+        ? [`The winds are for the telemetry's RATE of ${frameRate} Hz, not the loop's ${loopRate}.`]
+        : []),
+      ...estimate.notes,
+    ],
+    warnings: [...new Set(inputs.flatMap((input) => input.warnings()))],
+  };
+}
