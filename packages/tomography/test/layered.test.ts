@@ -7,6 +7,7 @@ import { inverse, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { forEachNoiseBlock } from "../src/covariance/matrices.js";
 import { gradients } from "../src/layered/gradients.js";
+import { layerGrids } from "../src/layered/grids.js";
 import { loadLayeredKernels, newVector } from "../src/layered/kernels.js";
 import { layeredModel, measurement } from "../src/layered/model.js";
 import { NoisePrecision } from "../src/layered/noise.js";
@@ -109,9 +110,36 @@ test.each([
   expect(relativeError(product(P, sampled(grids, path)), expected)).toBeLessThan(1e-12);
 });
 
-test("a sensor gives a quadratic's gradient along its own axes", () => {
+test("propagation is exact for planes, and has its adjoint, at any pitch of the layers", () => {
   const geometry = geometryOf(unlike(6));
-  const { lattices } = layeredModel(geometry, SETTINGS);
+  const cases = fc.record({
+    stretch: fc.double({ min: 0.3, max: 5, noNaN: true }),
+    interpolation: fc.constantFrom("cubic", "bilinear"),
+  });
+  const holds = ({ stretch, interpolation }) => {
+    const { lattices, taps } = layeredModel(geometry, { ...SETTINGS, interpolation });
+    const beams = lattices.map(({ beam }) => beam);
+    const grids = layerGrids(geometry, beams, stretch * beams[1].pitch, taps);
+    const P = onArrays(propagation(kernels, grids, beams, taps));
+    const path = (x, y, l) => (1 + l) * x - 2 * y;
+    const expected = sampled(beams, (x, y, b) =>
+      geometry.layers.reduce((sum, layer, l) => {
+        const { cone, shift } = beams[b].meet(layer);
+        return sum + path(cone * x + shift[0], cone * y + shift[1], l);
+      }, 0),
+    );
+    expect(relativeError(product(P, sampled(grids, path)), expected)).toBeLessThan(1e-12);
+    expect(adjointError(P, { seed: 1 })).toBeLessThan(1e-12);
+  };
+  fc.assert(fc.property(cases, holds), { seed: 2, numRuns: 8, examples: [[{ stretch: 2.5, interpolation: "cubic" }]] });
+});
+
+test.each([
+  ["area", 2],
+  ["fried", 1],
+])("a sensor gives a quadratic's gradient along its own axes, by the %s model", (gradient, oversampling) => {
+  const geometry = geometryOf(unlike(6));
+  const { lattices } = layeredModel(geometry, { ...SETTINGS, gradient, oversampling });
   const beams = lattices.map(({ beam }) => beam);
   const planes = sampled(beams, (x, y) => x * x + 3 * x * y - 2 * y);
   const expected = geometry.sensors.flatMap((sensor) =>
@@ -168,6 +196,32 @@ test("the noise's precision ignores dropped slopes and removed modes", () => {
     ),
   ).toBeLessThan(1e-11);
   expect(dropped.map((i) => Math.abs(slopes[i]))).toEqual([0, 0, 0]);
+});
+
+test("the noise's kernel serves any count of slopes and modes, after its memory grows, alike on any threads", () => {
+  const removed = [["tilt"], ["tip", "tilt"], []];
+  const geometry = geometryOf(lopsided((i) => ({ subapertures: 3 + i, removeModes: removed[i] })));
+  const sensors = geometry.sensors.map((sensor) => ({
+    ...sensor,
+    valid: sensor.valid.slice(1 - (sensor.valid.length % 2)),
+  }));
+  let slopeCount = 0;
+  for (const sensor of sensors) [sensor.packedStart, slopeCount] = [slopeCount, slopeCount + 2 * sensor.valid.length];
+  const odd = { ...geometry, sensors, slopeCount };
+  const slopes = normals(slopeCount, 3);
+  const expected = densePrecision(odd, [...slopes.keys()])
+    .mmul(Matrix.columnVector(slopes))
+    .to1DArray();
+  const [single, threaded] = [1, 2].map((threads) => {
+    const own = loadLayeredKernels(threads);
+    const W = new NoisePrecision(odd, own);
+    const [from, to] = [own.upload(Float64Array, [...slopes, NaN]), newVector(own, 1e5)];
+    W.weigh(from, to);
+    return { weighted: [...own.view(Float64Array, to, slopeCount + 1)], energy: W.energy[0] };
+  });
+  expect(relativeError(single.weighted, [...expected, 0])).toBeLessThan(1e-11);
+  expect(single.energy / expected.reduce((sum, value, i) => sum + value * slopes[i], 0)).toBeCloseTo(1, 11);
+  expect(threaded).toEqual(single);
 });
 
 describe("the priors", () => {

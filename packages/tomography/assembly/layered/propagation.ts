@@ -5,7 +5,8 @@
 import { PACK, storeTransposed2, VECTOR } from "../../../fft/assembly/lanes";
 import { create, parallelFor } from "../../../simd/assembly";
 import { createPerThread, PerThread } from "../../../toeplitz/assembly/torus";
-import { DOUBLE, plus, times } from "./pairs";
+import { Crossing, passAlong, passDown } from "./interpolation";
+import { DOUBLE } from "./pairs";
 
 const STRIP_ROWS: usize = 4;
 
@@ -19,27 +20,6 @@ export class Patch {
 
 export function patchAt(table: usize, index: i32): Patch {
   return changetype<Patch>(table + <usize>index * offsetof<Patch>());
-}
-
-/** What a source adds to a target. Each of the target's columns and rows in a range has a first tap, and weights. */
-@unmanaged
-class Crossing {
-  /** The part of a source's row that is read, in bytes. */
-  left: usize;
-  span: usize;
-  xStart: usize;
-  xCount: usize;
-  xTaps: usize;
-  /** In bytes of packs, from `left`. */
-  xFirsts: usize;
-  xWeights: usize;
-  /** Whole strips. */
-  yStart: usize;
-  yCount: usize;
-  yTaps: usize;
-  /** In bytes. */
-  yFirsts: usize;
-  yWeights: usize;
 }
 
 @unmanaged
@@ -76,102 +56,6 @@ export function createPropagation(
   job.lines = createPerThread(STRIP_ROWS * longestRowBytes);
   job.sums = createPerThread(STRIP_ROWS * longestRowBytes);
   return job;
-}
-
-/** Sets half of each pack of `line` to two blends of rows, or with one tap adds them. `taps` must be a constant. */
-function blendRows(line: usize, a: usize, b: usize, step: usize, span: usize, u: usize, v: usize, taps: usize): void {
-  const u0 = v128.load64_splat(u);
-  const v0 = v128.load64_splat(v);
-  const u1 = taps > 1 ? v128.load64_splat(u, DOUBLE) : u0;
-  const v1 = taps > 1 ? v128.load64_splat(v, DOUBLE) : u0;
-  const u2 = taps > 2 ? v128.load64_splat(u, 2 * DOUBLE) : u0;
-  const v2 = taps > 2 ? v128.load64_splat(v, 2 * DOUBLE) : u0;
-  const u3 = taps > 3 ? v128.load64_splat(u, 3 * DOUBLE) : u0;
-  const v3 = taps > 3 ? v128.load64_splat(v, 3 * DOUBLE) : u0;
-  const end = a + span;
-  do {
-    let upper = times(u0, v128.load(a));
-    let lower = times(v0, v128.load(b));
-    if (taps > 1) {
-      upper = plus(upper, times(u1, v128.load(a + step)));
-      lower = plus(lower, times(v1, v128.load(b + step)));
-    }
-    if (taps > 2) {
-      upper = plus(upper, times(u2, v128.load(a + 2 * step)));
-      lower = plus(lower, times(v2, v128.load(b + 2 * step)));
-    }
-    if (taps > 3) {
-      upper = plus(upper, times(u3, v128.load(a + 3 * step)));
-      lower = plus(lower, times(v3, v128.load(b + 3 * step)));
-    }
-    const first = v128.shuffle<f64>(upper, lower, 0, 2);
-    const second = v128.shuffle<f64>(upper, lower, 1, 3);
-    v128.store(line, taps > 1 ? first : plus(first, v128.load(line)));
-    v128.store(line, taps > 1 ? second : plus(second, v128.load(line, PACK)), PACK);
-    a += VECTOR;
-    b += VECTOR;
-    line += 2 * PACK;
-  } while (a < end);
-}
-
-/** Interpolates the crossing's rows `row` and `row` + 1 along y. */
-function passDown(crossing: Crossing, row: usize, source: usize, step: usize, line: usize): void {
-  const taps = crossing.yTaps;
-  const span = crossing.span;
-  const a = source + load<u32>(crossing.yFirsts + 4 * row);
-  const b = source + load<u32>(crossing.yFirsts + 4 * row, 4);
-  const u = crossing.yWeights + row * taps * DOUBLE;
-  const v = u + taps * DOUBLE;
-  if (taps === 2) inline.always(blendRows(line, a, b, step, span, u, v, 2));
-  else if (taps === 3) inline.always(blendRows(line, a, b, step, span, u, v, 3));
-  else inline.always(blendRows(line, a, b, step, span, u, v, 4));
-  for (let tap: usize = 4; tap < taps; tap++) {
-    inline.always(blendRows(line, a + tap * step, b + tap * step, step, span, u + tap * DOUBLE, v + tap * DOUBLE, 1));
-  }
-}
-
-/** Adds to each pack of `sums` a blend of the line's packs. `unrolled`, a constant, is `taps` or else 4. */
-function blendColumns(crossing: Crossing, line: usize, sums: usize, taps: usize, unrolled: usize): void {
-  let weights = crossing.xWeights;
-  let firsts = crossing.xFirsts;
-  const end = sums + crossing.xCount * PACK;
-  do {
-    const at = line + load<u32>(firsts);
-    let weight = v128.load64_splat(weights);
-    let upper = plus(v128.load(sums), times(weight, v128.load(at)));
-    let lower = plus(v128.load(sums, VECTOR), times(weight, v128.load(at, VECTOR)));
-    weight = v128.load64_splat(weights, DOUBLE);
-    upper = plus(upper, times(weight, v128.load(at, PACK)));
-    lower = plus(lower, times(weight, v128.load(at, PACK + VECTOR)));
-    if (unrolled > 2) {
-      weight = v128.load64_splat(weights, 2 * DOUBLE);
-      upper = plus(upper, times(weight, v128.load(at, 2 * PACK)));
-      lower = plus(lower, times(weight, v128.load(at, 2 * PACK + VECTOR)));
-    }
-    if (unrolled > 3) {
-      weight = v128.load64_splat(weights, 3 * DOUBLE);
-      upper = plus(upper, times(weight, v128.load(at, 3 * PACK)));
-      lower = plus(lower, times(weight, v128.load(at, 3 * PACK + VECTOR)));
-    }
-    for (let tap = unrolled; tap < taps; tap++) {
-      weight = v128.load64_splat(weights + tap * DOUBLE);
-      upper = plus(upper, times(weight, v128.load(at + tap * PACK)));
-      lower = plus(lower, times(weight, v128.load(at + tap * PACK, VECTOR)));
-    }
-    v128.store(sums, upper);
-    v128.store(sums, lower, VECTOR);
-    firsts += 4;
-    weights += taps * DOUBLE;
-    sums += PACK;
-  } while (sums < end);
-}
-
-function passAlong(crossing: Crossing, line: usize, sums: usize): void {
-  const taps = crossing.xTaps;
-  if (taps === 2) inline.always(blendColumns(crossing, line, sums, 2, 2));
-  else if (taps === 3) inline.always(blendColumns(crossing, line, sums, 3, 3));
-  else if (taps === 4) inline.always(blendColumns(crossing, line, sums, 4, 4));
-  else inline.always(blendColumns(crossing, line, sums, taps, 4));
 }
 
 function fillStrip(job: Propagation, strip: i32, thread: i32): void {

@@ -59,7 +59,7 @@ function inStrips({ start, taps, firsts, weights }: Band): Band {
   };
 }
 
-/** A `Crossing` of assembly/layered/propagation.ts. */
+/** A `Crossing` of assembly/layered/interpolation.ts. */
 function crossingRow({ upload }: LayeredKernels, source: Plane, [x, y]: Crossing): number[] {
   const left = x.firsts[0] - (x.firsts[0] % 2);
   const span = toEven(x.firsts[x.firsts.length - 1] + x.taps - left);
