@@ -44,7 +44,7 @@ export interface FractalWeights {
 function deviation(variance: number, distance: number): number {
   if (variance > 0 && variance < Infinity) return Math.sqrt(variance);
   throw new InputError(
-    `The structure function and the variance leave ${variance} as the variance of new detail at a distance of ${distance}, expected a positive one; they must be those of a rough stationary field.`,
+    `The structure function and the variance leave ${variance} as the variance of new detail at a distance of ${distance}, expected a positive one; the variance is too small, or the function grows as fast as the distance squared.`,
   );
 }
 
