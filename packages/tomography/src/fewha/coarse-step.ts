@@ -2,7 +2,7 @@
 // coarsest coefficients. Only that layer is propagated, since the engine forms the whole residual afterwards anyway.
 import { cholesky } from "@ao/linalg";
 import type { Solver } from "../layered/equations.js";
-import { chain, type LayeredKernels, newVector } from "../layered/kernels.js";
+import { chain, DOUBLE, type LayeredKernels, newVector } from "../layered/kernels.js";
 import { measurement } from "../layered/model.js";
 import type { LayeredOperators } from "../layered/operators.js";
 import { type WaveletExports, type WaveletLayer, waveletSynthesis } from "./synthesis.js";
@@ -34,8 +34,7 @@ export function coarseStep(
   places.forEach((place, row) => {
     windowOn(change).fill(0)[place] = 1;
     H.apply(change, seen);
-    const slopes = kernels.view(Float64Array, seen, H.rows);
-    W.apply(slopes, slopes);
+    W.weigh(seen, seen);
     H.applyAdjoint(seen, image);
     const column = windowOn(image);
     for (let k = 0; k < count; k++) matrix[row * count + k] = column[places[k]];
@@ -56,6 +55,6 @@ export function coarseStep(
       v[places[k]] = -coarse[k];
     }
     H.apply(change, seen);
-    kernels.exports.subtract(predicted, seen, Float64Array.BYTES_PER_ELEMENT * H.rows);
+    kernels.exports.subtract(predicted, seen, DOUBLE * H.rows);
   };
 }

@@ -1,25 +1,24 @@
 // The data's part of the diagonal in Yudytskiy et al. (2014), Eq. 15. A wavelet is f(x) g(y), and stays such a product
 // through the interpolation and the gradients. So each entry is a few sums Σ a(x) map(x, y) b(y) over a small support.
+import { norm } from "@ao/core/internal";
 import { waveletTransform } from "@ao/fft";
 import type { SensorLattice } from "../layered/gradients.js";
 import { type LayerGrid, positionOn } from "../layered/grids.js";
 import { type TapCount, tapsAt } from "../taps.js";
 import type { WeightMaps } from "./weight-maps.js";
 
-/** A function of one axis as a row of subapertures sees it, from the `first` that does. */
-interface Trace {
-  readonly first: number;
-  /** Its difference across each, over the width, and its mean along each one's side. */
+/** Functions of one axis as a row of subapertures sees them: scale by scale, the scaling functions and then the wavelets. */
+interface Traces {
+  /** The first cell that each reaches. */
+  readonly firsts: Int32Array;
+  /** Where each function's cells start in the arrays below, and where the last one's end. */
+  readonly starts: Int32Array;
+  /** Its difference across each cell, over the width, and its mean along each one's side. */
   readonly slope: Float64Array;
   readonly mean: Float64Array;
 }
 
-type Factor = (trace: Trace, cell: number) => number;
-const SLOPE: Factor = ({ slope }, i) => slope[i];
-const MEAN: Factor = ({ mean }, i) => mean[i];
-const SLOPE_SQUARED: Factor = ({ slope }, i) => slope[i] ** 2;
-const MEAN_SQUARED: Factor = ({ mean }, i) => mean[i] ** 2;
-const PRODUCT: Factor = ({ slope, mean }, i) => slope[i] * mean[i];
+type Taps = ReturnType<typeof tapsAt>;
 
 /** For each scale j, its first scaling function and its first wavelet. The others are these, moved by size / 2^j. */
 export function firstFunctions(size: number): Float64Array[][] {
@@ -35,69 +34,102 @@ export function firstFunctions(size: number): Float64Array[][] {
   });
 }
 
-/** For each scale, the traces of its scaling functions and then of its wavelets, along one axis. */
+/** Samples a periodic function, moved by `shift`, with each node's taps. */
+function sample(shape: Float64Array, shift: number, nodes: readonly Taps[], values: Float64Array): void {
+  for (let i = 0; i < nodes.length; i++) {
+    const { first, weights } = nodes[i];
+    let value = 0;
+    for (let t = 0; t < weights.length; t++) value += weights[t] * shape[(first + t - shift) & (shape.length - 1)];
+    values[i] = value;
+  }
+}
+
 function tracesOf(
   functions: readonly Float64Array[][],
   grid: LayerGrid,
   { sensor, side, beam }: SensorLattice,
   axis: number,
   taps: TapCount,
-): Trace[][] {
+): Traces {
   const steps = side.length - 1;
   const origin = sensor.offset.map((centre) => centre - (sensor.size * sensor.pitch) / 2);
   const unturned = { ...beam, origin, pitch: sensor.pitch / steps };
-  const nodes = Array.from({ length: sensor.size * steps + 1 }, (_, i) =>
-    tapsAt(positionOn(grid, unturned, axis, i), taps),
-  );
-  const values = new Float64Array(nodes.length);
+  const values = new Float64Array(sensor.size * steps + 1);
+  const nodes = Array.from(values, (_, i) => tapsAt(positionOn(grid, unturned, axis, i), taps));
+  const [firsts, starts, slope, mean]: number[][] = [[], [0], [], []];
+  const isReached = (value: number): boolean => value !== 0;
+  functions.forEach((pair, j) => {
+    for (let k = 0; k < 2 * 2 ** j; k++) {
+      sample(pair[k >> j], (k * grid.rows) / 2 ** j, nodes, values);
+      const first = Math.max(Math.ceil(values.findIndex(isReached) / steps) - 1, 0);
+      const end = Math.min(Math.floor(values.findLastIndex(isReached) / steps) + 1, sensor.size);
+      for (let at = first * steps; at < end * steps; at += steps) {
+        let sum = 0;
+        for (let i = 0; i <= steps; i++) sum += side[i] * values[at + i];
+        mean.push(sum);
+        slope.push((values[at + steps] - values[at]) / sensor.pitch);
+      }
+      firsts.push(first);
+      starts.push(slope.length);
+    }
+  });
+  return {
+    firsts: new Int32Array(firsts),
+    starts: new Int32Array(starts),
+    slope: new Float64Array(slope),
+    mean: new Float64Array(mean),
+  };
+}
 
-  function trace(shape: Float64Array, shift: number): Trace {
-    let [low, high] = [nodes.length, 0];
-    for (let i = 0; i < nodes.length; i++) {
-      const { first, weights } = nodes[i];
-      let value = 0;
-      for (let t = 0; t < taps; t++) value += weights[t] * shape[(first + t - shift) & (shape.length - 1)];
-      values[i] = value;
-      if (value !== 0) [low, high] = [Math.min(low, i), i];
-    }
-    const first = Math.max(Math.ceil(low / steps) - 1, 0);
-    const count = Math.max(Math.min(Math.floor(high / steps) + 1, sensor.size) - first, 0);
-    const [slope, mean] = [new Float64Array(count), new Float64Array(count)];
-    for (let cell = 0, at = first * steps; cell < count; cell++, at += steps) {
-      slope[cell] = (values[at + steps] - values[at]) / sensor.pitch;
-      for (let i = 0; i <= steps; i++) mean[cell] += side[i] * values[at + i];
-    }
-    return { first, slope, mean };
+function productOf(a: Float64Array, b: Float64Array): Float64Array {
+  const product = new Float64Array(a.length);
+  for (let i = 0; i < a.length; i++) product[i] = a[i] * b[i];
+  return product;
+}
+
+/** `line` = the rows of `map`, weighted by the factors of function k. */
+function sumRows(
+  line: Float64Array,
+  map: Float64Array,
+  { firsts, starts }: Traces,
+  k: number,
+  factors: Float64Array,
+): void {
+  const cells = line.length;
+  for (let x = 0; x < cells; x++) {
+    let sum = 0;
+    for (let i = starts[k], end = starts[k + 1], at = firsts[k] * cells + x; i < end; i++, at += cells)
+      sum += factors[i] * map[at];
+    line[x] = sum;
   }
+}
 
-  return functions.map((pair, j) =>
-    pair.flatMap((shape) => Array.from({ length: 2 ** j }, (_, k) => trace(shape, (k * shape.length) / 2 ** j))),
-  );
+function sumAlong(line: Float64Array, { firsts, starts }: Traces, k: number, factors: Float64Array): number {
+  let sum = 0;
+  for (let i = starts[k], end = starts[k + 1], at = firsts[k]; i < end; i++, at++) sum += factors[i] * line[at];
+  return sum;
 }
 
 /** Adds to each wavelet's place in `sums` the sum over the subapertures of `map`, times a factor along each axis. */
-function addSums(sums: Float64Array, map: Float64Array, [xs, ys]: Trace[][][], alongX: Factor, alongY: Factor): void {
-  if (map.every((weight) => weight === 0)) return;
-  const [cells, size] = [Math.sqrt(map.length), Math.sqrt(sums.length)];
-  const line = new Float64Array(cells);
-  ys.forEach((rows, j) => {
-    const factors = xs[j].map((trace) => trace.slope.map((_, i) => alongX(trace, i)));
-    rows.forEach((trace, row) => {
-      if (trace.slope.length === 0) return;
-      line.fill(0);
-      for (let i = 0; i < trace.slope.length; i++) {
-        const [factor, start] = [alongY(trace, i), (trace.first + i) * cells];
-        for (let x = 0; x < cells; x++) line[x] += factor * map[start + x];
-      }
-      // Two scaling functions make a wavelet of no scale but the first.
-      for (let column = j > 0 && row < 2 ** j ? 2 ** j : 0; column < factors.length; column++) {
-        const [factor, first] = [factors[column], xs[j][column].first];
-        let sum = 0;
-        for (let x = 0; x < factor.length; x++) sum += factor[x] * line[first + x];
-        sums[row * size + column] += sum;
-      }
-    });
-  });
+function addSums(
+  sums: Float64Array,
+  map: Float64Array,
+  [x, y]: Traces[],
+  alongX: Float64Array,
+  alongY: Float64Array,
+): void {
+  if (norm(map) === 0) return;
+  const size = Math.sqrt(sums.length) | 0;
+  const line = new Float64Array(Math.sqrt(map.length));
+  for (let count = 1, first = 0; count < size; first += 2 * count, count *= 2) {
+    for (let row = 0; row < 2 * count; row++) {
+      if (y.starts[first + row] === y.starts[first + row + 1]) continue;
+      sumRows(line, map, y, first + row, alongY);
+      // Two scaling functions make a coefficient only on the coarsest scale.
+      for (let column = count > 1 && row < count ? count : 0; column < 2 * count; column++)
+        sums[row * size + column] += sumAlong(line, x, first + column, alongX);
+    }
+  }
 }
 
 /** Adds one sensor's diag(W Aᵀ C⁻¹ A Wᵀ) on one layer to `diagonal`, for the orthogonal wavelet transform W. */
@@ -110,19 +142,15 @@ export function addSensorDiagonal(
   taps: TapCount,
 ): void {
   const traces = [0, 1].map((axis) => tracesOf(functions, grid, lattice, axis, taps));
-  addSums(diagonal, xx, traces, SLOPE_SQUARED, MEAN_SQUARED);
-  addSums(diagonal, yy, traces, MEAN_SQUARED, SLOPE_SQUARED);
-  addSums(
-    diagonal,
-    xy.map((weight) => 2 * weight),
-    traces,
-    PRODUCT,
-    PRODUCT,
-  );
+  const [x, y] = traces;
+  addSums(diagonal, xx, traces, productOf(x.slope, x.slope), productOf(y.mean, y.mean));
+  addSums(diagonal, yy, traces, productOf(x.mean, x.mean), productOf(y.slope, y.slope));
+  const twice = productOf(x.slope, x.mean).map((product) => 2 * product);
+  addSums(diagonal, xy, traces, twice, productOf(y.slope, y.mean));
   const amounts = new Float64Array(diagonal.length);
   for (const mode of modes) {
-    addSums(amounts.fill(0), mode.subarray(0, xx.length), traces, SLOPE, MEAN);
-    addSums(amounts, mode.subarray(xx.length), traces, MEAN, SLOPE);
-    for (let i = 0; i < diagonal.length; i++) diagonal[i] -= amounts[i] ** 2;
+    addSums(amounts.fill(0), mode.subarray(0, xx.length), traces, x.slope, y.mean);
+    addSums(amounts, mode.subarray(xx.length), traces, x.mean, y.slope);
+    for (let i = 0; i < diagonal.length; i++) diagonal[i] -= amounts[i] * amounts[i];
   }
 }

@@ -24,7 +24,7 @@ function owners(sensor: SensorGeometry): Int32Array {
   });
 }
 
-/** They are exact for a sensor that is turned by quarter turns or not at all, and otherwise the nearest subaperture's. */
+/** A turned sensor gives each cell the weights of the subaperture at its centre, which is near enough for a preconditioner. */
 export function weightMaps(sensor: SensorGeometry): WeightMaps {
   const cells = sensor.size ** 2;
   const [cos, sin] = [Math.cos(sensor.rotation), Math.sin(sensor.rotation)];
