@@ -1,1 +1,1 @@
-export {};
+export { type FrequencyRecord, type FrequencySolver, frequencySolver } from "./equations.js";
