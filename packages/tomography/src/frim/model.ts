@@ -13,15 +13,20 @@ export interface FractalModel extends LayeredModel {
   readonly starts: readonly Pair[];
 }
 
-/** The layers as one screen in the pupil, if every star and target sees them all from one direction, as they are. */
-export function collapsed(geometry: Geometry): Geometry {
-  const { sensors, targets, layers, horizon } = geometry;
+/** Whether every star and target sees the layers from one direction, as they are now: then only their sum matters. */
+export function isOneBeam({ sensors, targets, layers, horizon }: Geometry): boolean {
   const directions = [...sensors.map(({ direction }) => direction), ...targets];
-  const isOneBeam =
+  return (
     sensors.every(({ range }) => range === Infinity) &&
     directions.every(([x, y]) => x === targets[0][0] && y === targets[0][1]) &&
-    layers.every(({ wind }) => wind.every((speed) => speed * horizon === 0));
-  if (!isOneBeam || layers.length === 1) return geometry;
+    layers.every(({ wind }) => wind.every((speed) => speed * horizon === 0))
+  );
+}
+
+/** The same system with one screen in the pupil for its layers, if that changes nothing. */
+export function collapsed(geometry: Geometry): Geometry {
+  const { layers } = geometry;
+  if (!isOneBeam(geometry)) return geometry;
   const fraction = layers.reduce((sum, layer) => sum + layer.fraction, 0);
   return { ...geometry, layers: [{ range: 0, fraction, wind: [0, 0] }] };
 }

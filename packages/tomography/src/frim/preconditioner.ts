@@ -42,7 +42,7 @@ export function rowSums(
     apply(x, out) {
       unknowns.set(x);
       H.apply(pointers[0], pointers[1]);
-      W.apply(slopes, slopes);
+      W.weigh(pointers[1], pointers[1]);
       H.applyAdjoint(pointers[1], pointers[0]);
       out.set(unknowns);
       addScaled(out, 1, x);
