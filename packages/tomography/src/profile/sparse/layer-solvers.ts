@@ -1,8 +1,8 @@
 // The layers for given weights: (Aᵀ C_η⁻¹ A + α P⁻¹ C⁻¹) Φ = Aᵀ C_η⁻¹ φ, with P = diag(ρ + ε) (Helin et al., Eq. 21).
 import { adjoint, compose, type NdArray, NumericalError } from "@ao/core";
-import { addScaled, dot, rowsOf, symmetric } from "@ao/core/internal";
+import { addScaled, dot, fromRows, rowsOf, symmetric } from "@ao/core/internal";
 import { cg } from "@ao/krylov";
-import { type Cholesky, cholesky } from "@ao/linalg";
+import { type Cholesky, cholesky, transpose } from "@ao/linalg";
 import { checkFits } from "../../memory.js";
 import { blockDiagonal, image, type JointProblem, scaleLayers, sizesOf, split, whitened } from "./problem.js";
 
@@ -60,25 +60,27 @@ export function gradientSolver(problem: JointProblem, { steps, stepSize, scaled 
 }
 
 /** The covariance that each layer gives the whitened data. It does not depend on the data, so it may be kept. */
-export function dataCovariances(problem: JointProblem): NdArray[] {
-  const { B } = whitened(problem);
-  const { priors } = problem;
-  const sizes = sizesOf(problem);
-  checkFits(`The direct solver's matrices for ${B.rows} data`, 8 * (priors.length + 2) * B.rows ** 2, 1);
-  const matrices = priors.map(() => ({ data: new Float64Array(B.rows ** 2), shape: [B.rows, B.rows] }));
-  const rows = matrices.map(rowsOf);
-  const [unit, back, spread] = [B.rows, B.columns, B.columns].map((length) => new Float64Array(length));
+export function dataCovariances({ A, whitening, priors }: JointProblem): NdArray[] {
+  const sizes = priors.map(({ size }) => size);
+  checkFits(`The direct solver's matrices for ${A.rows} data`, 8 * (priors.length + 2) * A.rows ** 2, 1);
+  const [unit, back, spread] = [A.rows, A.columns, A.columns].map((length) => new Float64Array(length));
   const [from, to] = [split(back, sizes), split(spread, sizes)];
-  for (let i = 0; i < B.rows; i++) {
+  const forward = compose(whitening, A);
+  // The second whitening comes last, so that a prior is given single rays, which are mostly zeros.
+  const halves = priors.map((): Float64Array[] => []);
+  for (let i = 0; i < A.rows; i++) {
     unit.fill(0)[i] = 1;
-    B.applyAdjoint(unit, back);
+    A.applyAdjoint(unit, back);
     priors.forEach(({ covariance }, l) => {
       covariance.apply(from[l], to[l]);
-      B.apply(spread, rows[l][i]);
+      halves[l].push(image(forward, spread));
       to[l].fill(0);
     });
   }
-  return matrices;
+  return halves.map((columns) => {
+    const half = transpose(fromRows(columns.splice(0)));
+    return fromRows(rowsOf(half).map((row) => image(whitening, row)));
+  });
 }
 
 /** Factors the covariance of the whitened data. */

@@ -100,8 +100,7 @@ export function exactTables(geometry: Geometry, waves: Waves): LayerTable {
 }
 
 /** For any sensors: the mean over frames that the layered operators draw from the FFT prior. */
-export function drawnTables(geometry: Geometry, waves: Waves): LayerTable {
-  const draws = Math.max(FEWEST_DRAWS, Math.round(DRAWN_SLOPES / geometry.slopeCount));
+export function drawnTables(geometry: Geometry, waves: Waves, draws: number): LayerTable {
   const [filter, amplitudes] = [new SlopeFilter(geometry), waves.newAmplitudes()];
   const random = createRandom(0);
   return (range) => {
@@ -130,6 +129,6 @@ export function drawnTables(geometry: Geometry, waves: Waves): LayerTable {
 }
 
 export function layerTables(geometry: Geometry, waves: Waves): LayerTable {
-  const isExact = geometry.sensors.every((sensor) => areAlike(sensor, geometry.sensors[0]));
-  return (isExact ? exactTables : drawnTables)(geometry, waves);
+  if (geometry.sensors.every((sensor) => areAlike(sensor, geometry.sensors[0]))) return exactTables(geometry, waves);
+  return drawnTables(geometry, waves, Math.max(FEWEST_DRAWS, Math.round(DRAWN_SLOPES / geometry.slopeCount)));
 }

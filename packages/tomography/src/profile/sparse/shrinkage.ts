@@ -86,7 +86,7 @@ export interface HeuristicOptions extends Pick<ShrinkageOptions, "accelerate" | 
   iterations: number;
   /** The paper's INNER: gradient steps before each shrinkage. */
   steps: number;
-  /** Leaves C_Ψ out of the gradient step (§5.3). */
+  /** Leaves C_Ψ out of the gradient step (§5.3). λ then has other units, and only α / λ has a meaning. */
   omitCovariance?: boolean;
 }
 
