@@ -1,4 +1,4 @@
-// Layers with a known wind, for the tests and for examples/kalman-wind.
+// Layers with a known wind.
 import { createRandom, type NdArray } from "@ao/core";
 import { fftFrequencies, realFft, rfftFrequencies } from "@ao/fft";
 
@@ -49,20 +49,4 @@ export function sequence(count: number, shape: readonly number[], frameAt: (fram
 /** The length of a wind's error over that of the true wind. */
 export function vectorError(wind: ArrayLike<number>, truth: readonly number[]): number {
   return Math.hypot(wind[0] - truth[0], wind[1] - truth[1]) / Math.hypot(...truth);
-}
-
-/** Fried's slopes of a periodic layer, x then y. */
-export function friedSlopes(layer: Float64Array, [rows, columns]: readonly number[]): Float64Array {
-  const slopes = new Float64Array(2 * layer.length);
-  for (let y = 0; y < rows; y++) {
-    const [here, above] = [y * columns, ((y + 1) % rows) * columns];
-    for (let x = 0; x < columns; x++) {
-      const right = (x + 1) % columns;
-      const rising = layer[above + right] - layer[here + x];
-      const falling = layer[here + right] - layer[above + x];
-      slopes[here + x] = (rising + falling) / 2;
-      slopes[layer.length + here + x] = (rising - falling) / 2;
-    }
-  }
-  return slopes;
 }
