@@ -32,11 +32,11 @@ const frames = [...framesOf(twoLayers, 300, 1)];
 const model = modelOf(twoLayers, { damping: 0.98 });
 
 /** The mean error of the prediction over the last 40 frames. */
-function run(filter, sequence, isDropped = (_) => false) {
+function run(filter, sequence, isDropped) {
   let error = 0;
   sequence.forEach(({ slopes, phase }, k) => {
     if (k >= sequence.length - 40) error += errorVariance(phase, filter.estimate()) / 40;
-    filter.step(isDropped(k) ? (k % 2 ? undefined : slopes.map(() => NaN)) : slopes);
+    filter.step(isDropped?.(k) ? (k % 2 ? undefined : slopes.map(() => NaN)) : slopes);
   });
   return error;
 }
