@@ -16,7 +16,7 @@ export function layerLines(layers: readonly ShownLayer[]): string[] {
     isResolved === false ? "unresolved" : grouped(Math.round(altitude)),
     fraction.toFixed(3),
     windSpeed?.toFixed(1) ?? "-",
-    windSpeed === undefined ? "-" : windDirectionDeg.toFixed(0),
+    windSpeed === undefined ? "-" : String(Math.round(windDirectionDeg) % 360),
     ...(hasQuality ? [windQuality?.toFixed(2) ?? "-"] : []),
   ]);
   const heading = ["Altitude (m)", "Fraction", "Wind (m/s)", "Towards (deg)", ...(hasQuality ? ["Wind quality"] : [])];

@@ -18,7 +18,7 @@ import { type Finding, PROFILE_METHODS } from "./methods.js";
 import { idleSensorNotes, meansNotes, mirrorNotes, sightNotes } from "./notes.js";
 import { matchOf, putBack, Residual, sheetAt, strengthOf } from "./residual.js";
 import { centredRun, FEWEST_FRAMES, packedRun, runsOf } from "./runs.js";
-import { candidateRanges, checkBaselines, profilingSensors, type Sight, sightOf } from "./sight.js";
+import { spacedRanges, checkBaselines, profilingSensors, type Sight, sightOf } from "./sight.js";
 import { sensorStrengths, shareInMeans } from "./strength.js";
 import { fitWinds, windDelays } from "./winds.js";
 import { cosZenithOf, windKeys } from "./zenith.js";
@@ -51,7 +51,7 @@ function responseOf(
   cosZenith: number,
 ): AltitudeResponse {
   const [total, placed] = [totalOf(finding.sheets), finding.sheets.filter((sheet) => sheet !== finding.unresolved)];
-  const ranges = Float64Array.from(candidateRanges(sight, RESPONSE.spacing, RESPONSE.points));
+  const ranges = Float64Array.from(spacedRanges(sight, RESPONSE.spacing, RESPONSE.points));
   const model = residuals.map(({ map, kernels }) => new Residual(map, kernels, true));
   for (const sheet of placed) putBack(model, sheet);
   const [fitted, left] = [model, residuals].map((maps) =>

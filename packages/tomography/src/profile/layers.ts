@@ -14,12 +14,11 @@ import {
 import { climb, nonNegativeSolve } from "./search.js";
 import { candidateRanges, type Sight } from "./sight.js";
 
-/** In resolutions: the candidates' spacing, and the gap below which two layers are one. */
-const SPACING = 0.5;
-const CLOSEST = 0.6;
+/** The gap, in resolutions, below which two layers are one. */
+const CLOSEST = 0.55;
 const MOST_CANDIDATES = 200;
 /** A layer must stand this many standard errors out of the noise, and hold this share of the turbulence. */
-const SIGNIFICANCE = 3;
+const SIGNIFICANCE = 2;
 const WEAKEST = 0.005;
 const FOCUS_ROUNDS = 3;
 const MOST_ROUNDS = 60;
@@ -30,7 +29,7 @@ export const totalOf = (sheets: readonly { fraction: number }[]): number =>
   sheets.reduce((sum, { fraction }) => sum + fraction, 0);
 
 function candidateSheets(residuals: readonly Residual[], sight: Sight): Sheet[] {
-  const ranges = candidateRanges(sight, SPACING, MOST_CANDIDATES);
+  const ranges = candidateRanges(sight, MOST_CANDIDATES);
   const units = ranges.map((range) => sheetAt(range));
   const gram = units.map(() => new Float64Array(units.length));
   units.forEach((unit, i) => {
@@ -48,13 +47,14 @@ function candidateSheets(residuals: readonly Residual[], sight: Sight): Sheet[] 
   return solve();
 }
 
-/** Joins neighbours, the closest first, until all are `closest` resolutions apart. They must be in order. */
-export function joined(given: readonly Sheet[], sight: Sight, closest = CLOSEST): Sheet[] {
+/** Joins neighbours, the closest first, until all can be told apart and are over `least` apart. They must be in order. */
+export function joined(given: readonly Sheet[], sight: Sight, least = 0): Sheet[] {
   const sheets = [...given];
   for (;;) {
-    const gaps = sheets.slice(1).map(({ range }, i) => (range - sheets[i].range) / sight.resolutionAt(sheets[i].range));
+    const closestAt = (range: number): number => Math.max(least, CLOSEST * sight.resolutionAt(range));
+    const gaps = sheets.slice(1).map(({ range }, i) => (range - sheets[i].range) / closestAt(sheets[i].range));
     const i = gaps.indexOf(Math.min(...gaps));
-    if (i < 0 || gaps[i] >= closest) return sheets;
+    if (i < 0 || gaps[i] > 1) return sheets;
     const [low, high] = [sheets[i], sheets[i + 1]];
     const fraction = low.fraction + high.fraction;
     sheets.splice(i, 2, sheetAt((low.fraction * low.range + high.fraction * high.range) / fraction, fraction));

@@ -36,7 +36,7 @@ export interface Finding {
 
 /** What the layers leave of the sensors' variance counts if it is this share of it, and this many standard errors. */
 const LEAST_UNRESOLVED = 0.03;
-const SIGNIFICANCE = 2;
+const SIGNIFICANCE = 2.5;
 
 function scaledToSeen(sheets: readonly Sheet[], strengths: readonly SensorStrength[]): Sheet[] {
   const factor = meanSeen(strengths) / seenOf(strengths, sheets);
@@ -59,8 +59,6 @@ function covariance({ sight, strengths, residuals }: Evidence): Finding {
   return { sheets: [...sheets, unresolved], unresolved, converged, notes: [] };
 }
 
-/** The sparse method's candidates are this many resolutions apart. A layer between two is shared by them. */
-const SPARSE_SPACING = 0.5;
 const MOST_SPARSE_CANDIDATES = 40;
 
 function withNoise(sensor: SensorGeometry, rms = sensor.noise): SensorGeometry {
@@ -75,17 +73,22 @@ function sparse({ geometry, r0, runs, sight, strengths, residuals, frames, onPro
     turbulence: vonKarman({ r0: r0 * meanSeen(strengths) ** (-3 / 5), outerScale: geometry.outerScale }),
     sensors: geometry.sensors.map((own) => withNoise(own, strengths.find(({ sensor }) => sensor === own)?.noise)),
   };
-  const ranges = candidateRanges(sight, SPARSE_SPACING, MOST_SPARSE_CANDIDATES);
+  const ranges = candidateRanges(sight, MOST_SPARSE_CANDIDATES);
   const found = sparseProfile(measured, runs, {
     ranges,
     frames,
     onProgress: (done, total) => onProgress(done / total),
   });
   const chosen = ranges.map((range, i) => sheetAt(range, found.fractions[i])).filter(({ fraction }) => fraction > 0);
-  const sheets = scaledToSeen(joined(chosen, sight), strengths);
-  restoreFocus(residuals, sheets);
-  for (const sheet of sheets) takeOut(residuals, sheet);
-  return { sheets, frames: found.frames, converged: found.converged, notes: found.notes };
+  // A layer between two candidates is shared by them. One beyond the stars' reach falls to the last alone.
+  const layers = joined(chosen, sight, 1.01 * (sight.top - ranges[ranges.length - 2]));
+  const isBeyond = layers.at(-1) === chosen.at(-1) && found.fractions[ranges.length - 1] > 0;
+  if (isBeyond) layers.push(...layers.splice(-1).map(({ fraction }) => sheetAt(sight.beyond, fraction)));
+  const sheets = scaledToSeen(layers, strengths);
+  const [placed, unresolved] = isBeyond ? [sheets.slice(0, -1), sheets.at(-1)] : [sheets];
+  restoreFocus(residuals, placed);
+  for (const sheet of placed) takeOut(residuals, sheet);
+  return { sheets, unresolved, frames: found.frames, converged: found.converged, notes: found.notes };
 }
 
 export const PROFILE_METHODS: Record<ProfileMethod, (evidence: Evidence) => Finding> = { covariance, sparse };

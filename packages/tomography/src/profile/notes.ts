@@ -2,7 +2,7 @@
 import { rounded } from "@ao/core/internal";
 import type { ProfileEstimate } from "./api.js";
 import { chanceGain, gainOf, matchOf, type Residual, sheetAt, strengthOf } from "./residual.js";
-import { candidateRanges, type Sight } from "./sight.js";
+import { spacedRanges, type Sight } from "./sight.js";
 
 /** A peak below the ground is remarked on if it holds this share of the turbulence, at this many standard errors. */
 const MISPLACED = { share: 0.08, significance: 5 };
@@ -34,7 +34,7 @@ export function sightNotes({ unresolvedFraction, maxAltitude, layers }: Omit<Pro
 /** Stars that are exchanged, or axes that are mirrored, put the layers under the ground. */
 export function mirrorNotes(residuals: readonly Residual[], sight: Sight, total: number): string[] {
   const leastGain = MISPLACED.significance ** 2 * chanceGain(residuals);
-  const isMisplaced = candidateRanges(sight, 0.5, 200).some((range) => {
+  const isMisplaced = spacedRanges(sight, 0.5, 200).some((range) => {
     if (range < sight.resolutionAt(0)) return false;
     const match = matchOf(residuals, sheetAt(-range));
     return gainOf(match) > leastGain && strengthOf(match) > MISPLACED.share * total;

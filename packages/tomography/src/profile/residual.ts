@@ -20,6 +20,8 @@ export interface Match {
 
 /** How far neighbouring lags, and pairs that share a sensor, raise an estimate's variance over that of white errors. */
 const CORRELATION = 4;
+/** Of the origins along a side. It makes the standard errors of turned sensors match those of alike ones. */
+const SHARED_ORIGINS = 0.25;
 
 /** The share of a kernel's reach that serves the winds, which need only the peak. */
 const WIND_REACH = 0.5;
@@ -111,7 +113,9 @@ export class Residual {
       squares += this.#sums[i] ** 2 / counts[i];
       entries++;
     }
-    return [precision * (squares - this.#total ** 2 / this.#totalCount), entries];
+    // The wind carries the same air past a line of origins, so their errors do not average as separate ones would.
+    const shared = Math.max(1, SHARED_ORIGINS * Math.sqrt(this.map.origins.length));
+    return [shared * precision * (squares - this.#total ** 2 / this.#totalCount), entries];
   }
 }
 

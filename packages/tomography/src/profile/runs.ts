@@ -81,9 +81,10 @@ export function packedRun(run: SlopeRun, geometry: Geometry, sensors: readonly S
   return { frames: run.frames, read };
 }
 
-/** A run of packed frames, less each slope's mean. */
+/** A run of packed frames, less each slope's mean. One that never changes is stuck, and so missing. */
 export function centredRun(run: SlopeRun, slopeCount: number, onProgress: (share: number) => void): SlopeRun {
   const [means, counts, centred] = [0, 1, 2].map(() => new Float64Array(slopeCount));
+  const [lowest, highest] = [Infinity, -Infinity].map((start) => new Float64Array(slopeCount).fill(start));
   for (const frame of spreadIndices(run.frames, FRAMES_FOR_MEANS)) {
     onProgress(frame / run.frames);
     const slopes = run.read(frame);
@@ -91,9 +92,11 @@ export function centredRun(run: SlopeRun, slopeCount: number, onProgress: (share
       if (Number.isNaN(slopes[i])) continue;
       means[i] += slopes[i];
       counts[i]++;
+      lowest[i] = Math.min(lowest[i], slopes[i]);
+      highest[i] = Math.max(highest[i], slopes[i]);
     }
   }
-  for (let i = 0; i < slopeCount; i++) means[i] /= counts[i];
+  for (let i = 0; i < slopeCount; i++) means[i] = highest[i] > lowest[i] ? means[i] / counts[i] : NaN;
   function read(frame: number): Float64Array {
     const slopes = run.read(frame);
     for (let i = 0; i < slopeCount; i++) centred[i] = slopes[i] - means[i];

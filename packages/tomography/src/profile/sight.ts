@@ -11,6 +11,8 @@ const LASER_SHARE = 0.8;
 /** In metres. Stars that resolve no better cannot tell the ground from the top of the atmosphere. */
 const WORST_RESOLUTION = 60_000;
 
+const FEW_RESOLUTIONS = 8;
+
 export interface Sight {
   /** The difference in range that moves two beams one subaperture apart, for the pair that does it soonest. */
   resolutionAt(range: number): number;
@@ -63,8 +65,12 @@ export function sightOf(diameter: number, sensors: readonly SensorGeometry[], fa
   };
 }
 
+/** Candidate layers: half a resolution apart, or a quarter where the whole range is only a few resolutions. */
+export const candidateRanges = (sight: Sight, most: number): number[] =>
+  spacedRanges(sight, sight.top < FEW_RESOLUTIONS * sight.resolutionAt(0) ? 0.25 : 0.5, most);
+
 /** Ranges from the ground to the top, `spacing` resolutions apart or, if that would make more than `most`, wider. */
-export function candidateRanges({ resolutionAt, top }: Sight, spacing: number, most: number): number[] {
+export function spacedRanges({ resolutionAt, top }: Sight, spacing: number, most: number): number[] {
   const ranges = [0];
   for (let range = 0; range < top;) ranges.push((range += Math.max(spacing * resolutionAt(range), top / (most - 1))));
   return ranges.map((range) => (range * top) / ranges[ranges.length - 1]);
