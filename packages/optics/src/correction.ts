@@ -1,5 +1,5 @@
 // What corrects the light, with every default filled in: the mirrors, where they should correct, and the loop.
-import type { Geometry, Grid } from "./geometry.js";
+import { DEFAULT_FRAME_RATE, type Geometry, type Grid } from "./geometry.js";
 import { illumination } from "./illumination.js";
 import { checkInfluence } from "./influence-check.js";
 import { type MirrorGeometry, mirrorOf } from "./mirror/geometry.js";
@@ -32,7 +32,7 @@ export const lagOf = ({ frameRate, delay }: Correction["loop"], gain: number): n
 export function correctionOf(system: System, geometry: Geometry): Correction {
   const { corners, pupil, sensors, targets } = geometry;
   const {
-    frameRate = 500,
+    frameRate = DEFAULT_FRAME_RATE,
     delay = 2,
     gain = 0.5,
     lowOrderGain = gain,

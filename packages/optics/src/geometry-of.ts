@@ -2,7 +2,14 @@
 import { vonKarman } from "@ao/priors";
 import { detectorNoise, dimming } from "./detector.js";
 import { doubtsOn } from "./doubts.js";
-import { frameOf, type Geometry, type Grid, type LayerGeometry, type SensorGeometry } from "./geometry.js";
+import {
+  DEFAULT_FRAME_RATE,
+  frameOf,
+  type Geometry,
+  type Grid,
+  type LayerGeometry,
+  type SensorGeometry,
+} from "./geometry.js";
 import { illumination, type Pupil, pupilOf } from "./illumination.js";
 import { halfLit, maskOf, numberingOf } from "./masks.js";
 import { fromPupil, isAligned, placementOf } from "./placement.js";
@@ -96,6 +103,8 @@ export function geometryOf(given: System): Geometry {
     ...frame,
     targets: system.targets?.map(({ directionArcsec }) => toRadians(directionArcsec)) ?? [[0, 0]],
     horizon: 0,
+    framePeriod: 1 / (system.loop?.frameRate ?? DEFAULT_FRAME_RATE),
+    cosZenith,
     corners: cornersOf(frame.sensors, pupil),
     notes: doubtsOn(system),
   };

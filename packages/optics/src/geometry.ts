@@ -6,6 +6,9 @@ import { fromPupil, type Placement } from "./placement.js";
 import { MODES } from "./schema.js";
 import type { Mode, Pair } from "./system.js";
 
+/** Frames per second, unless the loop says otherwise. */
+export const DEFAULT_FRAME_RATE = 500;
+
 export interface LayerGeometry {
   /** Its distance along the line of sight. */
   readonly range: number;
@@ -58,6 +61,10 @@ export interface Geometry {
   readonly targets: readonly Pair[];
   /** How many seconds after the slopes the targets' wavefronts are wanted. */
   readonly horizon: number;
+  /** The seconds from one frame to the next. */
+  readonly framePeriod: number;
+  /** What a range is multiplied by to give the altitude at zenith. */
+  readonly cosZenith: number;
   /** The corners of the finest sensors' subapertures. */
   readonly corners: Grid;
   /** The modes that no sensor measures, besides piston. */

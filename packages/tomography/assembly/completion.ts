@@ -91,7 +91,7 @@ export function reset(job: Completion): void {
 }
 
 // eslint-disable-next-line @typescript-eslint/no-unused-vars -- AssemblyScript wants a task's full signature.
-function readTask(job: Completion, index: i32, thread: i32): void {
+export function readTask(job: Completion, index: i32, thread: i32): void {
   if (job.isSingle) readSlopes<f32>(job.tile(index), job.frame, job.isPacked);
   else readSlopes<f64>(job.tile(index), job.frame, job.isPacked);
 }
@@ -127,13 +127,13 @@ function advanceTask(job: Completion, index: i32, thread: i32): void {
 }
 
 // Sums go tile by tile in a fixed order, so that threads do not change them.
-function sumOfFirsts(job: Completion): f64 {
+export function sumOfFirsts(job: Completion): f64 {
   let sum: f64 = 0;
   for (let index = 0; index < job.tileCount; index++) sum += job.tile(index).first;
   return sum;
 }
 
-function sumOfSeconds(job: Completion): f64 {
+export function sumOfSeconds(job: Completion): f64 {
   let sum: f64 = 0;
   for (let index = 0; index < job.tileCount; index++) sum += job.tile(index).second;
   return sum;
@@ -196,7 +196,7 @@ export function takeStep(job: Completion, alpha: f64, beta: f64, isLast: bool): 
 }
 
 /** Iterates from the residual that `startTask` left, and leaves the completed data's strips transformed. */
-function iterate(job: Completion, signal: f64, limit: i32, enough: f64): Outcome {
+export function iterate(job: Completion, signal: f64, limit: i32, enough: f64): Outcome {
   let residual = sqrt(sumOfFirsts(job) / signal);
   let iterations = 0;
   let isStuck = false;

@@ -160,7 +160,13 @@ function projectGroup(projection: Projection, group: usize, thread: i32): void {
     projection.planes,
     stride,
   );
-  transformLines<f32>(torus, planes, stride, projection.planes, thread);
+  viewPlanes(projection, group, planes, thread);
+}
+
+/** Takes one group of the planes' lines, which it overwrites, to the views' lines. */
+export function viewPlanes(projection: Projection, group: usize, planes: usize, thread: i32): void {
+  const stride = projection.data.channelStride;
+  transformLines<f32>(projection.torus, planes, stride, projection.planes, thread);
   for (let index: usize = 0; index < projection.viewCount; index++) {
     const view = projection.view(index);
     const end = view.xTaps + projection.size * TAPS;
@@ -212,6 +218,11 @@ export function project(projection: Projection): void {
     projection,
     <i32>projection.torus.groups,
   );
+  finishProjection(projection);
+}
+
+/** Takes the views' lines to the wavefronts. */
+export function finishProjection(projection: Projection): void {
   parallelFor<Projection>(
     (job: Projection, task: i32, thread: i32): void =>
       projectStrip(job, <usize>task / job.strips, <usize>task % job.strips, thread),

@@ -5,7 +5,7 @@ import { isSquare } from "./quarter-turns.js";
 /** Each low-order slope costs two solves at set-up, and a pass over the output in every frame. */
 const MOST_LOW_ORDER_SLOPES = 128;
 
-/** Why `completion` and `toeplitz` do not suit a system, as a clause; or undefined if they do. */
+/** Why `completion`, `toeplitz` and `kalman` do not suit a system, as a clause; or undefined if they do. */
 export function whyNotAlike({ sensors, corners }: Geometry): string | undefined {
   const first = sensors.findIndex(({ isLowOrder }) => !isLowOrder);
   if (first < 0) return "every sensor is of low order";
@@ -23,4 +23,10 @@ export function whyNotAlike({ sensors, corners }: Geometry): string | undefined 
     return `the low-order sensors have ${lowOrderSlopes} slopes, more than ${MOST_LOW_ORDER_SLOPES}`;
   }
   return sensors[first].size === corners.size - 1 ? undefined : `sensors[${first}] is not the finest sensor`;
+}
+
+/** The objection of a method that needs alike sensors. */
+export function needsAlike(geometry: Geometry): string | undefined {
+  const difference = whyNotAlike(geometry);
+  return difference && `needs alike sensors, but ${difference}`;
 }

@@ -11,6 +11,8 @@ export type Settings = Required<Omit<ReconstructorSettings, "iterations" | "meth
     threads: number;
     /** How many of the last targets are low-order sensors' stars, which are wanted coarsely and with no prediction. */
     guideCount?: number;
+    /** Whether the `kalman` method leaves its innovation zero outside the pupil, as its paper does. */
+    zeroesInnovation?: boolean;
   };
 
 /** What an engine reports of a frame. */
@@ -33,6 +35,18 @@ export interface LayerEstimate {
   readonly path: NdArray<Float64Array>;
 }
 
+/** The wind with which the `kalman` method carries one layer, in the terms of a system file's layer. */
+export interface WindEstimate {
+  /** The layer's altitude at zenith, in metres. */
+  readonly altitude: number;
+  /** In metres per second. */
+  readonly windSpeed: number;
+  /** Where it blows to, in degrees from +x towards +y: from 0 up to 360. */
+  readonly windDirectionDeg: number;
+  /** From 0 to 1: how much of the layer's change the wind explains. It is 1 for `known` winds, and 0 for `none`. */
+  readonly quality: number;
+}
+
 /** What each method provides. Its arguments have been checked. */
 export interface Engine {
   /** How many threads a frame uses. */
@@ -45,14 +59,19 @@ export interface Engine {
   reset(): void;
   /** The latest frame's layers, if it estimates them whole. */
   layers?(): LayerEstimate[];
+  /** The winds that it carries the layers with, if it is a filter. */
+  winds?(): WindEstimate[];
 }
 
 /** The settings that a method's cost depends on. `iterations` is 0 if frames are solved to the tolerance. */
-export type Workload = Pick<Settings, "gradient" | "oversampling" | "interpolation"> & { readonly iterations: number };
+export type Workload = Pick<Settings, "gradient" | "oversampling" | "interpolation"> &
+  Partial<Pick<Settings, "winds">> & { readonly iterations: number };
 
 /** What sets a method apart. */
 export interface MethodTraits {
   create(geometry: Geometry, settings: Settings): Engine;
+  /** For a filter: an engine with a static map that errs much as the filter does. */
+  staticTwin?(geometry: Geometry, settings: Settings): Engine;
   /** Those of its defaults that differ from other methods'. */
   defaults?(geometry: Geometry): Partial<Settings>;
   /** The preconditioners that it has, if there is a choice. The first is the default. */

@@ -1,7 +1,7 @@
 import { InputError } from "@ao/core";
 import type { Method } from "@ao/optics";
 import type { Geometry, SensorGeometry } from "@ao/optics/internal";
-import { whyNotAlike } from "./alike.js";
+import { needsAlike, whyNotAlike } from "./alike.js";
 import { completionEngine } from "./completion/engine.js";
 import { completionCost, type Cost, denseCost, sparseCost } from "./costs.js";
 import { slopeDeviation } from "./covariance/layered.js";
@@ -34,11 +34,6 @@ function completionTolerance(geometry: Geometry): number {
 /** The less the noise, the more iterations it takes to keep up with the sky: too few do better to assume more. */
 function completionNoiseFloor({ isLowOrder }: SensorGeometry, _: Geometry, { iterations }: Workload): number {
   return iterations > 0 && !isLowOrder ? Math.min(Math.max(0.12 / iterations, 0.01), LOW_NOISE) : 0.01;
-}
-
-function needsAlike(geometry: Geometry): string | undefined {
-  const difference = whyNotAlike(geometry);
-  return difference && `needs alike sensors, but ${difference}`;
 }
 
 export const METHODS: Record<Method, MethodTraits> = {

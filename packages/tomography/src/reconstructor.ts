@@ -4,8 +4,9 @@ import type { Method, Mode, ReconstructorSettings, System } from "@ao/optics";
 import { type Geometry, geometryOf, validateSettings } from "@ao/optics/internal";
 import { availableThreads } from "@ao/simd";
 import { usableThreads } from "@ao/simd/internal";
+import { needsAlike } from "./alike.js";
 import { borderedEngine, fineSensorsOf } from "./bordered/engine.js";
-import type { LayerEstimate, Report } from "./engine.js";
+import type { LayerEstimate, Report, Settings, WindEstimate } from "./engine.js";
 import { chooseMethod, METHODS, preconditionerOf } from "./methods.js";
 import { withNoiseFloor } from "./noise-floor.js";
 import { unturnedEngine } from "./quarter-turns.js";
@@ -49,15 +50,21 @@ export interface Reconstructor {
   /**
    * Writes to `out` the optical path in metres towards each target, with zero at invalid corners. `slopes` is in
    * radians: whole grids (sensors, 2, n, n) with x before y, or packed, with only the valid ones. A NaN is a dropped
-   * measurement. It allocates nothing, and the next call overwrites the stats that it returns.
+   * measurement. The `kalman` method takes its frames as consecutive: give it all NaN for one that is lost, and it
+   * goes on with its prediction. It allocates nothing, and the next call overwrites the stats that it returns.
    */
   step(slopes: FloatArray, out: FloatArray): FrameStats;
   /**
    * A copy of the latest frame's estimate of each layer, from the lowest up, with no mode removed and no prediction.
-   * Only the `sparse` method has one; the others throw an `InputError`.
+   * The `sparse`, `frim`, `fewha` and `kalman` methods have one; the others throw an `InputError`.
    */
   layers(): LayerEstimate[];
-  /** Forgets the earlier frames, so that the next is solved as a first one. */
+  /**
+   * The winds that the `kalman` method is using now, from the lowest layer up. It takes its frames as consecutive, at
+   * the loop's `frameRate`. The other methods throw an `InputError`.
+   */
+  winds(): WindEstimate[];
+  /** Forgets the earlier frames and any winds estimated from them, so that the next is solved as a first one. */
   reset(): void;
 }
 
@@ -132,7 +139,10 @@ export function createTomography(system: System, options: ReconstructorOptions =
 }
 
 /** The same for a geometry, whose sensors, targets, corners and horizon may have been changed, and checked settings. */
-export function reconstructorFor(given: Geometry, options: ReconstructorOptions): Estimator {
+export function reconstructorFor(
+  given: Geometry,
+  options: ReconstructorOptions & Pick<Settings, "zeroesInnovation">,
+): Estimator {
   const { threads = defaultThreads(given), method: asked, iterations = 0, ...settings } = options;
   checkInteger("threads", threads, 1);
   const method = chooseMethod(given, { ...DEFAULTS, ...settings, iterations }, asked);
@@ -143,10 +153,10 @@ export function reconstructorFor(given: Geometry, options: ReconstructorOptions)
   const { geometry, notes } = withNoiseFloor(given, (sensor) => traits.noiseFloor(sensor, given, workload));
   notes.unshift(...given.notes);
   notes.push(...(traits.notes?.(workload, geometry) ?? []));
-  const needsAlike = method === "completion" || method === "toeplitz";
-  const tolerance = traits.tolerance(needsAlike ? fineSensorsOf(geometry) : geometry);
+  const isAlike = traits.objection === needsAlike;
+  const tolerance = traits.tolerance(isAlike ? fineSensorsOf(geometry) : geometry);
   const filled = { tolerance, threads: usableThreads(threads), ...chosen };
-  const engine = needsAlike
+  const engine = isAlike
     ? unturnedEngine((square) => borderedEngine(traits, square, filled), geometry)
     : traits.create(geometry, filled);
 
@@ -189,7 +199,11 @@ export function reconstructorFor(given: Geometry, options: ReconstructorOptions)
     },
     layers() {
       if (engine.layers) return engine.layers();
-      throw new InputError(`The ${method} method does not estimate whole layers; use the sparse method.`);
+      throw new InputError(`The ${method} method does not estimate whole layers; use sparse, frim, fewha or kalman.`);
+    },
+    winds() {
+      if (engine.winds) return engine.winds();
+      throw new InputError(`The ${method} method does not follow the winds; use the kalman method.`);
     },
     transpose(phase, slopes) {
       checkLength("phase", phase, outputLength);

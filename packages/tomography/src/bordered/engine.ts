@@ -6,7 +6,7 @@ import { cgWorkspace } from "@ao/krylov";
 import { cholesky } from "@ao/linalg";
 import { type Geometry, type SensorGeometry, wavefrontWriter, withSensors } from "@ao/optics/internal";
 import { denseProduct } from "../dense-product.js";
-import { checkRow, copyStats, type Engine, type Settings } from "../engine.js";
+import { checkRow, copyStats, type Engine, type MethodTraits, type Settings } from "../engine.js";
 import { SlopeFilter, slopeTooLarge } from "../slopes.js";
 import { slopePrediction } from "./prediction.js";
 import { innovationStatistics, type Split } from "./statistics.js";
@@ -67,9 +67,12 @@ function filtered(filter: SlopeFilter, A: Operator): Operator {
 /** A system without its low-order sensors. */
 export const fineSensorsOf = (geometry: Geometry): Geometry => new Share(geometry, false).geometry;
 
-/** Makes a method that needs alike sensors serve a system that may have low-order ones too. */
+/**
+ * Makes a method that needs alike sensors serve a system that may have low-order ones too. A filter has no static map,
+ * so S and G are those of its `staticTwin`.
+ */
 export function borderedEngine(
-  method: { create(geometry: Geometry, settings: Settings): Engine },
+  method: Pick<MethodTraits, "create" | "staticTwin">,
   geometry: Geometry,
   settings: Settings,
 ): Engine {
@@ -78,11 +81,13 @@ export function borderedEngine(
   const split: Split = { fine: fine.geometry, low: low.geometry };
   const prediction = slopePrediction(split.low);
   const guides = split.low.sensors.map(({ direction }) => direction);
-  const engine = method.create(
+  const guided = [
     { ...split.fine, targets: [...geometry.targets, ...guides], corners: prediction.corners, unseenModes: [] },
     { ...settings, guideCount: guides.length },
-  );
-  const { covariance, withError } = innovationStatistics(split, settings, engine, prediction);
+  ] satisfies [Geometry, Settings];
+  const engine = method.create(...guided);
+  const map = method.staticTwin?.(...guided) ?? engine;
+  const { covariance, withError } = innovationStatistics(split, settings, map, prediction);
   const transposedG = denseProduct(withError, 1);
 
   // S⁻¹ leaves CG one iteration for each low-order slope that is dropped or mode that is removed.
@@ -96,7 +101,7 @@ export function borderedEngine(
   const writeWavefront = wavefrontWriter(geometry);
 
   return {
-    threads: engine.threads,
+    ...engine,
     solve(slopes, out, iterations, report) {
       try {
         filter.read(low.read(slopes));
@@ -128,6 +133,5 @@ export function borderedEngine(
       fine.write(slopes);
       low.write(slopes);
     },
-    reset: () => engine.reset(),
   };
 }

@@ -1,16 +1,16 @@
 // Data completion: on a torus the estimate is one convolution, so only the slopes outside the pupil need iteration.
 // This file sets it up; assembly/completion.ts runs a frame.
 import { largestMagnitude } from "@ao/core/internal";
-import { type Geometry, phaseModes, wavefrontWriter } from "@ao/optics/internal";
+import { type Geometry, wavefrontWriter } from "@ao/optics/internal";
 import { copyStats, type Engine, EXACT, type Settings } from "../engine.js";
 import { checkFits } from "../memory.js";
-import { planeCount, planScreens, type Screen } from "../screens.js";
+import { planeCount, planScreens } from "../screens.js";
 import { slopeTooLarge } from "../slopes.js";
-import { type CompletionKernels, LANES, loadKernels, OUTCOMES } from "./kernels.js";
+import { createJob, lineCount, rowStrideOf } from "./job.js";
+import { LANES, loadKernels, OUTCOMES } from "./kernels.js";
 import { rowSchedule } from "./schedule.js";
 import { Spectra } from "./spectra.js";
 import { fillSymbols } from "./symbols.js";
-import { createTiles } from "./tiles.js";
 import { chooseTorus } from "./torus.js";
 
 /** Per point of the torus and per channel: five vectors, the spectrum, and the slopes with their weights. */
@@ -19,38 +19,16 @@ const FLOATS_OF_STATE = 12;
 /** Metres of path are scaled to this, at which the kernels' float32 squares neither underflow nor overflow. */
 const ROW_SCALE = 1e7;
 
-function addViews({ exports, upload }: CompletionKernels, projection: number, screens: readonly Screen[]): void {
-  for (const { views, firstPlane, oversampling } of screens) {
-    for (const { target, x, y } of views) {
-      const taps = [x, y].flatMap(({ firsts, weights }) => [upload(Int32Array, firsts), upload(Float32Array, weights)]);
-      exports.addView(projection, target, firstPlane, oversampling, ...taps);
-    }
-  }
-}
-
-/** The modes that the output lacks, in the layout of assembly/wavefront.ts. */
-function packModes(geometry: Geometry, rowStride: number): Float32Array {
-  const { size, valid } = geometry.corners;
-  const packed = new Float32Array(4 * size * rowStride);
-  phaseModes(geometry).forEach((mode, m) => {
-    valid.forEach((corner, k) => {
-      const at = Math.floor(corner / size) * rowStride + (corner % size);
-      packed[4 * (at - (at % LANES)) + m * LANES + (at % LANES)] = mode[k];
-    });
-  });
-  return packed;
-}
-
 export function completionEngine(geometry: Geometry, settings: Settings): Engine {
   const { corners, targets, slopeCount, gridSlopeCount } = geometry;
-  const { oversampling, tolerance, maxIterations, guideCount } = settings;
+  const { tolerance, maxIterations, guideCount } = settings;
   const extent = chooseTorus(geometry, guideCount);
   const [rows, columns] = extent;
   const channels = 2 * geometry.sensors.length;
   const screens = planScreens(geometry, settings, guideCount);
   const planes = planeCount(screens);
-  const lines = screens.reduce((count, screen) => count + screen.oversampling * screen.views.length, 0);
-  const rowStride = LANES * Math.ceil(corners.size / LANES);
+  const lines = lineCount(screens);
+  const rowStride = rowStrideOf(geometry);
   const frequencies = LANES * Math.ceil(rows / 2 / LANES) * columns;
   const smootherLength = frequencies * channels * channels;
   const projectionLength = 2 * frequencies * channels * planes;
@@ -60,34 +38,13 @@ export function completionEngine(geometry: Geometry, settings: Settings): Engine
 
   const kernels = loadKernels(settings.threads);
   const { exports, view } = kernels;
-  const [smoother, symbol, wavefronts, frame, results] = [
-    4 * smootherLength,
-    4 * projectionLength,
-    4 * (outputLength + LANES),
-    8 * gridSlopeCount,
-    8 * 3,
-  ].map((bytes) => exports.allocate(bytes));
-  const torus = exports.createTorus(rows, columns);
-  const data = exports.createSpectrum(torus, channels, columns);
-  const projection = exports.createProjection(
-    torus,
-    data,
-    symbol,
-    planes,
-    lines,
-    oversampling,
-    targets.length,
-    corners.size,
-    kernels.upload(Float32Array, packModes(geometry, rowStride)),
-    wavefronts,
-  );
-  addViews(kernels, projection, screens);
-  const job = exports.createCompletion(
-    projection,
-    smoother,
-    createTiles(kernels, geometry, torus, columns),
-    tolerance,
-    results,
+  const [smoother, symbol] = [smootherLength, projectionLength].map((length) => exports.allocate(4 * length));
+  const symbols = { smoother, projection: symbol };
+  const { job, projection, wavefronts, frame, results } = createJob(
+    kernels,
+    { geometry, screens, extent },
+    symbols,
+    settings,
   );
   const schedule = rowSchedule(geometry, tolerance);
   const steps = kernels.upload(Float64Array, schedule);

@@ -7,7 +7,7 @@ import type { Spectra } from "./spectra.js";
 const PACK = 2 * LANES;
 
 /** Writes one lane of the packs from `at`, in the order of assembly/hermitian.ts. */
-function storeHermitian({ re, im, rows }: ComplexMatrix, scale: number, to: Float32Array, at: number): void {
+export function storeHermitian({ re, im, rows }: ComplexMatrix, scale: number, to: Float32Array, at: number): void {
   const store = (first: number, second: number): void => {
     to[at] = scale * first;
     to[at + LANES] = scale * second;
@@ -25,7 +25,7 @@ function storeHermitian({ re, im, rows }: ComplexMatrix, scale: number, to: Floa
   }
 }
 
-function storeGeneral({ re, im }: ComplexMatrix, scale: number, to: Float32Array, at: number): void {
+export function storeGeneral({ re, im }: ComplexMatrix, scale: number, to: Float32Array, at: number): void {
   for (let i = 0; i < re.length; i++, at += PACK) {
     to[at] = scale * re[i];
     to[at + LANES] = scale * im[i];

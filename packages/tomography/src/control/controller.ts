@@ -3,7 +3,7 @@ import { type FloatArray, InputError, type NdArray } from "@ao/core";
 import { checkFloatArray, checkLength } from "@ao/core/internal";
 import type { LoopSettings, Method, Mode, System } from "@ao/optics";
 import type { MirrorGeometry } from "@ao/optics/internal";
-import type { Report } from "../engine.js";
+import type { Report, WindEstimate } from "../engine.js";
 import type { FrameStats } from "../reconstructor.js";
 import { LARGEST_SLOPE, slopeTooLarge } from "../slopes.js";
 import { type Design, designOf } from "./design.js";
@@ -44,10 +44,13 @@ export interface Controller {
   /**
    * Writes to `commands` the optical path, in metres, that the mirrors should take out, filtered with the loop's gains.
    * `slopes` is in radians, packed or as whole grids; a NaN is a dropped measurement, and a loop that gets no slope at
-   * all holds its commands. `applied` is what was on the mirrors while the slopes were taken, and may be the same array
+   * all holds its commands, but for the `kalman` method's, which goes on with its prediction.
+   * `applied` is what was on the mirrors while the slopes were taken, and may be the same array
    * as `commands`; without it the slopes are open-loop. It allocates nothing, and the next call overwrites the stats.
    */
   step(slopes: FloatArray, commands: FloatArray, applied?: FloatArray): FrameStats;
+  /** The winds that the `kalman` method is using now, from the lowest layer up. The others throw an `InputError`. */
+  winds(): WindEstimate[];
   /** Forgets the earlier frames, so that the filters start again from flat mirrors. */
   reset(): void;
 }
@@ -131,7 +134,7 @@ export function createController(system: System, options: ControllerOptions = {}
       checkFloatArray("commands", commands);
       checkLength("commands", commands, commandCount);
       const stats = estimate(slopes, applied);
-      if (stats.dropped < estimator.slopeCount) {
+      if (stats.dropped < estimator.slopeCount || estimator.method === "kalman") {
         fit.apply(phase, latest);
         filter(state, latest, loop.gain);
         lowLoop?.expect(phase);
@@ -143,6 +146,7 @@ export function createController(system: System, options: ControllerOptions = {}
       for (let i = 0; i < commandCount; i++) commands[i] = state[i] + lowCommands[i];
       return report;
     },
+    winds: () => estimator.winds(),
     reset() {
       estimator.reset();
       lowLoop?.reset();

@@ -15,6 +15,7 @@ import {
 } from "@ao/optics/internal";
 import { slopePrediction } from "../bordered/prediction.js";
 import { createFit } from "../fit/fit.js";
+import { isCalm } from "../kalman/method.js";
 import { type Estimator, reconstructorFor, type ReconstructorOptions } from "../reconstructor.js";
 import { selection } from "./frames.js";
 import { indexOfDirection, type LowOrder, lowOrderOf } from "./low-order.js";
@@ -71,11 +72,16 @@ function padded(A: OperatorWithAdjoint, columns: number): OperatorWithAdjoint {
   });
 }
 
-function loopNotes({ layers, sensors }: Geometry, { loop }: Correction, isSplit: boolean): string[] {
-  const notes: string[] = [];
-  if (loop.predict && layers.every(({ wind }) => wind.every((speed) => speed === 0))) {
-    notes.push("No layer has a windSpeed, so prediction changes nothing.");
+function predictionNotes(geometry: Geometry, { loop }: Correction, { method, winds }: ReconstructorOptions): string[] {
+  if (method !== "kalman") {
+    return loop.predict && isCalm(geometry) ? ["No layer has a windSpeed, so prediction changes nothing."] : [];
   }
+  const isIdle = !loop.predict && winds !== "none";
+  return isIdle ? ["Prediction is off, so the filter's winds do not make up for the loop's lag."] : [];
+}
+
+function loopNotes({ sensors }: Geometry, { loop }: Correction, isSplit: boolean): string[] {
+  const notes: string[] = [];
   if (!isSplit && (loop.lowOrderGain !== loop.gain || sensors.some(({ isLowOrder }) => isLowOrder))) {
     const need = "natural low-order stars beside sensors that are blind to tip and tilt";
     notes.push(`All sensors share one loop and its gain, as split control needs ${need}.`);
@@ -84,9 +90,12 @@ function loopNotes({ layers, sensors }: Geometry, { loop }: Correction, isSplit:
 }
 
 export function planOf(system: System, options: ControllerOptions): Plan {
-  const geometry = geometryOf(system);
+  const given = geometryOf(system);
   const { settings, loop } = mergeOptions(system, options);
-  const correction = correctionOf({ ...system, loop }, geometry);
+  // Prediction is what the Kalman filter is for, if it has winds.
+  if (settings.method === "kalman") loop.predict = (loop.predict ?? true) && settings.winds !== "none";
+  const correction = correctionOf({ ...system, loop }, given);
+  const geometry = { ...given, framePeriod: 1 / correction.loop.frameRate };
   const { predict, gain, lowOrderGain } = correction.loop;
   const horizonFor = (share: number): number => (predict ? lagOf(correction.loop, share) : 0);
 
@@ -117,7 +126,7 @@ export function planOf(system: System, options: ControllerOptions): Plan {
       ...lowOrderOf(high, low, mirrorFit.directions, { fit, predicted }),
       select: selection(geometry, stars),
     },
-    notes: loopNotes(geometry, correction, isSplit),
+    notes: [...predictionNotes(geometry, correction, settings), ...loopNotes(geometry, correction, isSplit)],
   };
 }
 

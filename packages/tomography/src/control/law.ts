@@ -4,10 +4,11 @@ import { compose, NumericalError, type OperatorWithAdjoint, scale, sum } from "@
 import { checked } from "@ao/core/internal";
 import type { Method, System } from "@ao/optics";
 import type { Correction, Geometry } from "@ao/optics/internal";
+import { checkStatic } from "../kalman/method.js";
 import type { Estimator, ReconstructorOptions } from "../reconstructor.js";
 import { designOf } from "./design.js";
 import { selection } from "./frames.js";
-import type { ControllerOptions } from "./options.js";
+import { type ControllerOptions, mergeOptions } from "./options.js";
 
 export interface ControlPart {
   /** From all packed slopes to all commands. */
@@ -58,6 +59,7 @@ function converged(estimator: Estimator): OperatorWithAdjoint {
 }
 
 export function controlLaw(system: System, options: ControllerOptions = {}): ControlLaw {
+  checkStatic(mergeOptions(system, options).settings.method, "an error budget");
   const { geometry, correction, interaction, high, low, notes } = designOf(system, options);
   const { estimator, fit, settings } = high;
   const select = selection(geometry, high.sensors);

@@ -1,1 +1,1 @@
-export {};
+export { settlingTimeOf } from "./tuning.js";

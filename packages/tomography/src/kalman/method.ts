@@ -1,5 +1,31 @@
+import { InputError } from "@ao/core";
+import type { Method } from "@ao/optics";
+import type { Geometry } from "@ao/optics/internal";
+import { needsAlike } from "../alike.js";
+import { completionEngine } from "../completion/engine.js";
 import type { MethodTraits } from "../engine.js";
-import { sparseEngine } from "../layered/sparse.js";
+import { kalmanEngine } from "./engine.js";
 
-// PLACEHOLDER
-export const kalmanMethod: MethodTraits = { create: sparseEngine, tolerance: () => 1e-3, noiseFloor: () => 0.01 };
+/** As a fraction of the rms slope. With less noise, a few iterations no longer complete the innovation. */
+const NOISE_FLOOR = 0.03;
+
+export const isCalm = ({ layers }: Geometry): boolean => layers.every(({ wind }) => wind.every((speed) => speed === 0));
+
+/** Refuses the filter where one fixed matrix is needed, as it is by `product`. */
+export function checkStatic(method: Method | undefined, product: string): void {
+  if (method !== "kalman") return;
+  throw new InputError(
+    `The kalman method is a filter with a memory, and ${product} needs a static map; choose another method.`,
+  );
+}
+
+export const kalmanMethod: MethodTraits = {
+  create: kalmanEngine,
+  staticTwin: (geometry, settings) => completionEngine(geometry, { ...settings, threads: 1 }),
+  // Only the twin solves to it.
+  tolerance: () => 1e-3,
+  noiseFloor: ({ isLowOrder }) => (isLowOrder ? 0.01 : NOISE_FLOOR),
+  notes: ({ winds }, geometry) =>
+    winds === "known" && isCalm(geometry) ? ["No layer has a windSpeed, so the known winds are all zero."] : [],
+  objection: needsAlike,
+};

@@ -3,6 +3,7 @@ import type { NdArray } from "@ao/core";
 import type { Method, System } from "@ao/optics";
 import type { Correction, Geometry } from "@ao/optics/internal";
 import type { ControllerOptions } from "../control/options.js";
+import { checkStatic } from "../kalman/method.js";
 import type { ControlMatrix } from "./api.js";
 import type { Calibration } from "./calibration.js";
 import type { InverseOptions } from "./damped-inverse.js";
@@ -28,7 +29,9 @@ const MOST_DENSE_BYTES = 5e8;
 /** The exact method where it is cheap, unless another is named. */
 export function methodFor({ system, geometry: { slopeCount }, settings }: Job, outputs: number): Method | undefined {
   const isSmall = 8 * slopeCount * (slopeCount + outputs) <= MOST_DENSE_BYTES;
-  return settings.method ?? system.reconstructor?.method ?? (isSmall ? "dense" : undefined);
+  const named = settings.method ?? system.reconstructor?.method;
+  checkStatic(named, "a matrix");
+  return named ?? (isSmall ? "dense" : undefined);
 }
 
 export const rowOf = ({ data, shape: [, columns] }: NdArray, index: number): Float64Array =>
