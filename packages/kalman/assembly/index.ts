@@ -62,22 +62,29 @@ export function setRow(response: Response, row: usize, from: usize, step: usize)
   }
 }
 
-export function largestRadius(
+/** Whether the filter is stable. If `isExact`, `largestRadius` then has its radius. */
+export function checkStability(
   stability: Stability,
   transition: Response,
   carrier: Response,
   gain: Response,
-  floor: f64,
+  isExact: bool,
   part: usize,
   parts: usize,
-): f64 {
+): bool {
   stability.transition = transition;
   stability.carrier = carrier;
   stability.gain = gain;
-  stability.floor = floor;
+  stability.floor = isExact ? 0 : 1;
   stability.part = part;
   stability.parts = parts;
-  return gain.grid.single ? stabilities.largestRadius<f32>(stability) : stabilities.largestRadius<f64>(stability);
+  if (gain.grid.single) stabilities.findLargestRadius<f32>(stability);
+  else stabilities.findLargestRadius<f64>(stability);
+  return stability.largest < 1;
+}
+
+export function largestRadius(stability: Stability): f64 {
+  return stability.largest;
 }
 
 export function analyse(grid: Grid, field: Field, to: Spectrum): void {

@@ -76,8 +76,7 @@ export function apply<T>(response: Response, from: Spectrum, to: Spectrum): void
   const pass = begin(response.grid, from, to);
   pass.response = response;
   parallelFor<Pass>(
-    (job: Pass, group: i32, _thread: i32): void =>
-      applyToGroup<T>(job.response, group, job.from, job.to, 0, job.response.rows, 0),
+    (job: Pass, group: i32): void => applyToGroup<T>(job.response, group, job.from, job.to, 0, job.response.rows, 0),
     pass,
     <i32>pass.grid.groups,
   );
@@ -127,7 +126,7 @@ export function correct<T>(recursion: Recursion, gain: Response, innovation: Spe
   recursion.gain = gain;
   recursion.innovation = innovation;
   parallelFor<Recursion>(
-    (job: Recursion, group: i32, _thread: i32): void => correctGroup<T>(job, group),
+    (job: Recursion, group: i32): void => correctGroup<T>(job, group),
     recursion,
     <i32>gain.grid.groups,
   );

@@ -13,11 +13,13 @@ export class Stability {
   carrier: Response;
   gain: Response;
   observation: Response;
+  /** 0 for the largest radius, or 1 for just a number on the same side of 1. */
   floor: f64;
   part: usize;
   parts: usize;
   /** The result for each row of frequencies. */
   radii: usize;
+  largest: f64;
   square: usize;
   work: usize;
 }
@@ -76,8 +78,7 @@ function boundRow<T>(job: Stability, row: usize, thread: i32): void {
   store<f64>(job.radii + 8 * row, largest);
 }
 
-/** With a `floor` of 0, the largest radius. With another, only a number on the same side of the floor as that is. */
-export function largestRadius<T>(stability: Stability): f64 {
+export function findLargestRadius<T>(stability: Stability): void {
   const rows = stability.gain.grid.half;
   parallelFor<Stability>(
     (job: Stability, row: i32, thread: i32): void => boundRow<T>(job, row, thread),
@@ -86,5 +87,5 @@ export function largestRadius<T>(stability: Stability): f64 {
   );
   let largest: f64 = 0;
   for (let row: usize = 0; row < rows; row++) largest = max(largest, load<f64>(stability.radii + 8 * row));
-  return largest;
+  stability.largest = largest;
 }

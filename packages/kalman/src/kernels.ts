@@ -15,12 +15,13 @@ interface Exports {
   createEquations(states: number, outputs: number, records: number, recordBytes: number, statuses: number): number;
   solveEquations(equations: number, count: number, single: boolean, needsCovariance: boolean): void;
   createStability(observation: number): number;
-  largestRadius(
+  largestRadius(stability: number): number;
+  checkStability(
     stability: number,
     transition: number,
     carrier: number,
     gain: number,
-    floor: number,
+    isExact: boolean,
     part: number,
     parts: number,
   ): number;

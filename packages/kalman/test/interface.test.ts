@@ -125,7 +125,7 @@ test("a frame allocates nothing", () => {
     const [y, out, winds] = [6, 6, 2].map((length) => new Float64Array(length).fill(0.3));
     const call = () => {
       for (let i = 0; i < 2; i++) {
-        filters[i].setFlow(winds);
+        if (filters[i].isStable(winds, 1, 3)) filters[i].setFlow(winds);
         filters[i].step(y);
         filters[i].estimate(2, out);
       }

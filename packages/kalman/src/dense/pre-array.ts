@@ -5,7 +5,7 @@ import { loadKernels } from "../kernels.js";
 // All dense filters share one memory: a tracker may hold thousands, and each memory takes gigabytes of address space.
 const shared = lazy(() => {
   const kernels = loadKernels(1);
-  return { kernels, address: kernels.exports.reserve(0), values: new Float64Array(0) as Float64Array };
+  return { kernels, address: kernels.exports.reserve(0), values: new Float64Array(0) };
 });
 
 /** A zeroed row-major matrix of an even width, which lasts until the next call. */

@@ -97,7 +97,7 @@ export interface DistributedKalman<P extends Precision = Precision> {
   readonly damping: ArrayLike<number>;
   /** About how many real multiply-adds a step and an estimate take. */
   readonly multiplyAdds: number;
-  /** The bytes of its arrays. */
+  /** The bytes of its arrays. Nearly half are a backup, which only `refreshGain` touches. */
   readonly bytes: number;
   /** Takes in one frame, in which NaN marks what is missing. Without one, the state coasts. Allocates nothing. */
   step(measurements?: FloatArray): void;

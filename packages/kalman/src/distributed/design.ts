@@ -24,8 +24,8 @@ export interface Design {
   /** Samples the model and solves for the gain. Call it after the last allocation. If it fails, nothing has changed. */
   solve(): void;
   setFlow(winds: ArrayLike<number>, damping: number | ArrayLike<number>): void;
-  /** With a `floor` of 0 the largest spectral radius, else a number on the same side of the floor. */
-  radius(winds: ArrayLike<number> | undefined, floor: number, part: number, parts: number): number;
+  isStable(winds: ArrayLike<number> | undefined, part: number, parts: number): boolean;
+  spectralRadius(winds: ArrayLike<number> | undefined): number;
   steadyState(row: number, column: number): FrequencySteadyState;
 }
 
@@ -93,6 +93,24 @@ export function createDesign(model: ShiftInvariantModel, workspace: Workspace): 
     if (!hasFlow) throw new InputError("This filter's transition is a function, so it has no winds to change.");
   }
 
+  function checkStability(
+    winds: ArrayLike<number> | undefined,
+    isExact: boolean,
+    part: number,
+    parts: number,
+  ): boolean {
+    if (winds !== undefined) {
+      requireFlow();
+      checkWinds(winds, states);
+      candidate.set(winds, 1);
+    }
+    const tried = winds === undefined ? transition : candidate.response;
+    return (
+      exports.checkStability(stability, tried, layout.freezesCarrier ? carrier : tried, gain, isExact, part, parts) !==
+      0
+    );
+  }
+
   return {
     flow,
     hasFlow,
@@ -120,13 +138,10 @@ export function createDesign(model: ShiftInvariantModel, workspace: Workspace): 
       changeFlow(flow, winds, damping);
       present.set(flow.winds, 1);
     },
-    radius(winds, floor, part, parts) {
-      if (winds === undefined) return exports.largestRadius(stability, transition, carrier, gain, floor, part, parts);
-      requireFlow();
-      checkWinds(winds, states);
-      candidate.set(winds, 1);
-      const moved = candidate.response;
-      return exports.largestRadius(stability, moved, layout.freezesCarrier ? carrier : moved, gain, floor, part, parts);
+    isStable: (winds, part, parts) => checkStability(winds, false, part, parts),
+    spectralRadius(winds) {
+      checkStability(winds, true, 0, 1);
+      return exports.largestRadius(stability);
     },
     steadyState(row, column) {
       checkInteger("row", row, 0);

@@ -117,13 +117,13 @@ export function createFilter<P extends Precision>(
       recursion.onFlow();
     },
     refreshGain,
-    spectralRadius: (winds) => design.radius(winds, 0, 0, 1),
+    spectralRadius: (winds) => design.spectralRadius(winds),
     isStable(winds, part = 0, parts = 1) {
       checkInteger("parts", parts, 1);
       checkIndex("part", part, parts);
       // With more parts than frequencies, the later ones are empty.
       const frequencies = layout.half * shape[1];
-      return part >= frequencies || design.radius(winds, 1, part, Math.min(parts, frequencies)) < 1;
+      return part >= frequencies || design.isStable(winds, part, Math.min(parts, frequencies));
     },
     steadyState: (row, column) => design.steadyState(row, column),
     reset: () => recursion.reset(),

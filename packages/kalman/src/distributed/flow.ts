@@ -8,6 +8,8 @@ import type { Workspace } from "./workspace.js";
 /** A flow's present values, which change in place. */
 export interface FlowState {
   readonly damping: Float64Array;
+  /** Room for a damping that is not yet checked. */
+  readonly proposed: Float64Array;
   readonly winds: Float64Array;
   readonly aliases: ArrayLike<number>;
   readonly isRamp: boolean;
@@ -24,22 +26,22 @@ export interface FlowResponse {
 
 export function checkWinds(winds: ArrayLike<number>, states: number): void {
   checkLength("winds", winds, 2 * states);
-  checkFinite("winds", winds);
+  // The shared check sees every kind of array, and so would box each value.
+  for (let i = 0; i < winds.length; i++) if (!Number.isFinite(winds[i])) checkFinite("winds", winds);
 }
 
 /** Changes nothing unless all is in order. */
 export function changeFlow(flow: FlowState, winds: ArrayLike<number>, damping: number | ArrayLike<number>): void {
   const states = flow.damping.length;
   checkWinds(winds, states);
-  if (typeof damping !== "number") checkLength("damping", damping, states);
+  const factors = typeof damping === "number" ? flow.proposed.fill(damping) : damping;
+  checkLength("damping", factors, states);
   for (let state = 0; state < states; state++) {
-    const value = typeof damping === "number" ? damping : damping[state];
-    if (Number.isFinite(value) && value >= 0 && value <= 1) continue;
-    throw new InputError(`damping holds ${describe(value)}, expected a factor from 0 to 1.`);
+    if (Number.isFinite(factors[state]) && factors[state] >= 0 && factors[state] <= 1) continue;
+    throw new InputError(`damping holds ${describe(factors[state])}, expected a factor from 0 to 1.`);
   }
   flow.winds.set(winds);
-  if (typeof damping === "number") flow.damping.fill(damping);
-  else flow.damping.set(damping);
+  flow.damping.set(factors);
 }
 
 export function flowStateOf(flow: Flow, states: number): FlowState {
@@ -53,7 +55,13 @@ export function flowStateOf(flow: Flow, states: number): FlowState {
   if (stray >= 0) throw new InputError(`aliases holds ${describe(aliases[stray])}, expected 0 or 1.`);
   if (shift === "bilinear" && aliases.includes(1))
     throw new InputError('shift is "bilinear", expected "ramp" with aliases.');
-  const state = { damping: new Float64Array(states), winds: zeros.slice(), aliases, isRamp: shift === "ramp" };
+  const state = {
+    damping: new Float64Array(states),
+    proposed: new Float64Array(states),
+    winds: zeros.slice(),
+    aliases,
+    isRamp: shift === "ramp",
+  };
   changeFlow(state, winds, damping);
   return state;
 }
@@ -127,7 +135,8 @@ export function flowResponse({ exports, view, Type, grid, layout }: Workspace, f
       factors.fill(0);
       for (let state = 0; state < states; state++) {
         const first = state * stride;
-        factors.fill(flow.damping[state] ** frames, first, first + half);
+        const fading = flow.damping[state] ** frames;
+        for (let row = 0; row < half; row++) factors[first + row] = fading;
         factors.fill(1, first + alongX.start, first + alongX.start + shape[1]);
       }
       for (let index = 0; index < 2 * states; index++) {
