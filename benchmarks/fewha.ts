@@ -42,22 +42,20 @@ function arrayBytes(): number {
 function measure(threads: number) {
   const before = arrayBytes();
   const start = performance.now();
-  const { step, outputLength, slopeCount } = createTomography(system, {
+  const reconstructor = createTomography(system, {
     method: "fewha",
     iterations: ITERATIONS,
     threads,
   });
   const setupMs = performance.now() - start;
-  const out = new Float32Array(outputLength);
-  const [firstMs, ...later] = timeCalls((i) => step(cycle[i % cycle.length], out), 1 + WARM_UP + FRAMES);
+  const out = new Float32Array(reconstructor.outputLength);
+  const [firstMs, ...later] = timeCalls((i) => reconstructor.step(cycle[i % cycle.length], out), 1 + WARM_UP + FRAMES);
   const times = later.slice(WARM_UP);
   const bytes = arrayBytes() - before;
-  // A last frame keeps the reconstructor alive while its arrays are counted.
-  step(cycle[0], out);
   const peerMs = runPeer<{ ms: number }>("control_matrix.py", [...MATRIX, 9], threads).ms;
   return {
     threads,
-    slopes: slopeCount,
+    slopes: reconstructor.slopeCount,
     "frame, ms": round(median(times)),
     "95%, ms": round(quantile(times, 0.95)),
     "dense, ms": round(peerMs),

@@ -1,7 +1,8 @@
 // FEWHA (Yudytskiy, Helin and Ramlau 2014): its costs, its prior beside the exact one, and the sweeps of §4.C.
-// Usage: fewha [FRAMES] [full]. The sweeps halve the paper's pupil and field, unless `full` is given. It runs 500 frames.
+// Usage: fewha [FRAMES] [full]. The sweeps halve the paper's pupil and field, unless `full` is given. The paper runs 500 frames.
 import { reportCosts } from "./costs.js";
-import { reportContinuousSky, reportPrior } from "./prior.js";
+import { reportPrior } from "./prior.js";
+import { reportSkies } from "./skies.js";
 import { reportFlux, reportSolver } from "./sweeps.js";
 
 /** Frames to leave the cold start, which the exposures leave out. */
@@ -19,7 +20,7 @@ const length = { frames, settlingFrames: SETTLING_FRAMES };
 
 reportCosts();
 reportPrior();
-reportContinuousSky();
+reportSkies();
 console.log(`Open loop on ${42 * scale} m, at 2.2 µm, over frames ${SETTLING_FRAMES + 1} to ${frames} of one sky\n`);
 reportSolver(scale, length);
 reportFlux(scale, length);

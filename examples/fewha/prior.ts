@@ -1,7 +1,5 @@
 // What the wavelet prior costs beside the exact one, and what the preconditioner and the coarse step gain from cold.
-import { frozenFlow } from "@ao/optics";
 import { geometryOf } from "@ao/optics/internal";
-import { createTomography, type ReconstructorOptions } from "@ao/tomography";
 import { fewhaEngine } from "@ao/tomography/internal";
 import { atMost, noted, report } from "../support/report.js";
 import { drawSamples, GRID } from "./oracle.js";
@@ -10,8 +8,7 @@ import { sixStars } from "./system.js";
 type Settings = Parameters<typeof fewhaEngine>[1];
 
 const SAMPLES = 60;
-const system = sixStars();
-const geometry = geometryOf(system);
+const geometry = geometryOf(sixStars());
 
 const PAPER: Settings = {
   gradient: "fried",
@@ -31,7 +28,8 @@ const PAPER: Settings = {
   winds: "none",
 };
 
-const squaredError = (a: Float64Array, b: Float64Array): number => a.reduce((sum, x, i) => sum + (x - b[i]) ** 2, 0);
+export const squaredError = (a: Float64Array, b: Float64Array): number =>
+  a.reduce((sum, x, i) => sum + (x - b[i]) ** 2, 0);
 
 export function reportPrior(): void {
   const samples = drawSamples(geometry, SAMPLES);
@@ -60,29 +58,5 @@ export function reportPrior(): void {
     noted("8 iterations of plain CG", plain / converged),
     atMost("The first over plain CG's", cold / plain, 0.5),
     noted("32 iterations, with both", variance({ maxIterations: 32 }) / converged),
-  ]);
-}
-
-/** A continuous sky has turbulence between the grids' points too. */
-export function reportContinuousSky(): void {
-  const sky = frozenFlow(system, { seed: 1, frameRate: 1 });
-  const frames = Array.from({ length: 12 }, () => sky.next());
-  function errorNm(options: ReconstructorOptions): number {
-    const { step, outputLength } = createTomography(system, options);
-    const out = new Float64Array(outputLength);
-    const total = frames.reduce((sum, { slopes, wavefront }) => {
-      step(slopes, out);
-      return sum + squaredError(out, Float64Array.from(wavefront.data));
-    }, 0);
-    return 1e9 * Math.sqrt(total / (frames.length * geometry.corners.valid.length));
-  }
-  report("The same stars under a continuous sky: the rms error in nm, converged", [
-    noted("fewha", errorNm({ method: "fewha" })),
-    noted(
-      "fewha, with cubics and oversampling 2",
-      errorNm({ method: "fewha", interpolation: "cubic", oversampling: 2 }),
-    ),
-    noted("sparse, on fewha's model", errorNm({ method: "sparse", interpolation: "bilinear", oversampling: 1 })),
-    noted("dense", errorNm({ method: "dense" })),
   ]);
 }

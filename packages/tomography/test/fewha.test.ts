@@ -5,7 +5,7 @@ import { geometryOf } from "@ao/optics/internal";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { randomVector, relativeError } from "../../../tooling/test/helpers.js";
-import { frameCost, PRINTED_TRANSFORM_FLOPS } from "../src/fewha/cost.js";
+import { fewhaCost, PRINTED_TRANSFORM_FLOPS } from "../src/fewha/cost.js";
 import { fewhaModel } from "../src/fewha/engine.js";
 import { priorWeightOf } from "../src/fewha/weight.js";
 import { createController } from "../src/index.js";
@@ -72,7 +72,7 @@ test("the paper's system gets nine grids of 128, and the costs of its Table 4", 
   const { grids } = fewhaModel(geometry, MODEL);
   expect(grids.map(({ rows }) => rows)).toEqual(Array(9).fill(128));
   expect(grids.map(({ pitch }) => pitch > 0.5)).toEqual([...Array(7).fill(false), true, true]);
-  const cost = frameCost(geometry, grids, { iterations: 8, coarseScales: 4, transformFlops: PRINTED_TRANSFORM_FLOPS });
+  const cost = fewhaCost(geometry, grids, { iterations: 8, coarseScales: 4, transformFlops: PRINTED_TRANSFORM_FLOPS });
   expect(Math.abs(cost.frame / 4.435e8 - 1)).toBeLessThan(0.02);
 });
 

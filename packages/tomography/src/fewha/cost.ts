@@ -32,7 +32,7 @@ export interface FrameCost {
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
-export function frameCost(geometry: Geometry, grids: readonly LayerGrid[], options: CostOptions): FrameCost {
+export function fewhaCost(geometry: Geometry, grids: readonly LayerGrid[], options: CostOptions): FrameCost {
   const { iterations, coarseScales, transformFlops = TRANSFORM_FLOPS, isParallel = false } = options;
   const { sensors, targets, corners } = geometry;
   const together = (values: readonly number[]): number => (isParallel ? Math.max(...values) : sum(values));

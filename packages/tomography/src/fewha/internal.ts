@@ -1,2 +1,2 @@
-export { frameCost as fewhaCost, PRINTED_TRANSFORM_FLOPS } from "./cost.js";
+export { fewhaCost, PRINTED_TRANSFORM_FLOPS } from "./cost.js";
 export { fewhaEngine, fewhaModel, type FewhaTuning } from "./engine.js";
