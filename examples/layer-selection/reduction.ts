@@ -19,7 +19,7 @@ function widened(factor: number): System {
     atmosphere: { r0: 0.157, outerScale: 25, layers: publishedProfile("eso-35") },
     sensors: system.sensors.map((sensor) => ({
       ...sensor,
-      directionArcsec: sensor.directionArcsec.map((angle) => factor * angle),
+      directionArcsec: sensor.directionArcsec?.map((angle) => factor * angle),
     })),
   };
 }

@@ -3,19 +3,17 @@ import { addScaled, difference, dot, norm, rowsOf } from "@ao/core/internal";
 import { cholesky, matmul } from "@ao/linalg";
 import { geometryOf, publishedProfile } from "@ao/optics/internal";
 import { describe, expect, it } from "vitest";
-import { noisySlopeMatrix, slopeSlopeMatrix } from "../src/covariance/matrices.js";
+import { noisySlopeMatrix } from "../src/covariance/matrices.js";
 import { factorSlopeCovariance, filteredSlopePhase } from "../src/dense.js";
 import { analyticError } from "../src/index.js";
 import { simplex, weightsOf } from "../src/profile/sparse/clusters.js";
 import { ErrorModel } from "../src/profile/sparse/error-model.js";
-import { addOuterProducts } from "../src/profile/sparse/hermitian.js";
 import { reduceLayers, sparseProfile } from "../src/profile/sparse/index.js";
-import { drawnTables, exactTables } from "../src/profile/sparse/layer-tables.js";
+import { denseTables, drawnTables, exactTables } from "../src/profile/sparse/layer-tables.js";
 import { clustersOf } from "../src/profile/sparse/reduce.js";
 import { SpectralModel } from "../src/profile/sparse/spectral-model.js";
 import { fitStrengths } from "../src/profile/sparse/strengths.js";
 import { Waves } from "../src/profile/sparse/waves.js";
-import { SlopeFilter } from "../src/slopes.js";
 import { lopsided } from "./support.js";
 
 const RANGES = [0, 4000, 8000, 12000, 16000];
@@ -37,18 +35,6 @@ function framesOf(geometry, count) {
   return rowsOf(matmul({ data: white, shape: [count, geometry.slopeCount] }, root, { transposeB: true }));
 }
 
-/** A layer's table from its dense covariance Σ, as the sum over slopes of (P eᵢ) (P Σ eᵢ)ᵀ. */
-function denseTable(geometry, waves, range) {
-  const filter = new SlopeFilter(geometry);
-  const table = new Float64Array(waves.tableLength);
-  rowsOf(slopeSlopeMatrix({ ...geometry, layers: [{ range, fraction: 1 }] }, "area")).forEach((row, i) => {
-    const unit = row.map((_, j) => Number(i === j));
-    for (const vector of [unit, row]) filter.apply(vector);
-    addOuterProducts(table, 1, waves.transform(unit), waves.transform(row), waves.sensorCount);
-  });
-  return table;
-}
-
 const runOf = (frames) => ({ frames: frames.length, read: (frame) => frames[frame] });
 const distance = (x, y) => norm(difference(x, y)) / norm(y);
 const expectTruth = ({ fractions }, margin) =>
@@ -64,13 +50,13 @@ describe("a layer's cross-spectra", () => {
       systemOf((s) => ({ subapertures: size, ...(s === 1 && { mask, removeModes: ["tilt"], offset: [0.1, 0] }) })),
     );
     const waves = new Waves(own);
-    expect(distance(exactTables(own, waves)(9000), denseTable(own, waves, 9000))).toBeLessThan(1e-10);
+    expect(distance(exactTables(own, waves)(9000), denseTables(own, waves)(9000))).toBeLessThan(1e-10);
   });
 
   it("are nearly so when drawn, for a turned and a coarser sensor", () => {
     const own = geometryOf(systemOf((s) => [{}, { rotationDeg: 30 }, { subapertures: 6 }][s]));
     const waves = new Waves(own);
-    expect(distance(drawnTables(own, waves, 400)(9000), denseTable(own, waves, 9000))).toBeLessThan(0.12);
+    expect(distance(drawnTables(own, waves, 400)(9000), denseTables(own, waves)(9000))).toBeLessThan(0.12);
   });
 });
 
@@ -156,9 +142,20 @@ describe("sparseProfile", () => {
     expect([profile.frames, profile.notes.length]).toEqual([150, 1]);
   });
 
+  it("serves a turned sensor and a coarser one", () => {
+    const own = geometryOf(
+      systemOf((s) => [{ subapertures: 6 }, { subapertures: 6, rotationDeg: 30 }, { subapertures: 5 }][s]),
+    );
+    const { fractions } = sparseProfile(own, [runOf(framesOf(own, 600))], { ranges: [0, 8000, 12000] });
+    expect(distance(fractions, Float64Array.of(0.6, 0.15, 0.25))).toBeLessThan(0.1);
+  });
+
   it("refuses what it cannot use", () => {
     expect(() => estimate([frames[0].map(() => NaN)])).toThrow(/needs two sensors/);
     expect(() => estimate([frames[0].map(() => 0)])).toThrow(/sensor 0 never vary/);
+    const random = createRandom(3);
+    const noise = frames.slice(0, 40).map((frame) => frame.map(() => 1e-7 * random.normal()));
+    expect(() => estimate(noise)).toThrow(/only noise/);
     expect(() => estimate(frames, { ranges: [0, 95000] })).toThrow(/95000.*below the lasers/);
     expect(() => estimate(frames, { signal: AbortSignal.abort() })).toThrow(/abort/);
   });

@@ -111,17 +111,10 @@ export function sparseProfile(
   const supportOf = (x: Float64Array): number[] => layers.filter((l) => x[l] > 0);
 
   // The fit of all candidates gives the noise, the scale of α, and the scatter, which counts the independent frames.
-  const whole = advance(fitStrengths(model, firstGuess(parts, pool), [...layers, ...noises]));
-  if (totalOf(whole.x) === 0) throw new InputError("The slopes show only noise, expected turbulence.");
+  const guess = firstGuess(parts, pool);
+  const whole = advance(fitStrengths(model, guess, [...layers, ...noises]));
   const { scatter } = model.evaluate(whole.x);
   const fairPrices = layers.map((l) => model.expectedDemand(l));
-  const meanPrice = layers.reduce((sum, l) => sum + whole.x[l] * fairPrices[l], 0) / totalOf(whole.x);
-  const plain = fitStrengths(
-    model,
-    whole.x,
-    layers,
-    fairPrices.map(() => meanPrice),
-  );
   const scoreOf = ({ x, value }: Strengths): number =>
     2 * value + scatter * Math.log(waves.tableLength) * supportOf(x).length;
 
@@ -136,6 +129,17 @@ export function sparseProfile(
       [selected, refitted] = [latest, fit];
   }
 
+  const quiet = fitStrengths(model, guess.fill(0, 0, layers.length), noises);
+  if (!(scoreOf(refitted) < scoreOf(quiet) - scatter))
+    throw new InputError("The slopes show only noise, expected turbulence.");
+
+  const meanPrice = layers.reduce((sum, l) => sum + whole.x[l] * fairPrices[l], 0) / totalOf(whole.x);
+  const plain = fitStrengths(
+    model,
+    whole.x,
+    layers,
+    fairPrices.map(() => meanPrice),
+  );
   const sharesOf = (x: Float64Array): Float64Array => Float64Array.from(layers, (l) => x[l] / totalOf(x));
   const strength = totalOf(refitted.x);
   return {

@@ -1,10 +1,11 @@
 // The prior as the waves see it: the cross-spectra that one layer gives, with the pupil's edge and the removed modes.
 import { createRandom } from "@ao/core";
-import { addScaled, dot } from "@ao/core/internal";
+import { addScaled, dot, rowsOf } from "@ao/core/internal";
 import { convolve } from "@ao/fft";
 import { type Geometry, gridIndices, orthonormalise, type SensorGeometry, slopeModes } from "@ao/optics/internal";
 import { slopeSlopeOperator } from "../../covariance/kernels.js";
 import { areAlike, slopeLags } from "../../covariance/layered.js";
+import { slopeSlopeMatrix } from "../../covariance/matrices.js";
 import { chain, loadLayeredKernels, newVector } from "../../layered/kernels.js";
 import { layeredModel, measurement } from "../../layered/model.js";
 import { layerTorus, priorVariances, synthesis } from "../../layered/prior.js";
@@ -12,6 +13,7 @@ import { SlopeFilter } from "../../slopes.js";
 import { addOuterProducts } from "./hermitian.js";
 import type { Waves } from "./waves.js";
 
+const MOST_DENSE_SLOPES = 3000;
 /** A drawn table comes from about this many slopes, and this many frames at least. */
 const DRAWN_SLOPES = 6e5;
 const FEWEST_DRAWS = 48;
@@ -99,7 +101,22 @@ export function exactTables(geometry: Geometry, waves: Waves): LayerTable {
   };
 }
 
-/** For any sensors: the mean over frames that the layered operators draw from the FFT prior. */
+/** For any sensors, from the dense covariance Σ: the sum over slopes of (P eᵢ) (P Σ eᵢ)ᵀ. */
+export function denseTables(geometry: Geometry, waves: Waves): LayerTable {
+  const [filter, unit] = [new SlopeFilter(geometry), new Float64Array(geometry.slopeCount)];
+  const [left, right] = [waves.newAmplitudes(), waves.newAmplitudes()];
+  return (range) => {
+    const table = new Float64Array(waves.tableLength);
+    rowsOf(slopeSlopeMatrix(withLayerAt(geometry, range), "area")).forEach((row, i) => {
+      unit.fill(0)[i] = 1;
+      for (const vector of [unit, row]) filter.apply(vector);
+      addOuterProducts(table, 1, waves.transform(unit, left), waves.transform(row, right), waves.sensorCount);
+    });
+    return table;
+  };
+}
+
+/** For any sensors, and less exactly: the mean over frames that the layered operators draw from the FFT prior. */
 export function drawnTables(geometry: Geometry, waves: Waves, draws: number): LayerTable {
   const [filter, amplitudes] = [new SlopeFilter(geometry), waves.newAmplitudes()];
   const random = createRandom(0);
@@ -130,5 +147,6 @@ export function drawnTables(geometry: Geometry, waves: Waves, draws: number): La
 
 export function layerTables(geometry: Geometry, waves: Waves): LayerTable {
   if (geometry.sensors.every((sensor) => areAlike(sensor, geometry.sensors[0]))) return exactTables(geometry, waves);
+  if (geometry.slopeCount <= MOST_DENSE_SLOPES) return denseTables(geometry, waves);
   return drawnTables(geometry, waves, Math.max(FEWEST_DRAWS, Math.round(DRAWN_SLOPES / geometry.slopeCount)));
 }

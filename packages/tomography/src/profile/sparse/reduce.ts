@@ -6,6 +6,8 @@ import { lbfgs } from "@ao/optimize";
 import { type Cluster, sumOver, weightsOf } from "./clusters.js";
 import { ErrorModel, type Slab } from "./error-model.js";
 
+/** Clusters are tried on these powers of the range; the lower ones cut more finely near the ground. */
+const WARPS = [1, 0.8, 0.6, 0.4];
 /** The sweep of α, and the alternations at each, which go on from the last. */
 const ALPHAS = [1, 4, 16, 64];
 const ALTERNATIONS = 6;
@@ -56,7 +58,7 @@ export function clustersOf(layers: readonly LayerGeometry[], count: number): Clu
 }
 
 /** Each cluster as one layer at its mean range. */
-export function centroids(layers: readonly LayerGeometry[], clusters: readonly Cluster[]): Slab[] {
+function centroids(layers: readonly LayerGeometry[], clusters: readonly Cluster[]): Slab[] {
   return clusters.map(({ layers: members, total }) => {
     const own = members.map((l) => layers[l]);
     return { range: meanOf(own, ({ range }) => range), fraction: total };
@@ -64,7 +66,7 @@ export function centroids(layers: readonly LayerGeometry[], clusters: readonly C
 }
 
 /** The selection of Helin et al.: each cluster's heaviest layer, at the α for which those give the least error. */
-export function selection(model: ErrorModel, layers: readonly Slab[], clusters: readonly Cluster[]): Slab[] {
+function selection(model: ErrorModel, layers: readonly Slab[], clusters: readonly Cluster[]): Slab[] {
   let weights: Float64Array = Float64Array.from(layers, ({ fraction }) => fraction);
   const choices = ALPHAS.map((alpha) => {
     for (let step = 0; step < ALTERNATIONS; step++) {
@@ -137,7 +139,14 @@ export function reduceLayers(geometry: Geometry, count: number): Reduction {
   const { layers } = geometry;
   if (layers.length <= count) return { layers, excess: 1, isTuned: false };
   const model = new ErrorModel(geometry);
-  const clusters = clustersOf(layers, count);
+  const cuts = WARPS.map((power) =>
+    clustersOf(
+      layers.map((layer) => ({ ...layer, range: layer.range ** power })),
+      count,
+    ),
+  );
+  const guesses = cuts.map((cut) => centroids(layers, cut));
+  const clusters = cuts[guesses.indexOf(leastError(model, guesses))];
   const spans = clusters.map(({ layers: own }) => [layers[own[0]].range, layers[own[own.length - 1]].range]);
   const starts = [centroids(layers, clusters), selection(model, layers, clusters)];
   const placed = leastError(model, [...starts, ...starts.map((start) => polished(model, start, spans, false))]);

@@ -1,11 +1,12 @@
 // Newton's method for the parts' strengths. The paper's alternation has the same fixed point, but a weight only nears
 // zero in it, over hundreds of steps; this gets there exactly in a few.
 import type { NdArray } from "@ao/core";
+import { dot, rowsOf } from "@ao/core/internal";
+import { nonNegativeSolve } from "../search.js";
 import type { SpectralModel } from "./spectral-model.js";
 
 const MOST_STEPS = 60;
 const MOST_HALVINGS = 30;
-const MOST_SWEEPS = 2000;
 /** The search ends when a step promises less than this share of the misfit. */
 const TOLERANCE = 1e-7;
 
@@ -15,23 +16,13 @@ export interface Strengths {
   readonly converged: boolean;
 }
 
-/** The step d that minimises gᵀ d + ½ dᵀ H d with x + d ≥ 0, by coordinate descent. */
-function boundedStep({ data }: NdArray, gradient: Float64Array, x: Float64Array): Float64Array {
-  const [step, slope, size] = [new Float64Array(x.length), gradient.slice(), x.length];
-  for (let sweep = 0, gained = 0; sweep < MOST_SWEEPS; sweep++) {
-    let gain = 0;
-    for (let i = 0; i < size; i++) {
-      const curvature = data[i * size + i];
-      const next = Math.max(step[i] - slope[i] / curvature, -x[i]);
-      const change = next - step[i];
-      if (change === 0) continue;
-      step[i] = next;
-      gain += curvature * change * change;
-      for (let j = 0; j < size; j++) slope[j] += change * data[i * size + j];
-    }
-    if (gain <= 1e-9 * (gained += gain)) break;
-  }
-  return step;
+/** The step d that minimises gᵀ d + ½ dᵀ H d with x + d ≥ 0. Layers and noise differ in units, so H is scaled first. */
+function boundedStep(H: NdArray, gradient: Float64Array, x: Float64Array): Float64Array {
+  const rows = rowsOf(H);
+  const units = x.map((_, i) => rows[i][i] ** -0.5);
+  const scaled = rows.map((row, i) => row.map((entry, j) => units[i] * entry * units[j]));
+  const pull = units.map((unit, i) => unit * (dot(rows[i], x) - gradient[i]));
+  return nonNegativeSolve(scaled, pull).map((value, i) => units[i] * value - x[i]);
 }
 
 /**
@@ -62,7 +53,7 @@ export function fitStrengths(
       gradient,
       Float64Array.from(moving, (l) => x[l]),
     );
-    const promise = -step.reduce((sum, change, k) => sum + change * gradient[k], 0);
+    const promise = -dot(step, gradient);
     if (promise <= TOLERANCE * here.misfit) return { x, value: here.value, converged: true };
 
     for (let halvings = 0; ; halvings++) {
