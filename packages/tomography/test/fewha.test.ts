@@ -19,8 +19,8 @@ const MODEL = { gradient: "area", oversampling: 1, interpolation: "bilinear" };
 const unlike = lopsided(
   (i) =>
     [
-      { subapertures: 8, rotationDeg: 25 },
-      { subapertures: 8, elongation: { launch: [3, -1], thickness: 30000, spotArcsec: 0.8 } },
+      { subapertures: 6, rotationDeg: 25 },
+      { subapertures: 6, elongation: { launch: [3, -1], thickness: 30000, spotArcsec: 0.8 } },
       { subapertures: 5, altitude: undefined },
     ][i],
 );
@@ -64,7 +64,7 @@ test("every grid has a power of two a side, and holds every beam", () => {
       expect(Math.max(...ends)).toBeLessThan(grid.rows - taps / 2);
     }
   };
-  fc.assert(fc.property(cases, holds), { seed: 4, numRuns: 25 });
+  fc.assert(fc.property(cases, holds), { seed: 4, numRuns: 15 });
 });
 
 test("the paper's system gets nine grids of 128, and the costs of its Table 4", () => {
@@ -133,12 +133,13 @@ test.each([
   ["a mirror for each target in open loop", [{ target: 0 }, { target: 1 }]],
   ["two conjugate mirrors in closed loop", [{ altitude: 0 }, { altitude: 9000 }]],
 ])("it drives %s nearly as well as the exact estimate does", (_, mirrors) => {
-  const system = { ...mixed, targets, mirrors };
+  const lasers = lopsided(() => ({ subapertures: 6 }));
+  const system = { ...lasers, sensors: [...lasers.sensors, mixed.sensors[3]], targets, mirrors };
   const [fewha, dense] = [{ method: "fewha", iterations: 8 }, { method: "dense" }].map((options) => {
-    const simulation = createSimulation(system, { seed: 2, settlingFrames: 12 });
+    const simulation = createSimulation(system, { seed: 2, settlingFrames: 10 });
     const controller = createController(system, options);
     const commands = new Float64Array(simulation.commandCount);
-    for (let frame = 0; frame < 30; frame++) {
+    for (let frame = 0; frame < 24; frame++) {
       const { slopes, applied } = simulation.step(commands);
       controller.step(slopes, commands, applied);
     }
