@@ -1,5 +1,6 @@
 // From white generators to layers, and back, by the fractal operator K of Thiébaut and Tallon (2010) on each layer.
 // The generators are squares of 2^scales + 1 values a side, one after another. Each has its place in a layer's grid.
+import { VECTOR } from "../../../fft/assembly/lanes";
 import { fractalRoot, fractalTranspose } from "../../../priors/assembly/fractal";
 import { create, parallelFor } from "../../../simd/assembly";
 import { DOUBLE } from "../layered/pairs";
@@ -41,8 +42,13 @@ export function createFractalSynthesis(layerCount: i32, scales: i32, patches: us
   return job;
 }
 
+/** `memory.copy` is slow on shared memory. The side is odd. */
 function copySquare(to: usize, toStep: usize, from: usize, fromStep: usize, side: usize): void {
-  for (let row = side; row > 0; row--, to += toStep, from += fromStep) memory.copy(to, from, side * DOUBLE);
+  const last = (side - 1) * DOUBLE;
+  for (let row = side; row > 0; row--, to += toStep, from += fromStep) {
+    for (let at: usize = 0; at < last; at += VECTOR) v128.store(to + at, v128.load(from + at));
+    store<f64>(to + last, load<f64>(from + last));
+  }
 }
 
 // eslint-disable-next-line @typescript-eslint/no-unused-vars -- AssemblyScript wants a task's full signature.

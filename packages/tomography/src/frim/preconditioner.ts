@@ -1,6 +1,5 @@
 // A diagonal for the fine sensors, to which the few slopes of coarse ones are added exactly.
 import type { Operator } from "@ao/core";
-import { addScaled } from "@ao/core/internal";
 import type { Geometry } from "@ao/optics/internal";
 import type { SensorLattice } from "../layered/gradients.js";
 import { newVector } from "../layered/kernels.js";
@@ -44,8 +43,7 @@ export function rowSums(
       H.apply(pointers[0], pointers[1]);
       W.weigh(pointers[1], pointers[1]);
       H.applyAdjoint(pointers[1], pointers[0]);
-      out.set(unknowns);
-      addScaled(out, 1, x);
+      for (let i = 0; i < out.length; i++) out[i] = x[i] + unknowns[i];
     },
   };
   const R: Operator = {

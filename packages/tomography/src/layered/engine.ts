@@ -1,14 +1,15 @@
 // What the layered methods share: estimate every layer, then trace the targets' rays through them.
 import { type Geometry, wavefrontWriter } from "@ao/optics/internal";
-import { checkRow, type Engine, type Report, type Settings } from "../engine.js";
+import { checkRow, type Engine, type LayerEstimate, type Report, type Settings } from "../engine.js";
 import { SlopeFilter } from "../slopes.js";
 import { LayeredEquations, type Solver } from "./equations.js";
 import { pointCount } from "./grids.js";
 import { DOUBLE, newVector } from "./kernels.js";
 import type { LayeredOperators } from "./operators.js";
 
-export interface LayeredEngine extends Required<Engine> {
+export interface LayeredEngine extends Engine {
   readonly equations: LayeredEquations;
+  layers(): LayerEstimate[];
 }
 
 /** It keeps windows on the kernels' memory, so nothing may be allocated there after it is made. */

@@ -25,8 +25,8 @@ export interface NormalEquations {
 export interface WavefrontSolveOptions extends Pick<IterationOptions, "tolerance" | "maxIterations"> {
   /** A first guess at the wavefront (Eqs. B1 and B2); zero by default. */
   start?: Float64Array;
-  /** Given the wavefront after each iteration, in an array that the next overwrites. */
-  onWavefront?(wavefront: Float64Array): void;
+  /** Given the wavefront after each iteration, in an array that the next overwrites. Return `false` to stop. */
+  onWavefront?(wavefront: Float64Array): boolean;
 }
 
 export interface WavefrontSolution {
@@ -67,9 +67,9 @@ export function wavefrontSolver(
       preconditioner,
       callback({ residual }) {
         residuals.push(residual);
-        if (!onWavefront) return;
+        if (!onWavefront) return true;
         toWavefront.apply(solver.x, wavefront);
-        onWavefront(wavefront);
+        return onWavefront(wavefront);
       },
     });
     toWavefront.apply(solver.x, wavefront);
