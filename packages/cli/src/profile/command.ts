@@ -10,7 +10,7 @@ commands; that of "ao simulate" holds them. With no SLOPES, the profile is the
 system's own.
 
 Altitudes and r0 are at zenith. A wind blows towards its direction, from +x
-towards +y. Its quality is the share of the layer that moves with it.
+towards +y. Its quality is 1 if just the layer's strength moves with it.
 
 Examples:
   ao profile system.yaml loop.fits --plot profile.png

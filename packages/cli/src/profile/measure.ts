@@ -1,6 +1,6 @@
 // From files of slopes to a profile.
 import { InputError } from "@ao/core";
-import { lazy } from "@ao/core/internal";
+import { lazy, rounded } from "@ao/core/internal";
 import { correctionOf, geometryOf } from "@ao/optics/internal";
 import { type System, tomography } from "@ao/toolkit";
 import { openInput } from "../reconstruct/input.js";
@@ -8,6 +8,9 @@ import { PAUSE_EVERY_MS } from "../signals.js";
 import { groupRuns, statedFrameRate } from "../slopes/runs.js";
 import { showProgress } from "../terminal.js";
 import type { ProfileOptions } from "./options.js";
+
+/** In metres, with room for a bench. Beyond it, the slopes are in another unit than they were read in. */
+const R0_RANGE = [1e-5, 100];
 
 export interface Measurement {
   readonly estimate: tomography.ProfileEstimate;
@@ -42,6 +45,11 @@ export function measureProfile(system: System, paths: readonly string[], options
   }
   const settings = { method, maxAltitude, frames, keepMeans, frameRate, onProgress };
   const estimate = tomography.estimateProfile(system, inputs, settings);
+  const { r0 } = estimate.atmosphere;
+  if (r0 < R0_RANGE[0] || r0 > R0_RANGE[1]) {
+    const expected = `${R0_RANGE[0]} to ${R0_RANGE[1]} m`;
+    throw new InputError(`The slopes give an r0 of ${rounded(r0)} m, expected ${expected}; check --slope-unit.`);
+  }
   return {
     estimate,
     runs: inputs.length,

@@ -35,7 +35,7 @@ export interface ProfileOptions {
 
 /** A layer as it was measured. It has no wind if none stands out of the noise. */
 export interface MeasuredLayer extends Layer {
-  /** From 0 to 1: the share of the layer that is found again where its wind has carried it. Frozen flow gives 1. */
+  /** From 0 to 1: the layer's strength and that which moves with its wind, the less over the more. Frozen flow gives 1. */
   windQuality?: number;
   /** False for turbulence that no two sensors share. Its strength is measured, but its altitude is only a stand-in. */
   isResolved: boolean;

@@ -17,5 +17,5 @@ export interface Correlator {
   readonly later: Curvatures;
   readonly earlier: Curvatures;
   add(): void;
-  finish(): Products;
+  readonly finish: () => Products;
 }

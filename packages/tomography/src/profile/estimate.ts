@@ -16,7 +16,7 @@ import { totalOf } from "./layers.js";
 import { measure } from "./measure.js";
 import { type Finding, PROFILE_METHODS } from "./methods.js";
 import { idleSensorNotes, meansNotes, mirrorNotes, sightNotes } from "./notes.js";
-import { matchOf, putBack, Residual, sheetAt, strengthOf } from "./residual.js";
+import { matchOf, putBack, Residual, type Sheet, sheetAt, strengthOf } from "./residual.js";
 import { centredRun, FEWEST_FRAMES, packedRun, runsOf } from "./runs.js";
 import { spacedRanges, checkBaselines, profilingSensors, type Sight, sightOf } from "./sight.js";
 import { sensorStrengths, shareInMeans } from "./strength.js";
@@ -29,6 +29,8 @@ const FRAME_RATE = 500;
 const SLOPES_POOLED = 5e7;
 /** The most of a layer that is taken to have gone with the means. */
 const MOST_IN_MEANS = 0.6;
+/** In m/s, as is usual near the ground. */
+const SLOW_WIND = [8, 0];
 const RESPONSE = { spacing: 0.1, points: 160 };
 
 function checkProfileOptions(options: ProfileOptions): void {
@@ -98,18 +100,18 @@ export function estimateProfile(system: System, telemetry: Telemetry, options: P
   const residuals = simultaneous.map((map) => new Residual(map, kernels));
   const r0 = system.atmosphere.r0 * cosZenith ** (3 / 5);
   const onProgress = progressOf("layers");
-  const evidence = { geometry, r0, runs, sight, strengths, residuals, frames: options.frames, onProgress };
+  // A run's mean holds the part of a layer that the wind was too slow to carry past.
+  function lostWithMeans(sheet: Sheet): number {
+    const step = sheet.wind.map((speed) => speed / frameRate / (coneFactor(finest, sheet) * finest.pitch));
+    return keepMeans ? 0 : Math.min(MOST_IN_MEANS, shareInMeans(kernels(finest, finest, 1), step, runs));
+  }
+  const slack = lostWithMeans({ ...sheetAt(0), wind: SLOW_WIND });
+  const evidence = { geometry, r0, runs, sight, strengths, residuals, slack, frames: options.frames, onProgress };
   const finding = PROFILE_METHODS[method](evidence);
   const { sheets, unresolved, converged } = finding;
   const winds = fitWinds(delayed, kernels, sheets, unresolved, progressOf("winds"));
 
-  // A run's mean holds the part of a layer that the wind was too slow to carry past.
-  const inMeans = sheets.map((sheet, l) => {
-    const wind = winds[l];
-    if (keepMeans || !wind) return 0;
-    const step = wind.velocity.map((speed) => speed / frameRate / (coneFactor(finest, sheet) * finest.pitch));
-    return Math.min(MOST_IN_MEANS, shareInMeans(kernels(finest, finest, 1), step, runs));
-  });
+  const inMeans = sheets.map((sheet, l) => (winds[l] ? lostWithMeans({ ...sheet, wind: winds[l].velocity }) : 0));
   const restored = sheets.map(({ range, fraction }, l) => sheetAt(range, fraction / (1 - inMeans[l])));
   const total = totalOf(restored);
   const layers = restored.map(({ range, fraction }, l) => ({
@@ -119,7 +121,7 @@ export function estimateProfile(system: System, telemetry: Telemetry, options: P
   }));
   const measured = layers.map((layer, l): MeasuredLayer => ({
     ...layer,
-    ...(winds[l] && { windQuality: Math.min(1, winds[l].share) }),
+    ...(winds[l] && { windQuality: Math.min(winds[l].share, 1 / winds[l].share) }),
     isResolved: sheets[l] !== unresolved,
   }));
   const noiseArcsec = whole.sensors.map(

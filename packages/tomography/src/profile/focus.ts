@@ -7,8 +7,8 @@ import { lagCorrelators } from "./lag-correlator.js";
 import { correlatorOf } from "./measure.js";
 import { overlayOf, type Residual, type Sheet } from "./residual.js";
 
-/** With more blocks than this, the maps' free constants leave under a thousandth. */
-const MOST_BLOCKS = 1500;
+/** With more blocks than this, the maps' free constants leave only thousandths. */
+const MOST_BLOCKS = 1000;
 
 /** For each block of the later sensor, and of the earlier, its covariance with the other's mean. */
 function withMeans({ map, kernels }: Residual, sheets: readonly Sheet[]): Float64Array[] {

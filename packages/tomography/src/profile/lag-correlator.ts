@@ -26,7 +26,7 @@ class Spectra {
     return held.spectrum;
   }
 
-  transform(values: Float64Array, out = new Float64Array(this.plan.spectrumLength)): Float64Array {
+  transform(values: Float64Array, out: Float64Array = new Float64Array(this.plan.spectrumLength)): Float64Array {
     const [grid, places] = [this.#grid, this.#places];
     for (let k = 0; k < places.length; k++) grid[places[k]] = values[k];
     return this.plan.forward(grid, out);

@@ -17,7 +17,7 @@ import { candidateRanges, type Sight } from "./sight.js";
 /** The gap, in resolutions, below which two layers are one. */
 const CLOSEST = 0.55;
 const MOST_CANDIDATES = 200;
-/** A layer must stand this many standard errors out of the noise, and hold this share of the turbulence. */
+/** A layer must stand at least this many standard errors out of the noise, and hold this share of the turbulence. */
 const SIGNIFICANCE = 2;
 const WEAKEST = 0.005;
 const FOCUS_ROUNDS = 3;
@@ -76,6 +76,8 @@ function refined(residuals: readonly Residual[], sheet: Sheet, sight: Sight): { 
 
 /** Finds the layers, and leaves them taken out of the residuals. */
 export function fitLayers(residuals: readonly Residual[], sight: Sight): { sheets: Sheet[]; converged: boolean } {
+  // The more places there are for a layer, the higher the highest peak of the noise.
+  const squaredErrors = Math.max(SIGNIFICANCE ** 2, 3 * Math.log(sight.top / sight.resolutionAt(0)));
   let sheets: Sheet[] = [];
   function replace(others: Sheet[]): void {
     for (const sheet of sheets) if (!others.includes(sheet)) putBack(residuals, sheet);
@@ -87,7 +89,7 @@ export function fitLayers(residuals: readonly Residual[], sight: Sight): { sheet
     const before = sheets;
     const found = before.map((sheet) => refined(residuals, sheet, sight));
     sheets = found.map(({ sheet }) => sheet);
-    const [total, leastGain] = [totalOf(sheets), SIGNIFICANCE ** 2 * chanceGain(residuals)];
+    const [total, leastGain] = [totalOf(sheets), squaredErrors * chanceGain(residuals)];
     const kept = sheets.filter(({ fraction }, i) => found[i].gain > leastGain && fraction > WEAKEST * total);
     kept.sort((a, b) => a.range - b.range);
     replace(joined(kept, sight));

@@ -19,9 +19,11 @@ export interface Evidence {
   readonly strengths: readonly SensorStrength[];
   /** The simultaneous maps, from which a method takes its layers out. */
   readonly residuals: readonly Residual[];
+  /** The share of a slow layer that went with the runs' means, and by which strengths may disagree. */
+  readonly slack: number;
   /** The most frames that the user allows. */
   readonly frames?: number;
-  onProgress(share: number): void;
+  readonly onProgress: (share: number) => void;
 }
 
 export interface Finding {
@@ -35,7 +37,7 @@ export interface Finding {
 }
 
 /** What the layers leave of the sensors' variance counts if it is this share of it, and this many standard errors. */
-const LEAST_UNRESOLVED = 0.03;
+const LEAST_UNRESOLVED = 0.05;
 const SIGNIFICANCE = 2.5;
 
 function scaledToSeen(sheets: readonly Sheet[], strengths: readonly SensorStrength[]): Sheet[] {
@@ -43,12 +45,12 @@ function scaledToSeen(sheets: readonly Sheet[], strengths: readonly SensorStreng
   return sheets.map(({ range, fraction }) => sheetAt(range, factor * fraction));
 }
 
-function covariance({ sight, strengths, residuals }: Evidence): Finding {
+function covariance({ sight, strengths, residuals, slack }: Evidence): Finding {
   const { sheets, converged } = fitLayers(residuals, sight);
   const left = meanSeen(strengths) - seenOf(strengths, sheets);
   const variance = chanceGain(residuals) * sheets.reduce((sum, sheet) => sum + 1 / matchOf(residuals, sheet).square, 0);
   if (
-    left < Math.max(LEAST_UNRESOLVED * meanSeen(strengths), SIGNIFICANCE * Math.sqrt(variance)) &&
+    left < Math.max((LEAST_UNRESOLVED + slack) * meanSeen(strengths), SIGNIFICANCE * Math.sqrt(variance)) &&
     sheets.length > 0
   ) {
     const scaled = scaledToSeen(sheets, strengths);

@@ -26,8 +26,10 @@ export function sightNotes({ unresolvedFraction, maxAltitude, layers }: Omit<Pro
     const finding = `${percent(unresolvedFraction)} of the turbulence was not found between any two sensors`;
     notes.push(`${finding}: ${cause}. A layer at ${metres(standIn.altitude)} stands for it.`);
   }
-  if (sight.limit === "laser")
-    notes.push("Turbulence above a laser star is not seen by it, and may be missing from r0.");
+  if (sight.hasLowLaser)
+    notes.push(
+      "A low laser star hardly sees the turbulence near it, and none above; that may be missing from r0 and the layers.",
+    );
   return notes;
 }
 

@@ -15,10 +15,12 @@ const FEW_RESOLUTIONS = 8;
 
 export interface Sight {
   /** The difference in range that moves two beams one subaperture apart, for the pair that does it soonest. */
-  resolutionAt(range: number): number;
+  readonly resolutionAt: (range: number) => number;
   /** The farthest range to search, and what sets it. */
   readonly top: number;
   readonly limit: "overlap" | "laser" | "option";
+  /** Whether some laser lies within the ranges that were asked for. */
+  readonly hasLowLaser: boolean;
   /** Where turbulence that no two sensors share is put. */
   readonly beyond: number;
 }
@@ -61,6 +63,7 @@ export function sightOf(diameter: number, sensors: readonly SensorGeometry[], fa
       Math.min(...telling.map(({ angle, pitch, narrowing }) => (pitch * (1 - range * narrowing) ** 2) / angle)),
     top,
     limit: top === farthest ? "option" : top === overlap ? "overlap" : "laser",
+    hasLowLaser: LASER_SHARE * nearestStar < farthest,
     beyond: Math.min(1.4 * top, (top + nearestStar) / 2),
   };
 }

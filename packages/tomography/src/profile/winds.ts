@@ -87,6 +87,8 @@ export function fitWinds(
   }
   const leastGain = SIGNIFICANCE ** 2 * chanceGain(all);
   return fits.map(({ sheet, moving, gain }) =>
-    gain > leastGain ? { velocity: moving.wind, share: moving.fraction / sheet.fraction } : undefined,
+    gain > leastGain && Math.hypot(...moving.wind) <= FASTEST
+      ? { velocity: moving.wind, share: moving.fraction / sheet.fraction }
+      : undefined,
   );
 }
