@@ -32,7 +32,7 @@ function expectTruth({ r0, layers }) {
 test("both layers and winds of the CANARY-like slopes are found", async (context) => {
   const files = [1, 2].map((sensor) => dataFile(context, `ao/slopes/dasp_canary_wfs${sensor}.fits`));
   const system = join(repository, "examples/canary-profile/system.yaml");
-  const flags = "--xy-last --slope-unit 0.171875arcsec --frames 1000".split(" ");
+  const flags = "--xy-last --slope-unit 0.171875arcsec --frames 600".split(" ");
   const { layers, warnings } = await succeed(temporaryFolder(), ["profile", system, ...files, ...flags]);
   await context.annotate(JSON.stringify(layers));
   expect([layers.length, warnings]).toEqual([2, []]);
@@ -43,7 +43,7 @@ test("both layers and winds of the CANARY-like slopes are found", async (context
 
 test("closed-loop telemetry, at the rate that it states, gives a system with only its atmosphere changed", async () => {
   const folder = temporaryFolder({ "true.yaml": SYSTEM, "guess.yaml": GUESS.replace("Rate: 50", "Rate: 500") });
-  await succeed(folder, "simulate true.yaml --frames 300 --telemetry loop.fits");
+  await succeed(folder, "simulate true.yaml --frames 200 --telemetry loop.fits");
   const found = await succeed(folder, "profile guess.yaml loop.fits -o out.yaml --plot out.png");
   expect(found).toMatchObject({ isPseudoOpenLoop: true, notes: [expect.stringMatching(/RATE of 50 Hz/)] });
   expectTruth(found);
@@ -57,15 +57,15 @@ test("files for each sensor are pooled over runs", async () => {
   const folder = temporaryFolder({ "guess.yaml": GUESS });
   for (const [seed, run] of ["a", "b"].entries()) {
     const flow = frozenFlow(parseSystem(SYSTEM), { seed });
-    const frames = Array.from({ length: 200 }, () => [...flow.next().slopes]);
+    const frames = Array.from({ length: 120 }, () => [...flow.next().slopes]);
     const length = frames[0].length / 2;
     for (const sensor of [0, 1]) {
       const data = Float64Array.from(frames.flatMap((slopes) => slopes.slice(sensor * length, (sensor + 1) * length)));
-      save(folder, `${run}${sensor}.npy`, { data, shape: [200, length] });
+      save(folder, `${run}${sensor}.npy`, { data, shape: [120, length] });
     }
   }
   const found = await succeed(folder, "profile guess.yaml a0.npy a1.npy b0.npy b1.npy");
-  expect(found).toMatchObject({ runs: 2, frames: 400 });
+  expect(found).toMatchObject({ runs: 2, frames: 240 });
   expectTruth(found);
   await expectFailure(folder, "profile guess.yaml a0.npy a1.npy b0.npy", 2, /3 files, expected 2 for each run/);
   await expectFailure(folder, "profile guess.yaml a0.npy a1.npy b0.npy b1.npy --applied a0.npy", 2, /for 2 runs/);

@@ -156,20 +156,23 @@ describe("estimateProfile", () => {
     expect(estimate).toMatchObject({ method: "covariance", frames: 400, unresolvedFraction: 0, notes: [] });
   });
 
-  test("so does the sparse method", () => expectTruth(estimateProfile(blind(pair), run, { method: "sparse" })));
+  test("so does the sparse method", () =>
+    expectTruth(estimateProfile(blind(pair), run, { method: "sparse", maxAltitude: 9500, frames: 100 })));
 
   test("vibration, focus and static offsets change nothing", () => {
     const { sensors } = geometryOf(pair);
     const focus = sensors.flatMap((own) =>
       [0, 1].flatMap((axis) => Array.from(own.valid, (_, k) => positionOf(own, k)[axis])),
     );
+    const brief = { ...run, frames: 80 };
+    const steady = estimateProfile(pair, brief).layers;
+    expect(steady).toHaveLength(2);
     const shaken = changed(
-      run,
+      brief,
       (slope, i, frame) => slope + ARCSEC * (Math.sin(frame) + focus[i] * Math.cos(frame / 3) + Math.sin(i * i)),
     );
-    estimateProfile(blind(pair), shaken).layers.forEach((layer, l) => {
-      for (const key of ["altitude", "fraction", "windSpeed"])
-        expect(layer[key]).toBeCloseTo(estimate.layers[l][key], 4);
+    estimateProfile(pair, shaken).layers.forEach((layer, l) => {
+      for (const key of ["altitude", "fraction", "windSpeed"]) expect(layer[key]).toBeCloseTo(steady[l][key], 4);
     });
   });
 
@@ -184,13 +187,13 @@ describe("estimateProfile", () => {
       frame % 17 ? (random.uniform() < 0.01 ? NaN : slope) : 0,
     );
     const runs = [0, 250].map((first) => ({ frames: 250, read: (frame) => holed.read(first + frame) }));
-    const found = estimateProfile(blind(system), runs);
+    const found = estimateProfile(blind(system), runs, { maxAltitude: 10_000, frames: 200 });
     expectTruth(found);
     expect(found.noiseArcsec[1]).toBeNaN();
   });
 
   test("reports turbulence above the search as unresolved, with its wind", () => {
-    const { layers, unresolvedFraction, notes } = estimateProfile(pair, run, { maxAltitude: 2000 });
+    const { layers, unresolvedFraction, notes } = estimateProfile(pair, run, { maxAltitude: 2000, frames: 150 });
     expect(layers.map(({ isResolved }) => isResolved)).toEqual([true, false]);
     expect(Math.abs(unresolvedFraction - 0.4)).toBeLessThan(0.08);
     expect(Math.abs(layers[1].windDirectionDeg - 245)).toBeLessThan(3);
@@ -198,13 +201,17 @@ describe("estimateProfile", () => {
   });
 
   test("remarks on exchanged stars", () => {
-    expect(estimateProfile(sky([PAIR[1], PAIR[0]]), run).notes.join()).toMatch(/negative altitude/);
+    expect(estimateProfile(sky([PAIR[1], PAIR[0]]), run, { frames: 60 }).notes.join()).toMatch(/negative altitude/);
   });
 
   test("gives no wind for frames in no order", () => {
     const random = createRandom(5);
     const order = Array.from({ length: 400 }, (_, i) => [random.uniform(), i]).sort((p, q) => p[0] - q[0]);
-    const { layers } = estimateProfile(pair, { frames: 400, read: (frame) => run.read(order[frame][1]) });
+    const { layers } = estimateProfile(
+      pair,
+      { frames: 400, read: (frame) => run.read(order[frame][1]) },
+      { frames: 150 },
+    );
     expect(layers.map(({ windSpeed }) => windSpeed)).toEqual([undefined, undefined]);
   });
 

@@ -57,6 +57,7 @@ export async function profile(systemPath: string, slopePaths: string[], options:
   if (options.layers) showProgress("Reducing…");
   const reduction = options.layers ? tomography.reduceProfile({ ...system, atmosphere }, options.layers) : undefined;
   const reduced = reduction?.atmosphere.layers;
+  if (reduction?.isTuned) notes.push("The reduced fractions suit the reconstructor, and no longer describe the sky.");
   const elapsedMs = Math.round(performance.now() - started);
 
   const picture = plot && (await (await import("./plot.js")).drawProfile({ r0, layers, estimate, reduced }));
@@ -71,7 +72,12 @@ export async function profile(systemPath: string, slopePaths: string[], options:
   for (const warning of warnings) tell(`warning: ${warning}`);
   if (options.json) {
     // `layers` is always what --output holds.
-    const outcome = reduction && { layers: reduced, fullLayers: layers, errorRatio: reduction.errorRatio };
+    const outcome = reduction && {
+      layers: reduced,
+      fullLayers: layers,
+      errorRatio: reduction.errorRatio,
+      isTuned: reduction.isTuned,
+    };
     return printJson({ ...facts, ...outcome, elapsedMs, output: options.output, plot: options.plot });
   }
   const own = [

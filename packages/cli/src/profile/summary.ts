@@ -42,7 +42,7 @@ export function measurementLines({ estimate, runs, totalFrames, isPseudoOpenLoop
 }
 
 export function reductionLines({ atmosphere: { layers }, errorRatio }: tomography.ReducedProfile, before: number) {
-  const cost = `which raises the modelled tomographic error by ${(100 * (errorRatio - 1)).toFixed(1)}%`;
+  const cost = `which may raise the tomographic error by as much as ${(100 * (errorRatio - 1)).toFixed(0)}%`;
   if (layers.length >= before) return [`There is nothing to reduce in ${counted(before, "layer")}.`];
   return [`Reduced to ${counted(layers.length, "layer")}, ${cost}.`, ...layerLines(layers)];
 }

@@ -81,6 +81,8 @@ export interface ProfileEstimate {
 export interface ReducedProfile {
   /** Ready for a system: its own r0 and outer scale, with the fewer layers from the ground up. */
   readonly atmosphere: Atmosphere & { layers: readonly Layer[] };
-  /** The modelled rms error of a reconstructor that assumes these layers, over that of one that assumes all; from 1 up. */
+  /** The rms error of a reconstructor with these layers, over that with all. It is modelled, and tends to be too high. */
   readonly errorRatio: number;
+  /** Whether the fractions were tuned for the reconstructor, so that they no longer describe the sky. */
+  readonly isTuned: boolean;
 }

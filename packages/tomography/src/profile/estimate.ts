@@ -9,19 +9,20 @@ import {
 } from "@ao/core/internal";
 import type { System } from "@ao/optics";
 import { ARCSEC, coneFactor, geometryOf, withSensors } from "@ao/optics/internal";
-import type { AltitudeResponse, MeasuredLayer, ProfileEstimate, ProfileOptions, Telemetry } from "./api.js";
+import type { ProfileEstimate, ProfileOptions, Telemetry } from "./api.js";
 import { blocksOf } from "./curvature.js";
 import { createKernels } from "./kernel.js";
 import { totalOf } from "./layers.js";
 import { measure } from "./measure.js";
-import { type Finding, PROFILE_METHODS } from "./methods.js";
+import { PROFILE_METHODS } from "./methods.js";
 import { idleSensorNotes, meansNotes, mirrorNotes, sightNotes } from "./notes.js";
-import { matchOf, putBack, Residual, type Sheet, sheetAt, strengthOf } from "./residual.js";
+import { Residual, type Sheet, sheetAt } from "./residual.js";
+import { layersOf, responseOf } from "./result.js";
 import { centredRun, FEWEST_FRAMES, packedRun, runsOf } from "./runs.js";
-import { spacedRanges, checkBaselines, profilingSensors, type Sight, sightOf } from "./sight.js";
+import { checkBaselines, profilingSensors, sightOf } from "./sight.js";
 import { sensorStrengths, shareInMeans } from "./strength.js";
 import { fitWinds, windDelays } from "./winds.js";
-import { cosZenithOf, windKeys } from "./zenith.js";
+import { cosZenithOf } from "./zenith.js";
 
 const MAX_ALTITUDE = 25_000;
 const FRAME_RATE = 500;
@@ -31,7 +32,6 @@ const SLOPES_POOLED = 5e7;
 const MOST_IN_MEANS = 0.6;
 /** In m/s, as is usual near the ground. */
 const SLOW_WIND = [8, 0];
-const RESPONSE = { spacing: 0.1, points: 160 };
 
 function checkProfileOptions(options: ProfileOptions): void {
   checkOptions(options, ["method", "maxAltitude", "frameRate", "frames", "keepMeans", "signal", "onProgress"]);
@@ -43,24 +43,6 @@ function checkProfileOptions(options: ProfileOptions): void {
   if (keepMeans !== undefined) checkBoolean("keepMeans", keepMeans);
   if (onProgress !== undefined) checkFunction("onProgress", onProgress);
   checkSignal(signal);
-}
-
-/** `residuals` have the resolved layers taken out. */
-function responseOf(
-  residuals: readonly Residual[],
-  finding: Finding,
-  sight: Sight,
-  cosZenith: number,
-): AltitudeResponse {
-  const [total, placed] = [totalOf(finding.sheets), finding.sheets.filter((sheet) => sheet !== finding.unresolved)];
-  const ranges = Float64Array.from(spacedRanges(sight, RESPONSE.spacing, RESPONSE.points));
-  const model = residuals.map(({ map, kernels }) => new Residual(map, kernels, true));
-  for (const sheet of placed) putBack(model, sheet);
-  const [fitted, left] = [model, residuals].map((maps) =>
-    ranges.map((range) => strengthOf(matchOf(maps, sheetAt(range))) / total),
-  );
-  const measured = fitted.map((value, i) => value + left[i]);
-  return { altitudes: ranges.map((range) => range * cosZenith), measured, fitted };
 }
 
 /**
@@ -112,18 +94,7 @@ export function estimateProfile(system: System, telemetry: Telemetry, options: P
   const winds = fitWinds(delayed, kernels, sheets, unresolved, progressOf("winds"));
 
   const inMeans = sheets.map((sheet, l) => (winds[l] ? lostWithMeans({ ...sheet, wind: winds[l].velocity }) : 0));
-  const restored = sheets.map(({ range, fraction }, l) => sheetAt(range, fraction / (1 - inMeans[l])));
-  const total = totalOf(restored);
-  const layers = restored.map(({ range, fraction }, l) => ({
-    altitude: range * cosZenith,
-    fraction: fraction / total,
-    ...(winds[l] && windKeys(winds[l].velocity)),
-  }));
-  const measured = layers.map((layer, l): MeasuredLayer => ({
-    ...layer,
-    ...(winds[l] && { windQuality: Math.min(winds[l].share, 1 / winds[l].share) }),
-    isResolved: sheets[l] !== unresolved,
-  }));
+  const { layers, measured, total } = layersOf(finding, winds, inMeans, cosZenith);
   const noiseArcsec = whole.sensors.map(
     (own) => (strengths.find(({ sensor }) => sensor === sensors[fine.indexOf(own)])?.noise ?? NaN) / ARCSEC,
   );

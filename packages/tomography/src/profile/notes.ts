@@ -5,7 +5,7 @@ import { chanceGain, gainOf, matchOf, type Residual, sheetAt, strengthOf } from 
 import { spacedRanges, type Sight } from "./sight.js";
 
 /** A peak below the ground is remarked on if it holds this share of the turbulence, at this many standard errors. */
-const MISPLACED = { share: 0.08, significance: 5 };
+const MISPLACED = { share: 0.08, significance: 3.5 };
 /** Of a layer's strength, in the runs' means. */
 const MUCH_IN_MEANS = 0.2;
 

@@ -11,12 +11,12 @@ import { cosZenithOf, windKeys } from "./zenith.js";
  */
 export function reduceProfile(system: System, count: number): ReducedProfile {
   checkInteger("count", count, 1);
-  const { layers, excess } = reduceLayers(geometryOf(system), count);
+  const { layers, excess, isTuned } = reduceLayers(geometryOf(system), count);
   const { r0, outerScale } = system.atmosphere;
   const reduced = layers.map(({ range, fraction, wind }) => ({
     altitude: range * cosZenithOf(system),
     fraction,
     ...(Math.hypot(...wind) > 0 && windKeys(wind)),
   }));
-  return { atmosphere: { r0, outerScale, layers: reduced }, errorRatio: excess };
+  return { atmosphere: { r0, outerScale, layers: reduced }, errorRatio: excess, isTuned };
 }
