@@ -166,6 +166,16 @@ test("with one star its error on independent turbulence is near that of the exac
   expect(ours).toBeLessThan(1.1 * exact);
 });
 
+test("a lone sensor is sampled at its corners unless it is turned, and keeps a low noise if it follows Fried's model", () => {
+  const create = (change, options) => {
+    const sensors = [{ ...oneStar(5).sensors[0], noiseArcsec: 0.005, ...change }];
+    return createTomography({ ...oneStar(5), sensors }, { method, preconditioner: "none", ...options });
+  };
+  expect([{}, { rotationDeg: 30 }].map((change) => create(change).layers()[0].pitch)).toEqual([1, 0.5]);
+  expect(create({}).notes.join()).toContain("Noise below 28%");
+  expect(create({}, { gradient: "fried" }).notes).toEqual([]);
+});
+
 describe("with every kind of sensor", () => {
   const { slopes, truth } = simulate(system, 12, { frameRate: 1000 });
   const errorOf = ({ reconstructor, estimates }) => rmsNm(reconstructor, estimates.slice(6), truth.slice(6));

@@ -19,7 +19,7 @@ export interface Solver {
    */
   coarseStep?(solution: number, predicted: number, weighted: number): void;
   /** Told of the start and of each iteration, when `solution` and `report.residual` are up to date. */
-  onIteration?(report: Readonly<Report>): void;
+  readonly onIteration?: (report: Readonly<Report>) => void;
 }
 
 /** It keeps windows on the kernels' memory, so nothing may be allocated there after it is made. */

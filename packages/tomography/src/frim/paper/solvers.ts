@@ -26,7 +26,7 @@ export interface WavefrontSolveOptions extends Pick<IterationOptions, "tolerance
   /** A first guess at the wavefront (Eqs. B1 and B2); zero by default. */
   start?: Float64Array;
   /** Given the wavefront after each iteration, in an array that the next overwrites. Return `false` to stop. */
-  onWavefront?(wavefront: Float64Array): boolean;
+  onWavefront?: (wavefront: Float64Array) => boolean;
 }
 
 export interface WavefrontSolution {
