@@ -1,7 +1,6 @@
 import { createRandom } from "@ao/core";
-import { createWindTracker, estimateWind, type WindEstimate, type WindEstimateOptions } from "@ao/kalman";
-import { paperWindCost } from "@ao/kalman/internal";
-import { atLeast, atMost, noted, report, within } from "../support/report.js";
+import { estimateWind, type FittedWind, type WindEstimateOptions } from "@ao/kalman";
+import { atLeast, atMost, noted, report } from "../support/report.js";
 import { frozenLayer, sequence, vectorError } from "./sky.js";
 
 const SHAPE = [64, 64];
@@ -13,7 +12,7 @@ const PAPER = { correctBias: false };
 function fits(
   sky: (seed: number) => (sample: number) => Float64Array,
   options: WindEstimateOptions = {},
-): WindEstimate[] {
+): FittedWind[] {
   return Array.from({ length: SCREENS }, (_, seed) =>
     estimateWind(sequence(5, SHAPE, sky(seed)), { ...options, lag: 1, frameRate: 1 / 4 }),
   );
@@ -40,13 +39,13 @@ function boiling(seed: number): (sample: number) => Float64Array {
 
 const percentile = (values: number[], part: number): number =>
   values.toSorted((a, b) => a - b)[Math.round(part * (values.length - 1))];
-const errors = (estimates: WindEstimate[], truth = WIND): number[] =>
+const errors = (estimates: FittedWind[], truth = WIND): number[] =>
   estimates.map(({ wind }) => vectorError(wind, truth));
 
 export function estimator(): void {
   const paper = fits(frozen(WIND), PAPER);
   const mean = (axis: number): number => paper.reduce((sum, { wind }) => sum + wind[axis], 0) / SCREENS;
-  const median = (estimates: WindEstimate[], truth = WIND): number => percentile(errors(estimates, truth), 0.5);
+  const median = (estimates: FittedWind[], truth = WIND): number => percentile(errors(estimates, truth), 0.5);
   const fast = [0.7, -0.4];
   report(`The wind's relative error on ${SCREENS} exactly shifted screens, at (0.05, −0.03) cells a frame`, [
     noted("The paper's fit: mean x", mean(0), WIND[0]),
@@ -62,23 +61,12 @@ export function estimator(): void {
 }
 
 export function quality(): void {
-  const qualities = (estimates: WindEstimate[]): number[] => estimates.map((estimate) => estimate.quality);
+  const qualities = (estimates: FittedWind[]): number[] => estimates.map((estimate) => estimate.quality);
   const whiteNoise = (seed: number) => (k: number) => createRandom(5 * seed + k).fillNormal(new Float64Array(64 * 64));
   report(`The fit's quality over ${SCREENS} screens`, [
     atLeast("Frozen flow: lowest", Math.min(...qualities(fits(frozen(WIND)))), 0.95),
     atLeast("Frozen flow with noise of 1 rad: lowest", Math.min(...qualities(fits(frozen(WIND, 1)))), 0.25),
     atMost("Noise alone: highest", Math.max(...qualities(fits(whiteNoise))), 0.2),
     atMost("A layer that boils in place: highest", Math.max(...qualities(fits(boiling))), 0.05),
-  ]);
-}
-
-export function cost(): void {
-  const { linear, newton } = paperWindCost(6, 20, 4, 2);
-  const ours = (lag: number): number => createWindTracker({ shape: [240, 240], layers: 6, lag }).multiplyAdds;
-  report("Millions of multiply-adds a frame, for six layers and 20 x 20 patches", [
-    within("The paper's count: linear fits", 0.28, linear / 1e6, 0.01),
-    within("The paper's count: Newton steps", 0.5, newton / 1e6, 0.1),
-    atMost("The tracker, with a lag of 4", ours(4) / 1e6, 0.78),
-    noted("The tracker, with a lag of 16", ours(16) / 1e6),
   ]);
 }

@@ -2,7 +2,8 @@
 // filtering with wind estimation for astronomical adaptive optics". Name sections to run only those.
 import { runSections } from "../support/sections.js";
 import { adaptation, stability } from "./adaptation.js";
-import { cost, estimator, quality } from "./estimator.js";
+import { cost } from "./cost.js";
+import { estimator, quality } from "./estimator.js";
 import { layers } from "./layers.js";
 
 await runSections({ estimator, quality, cost, adaptation, stability, layers });

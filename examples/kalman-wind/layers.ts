@@ -6,6 +6,8 @@ import { framesOf, modelOf, pupilMask, type Scene, withoutTilt } from "./telesco
 
 const UNITS = { pitch: 0.5, frameRate: 800 };
 const FRAMES = 3200;
+/** In m/s. The paper gives no figure, so this guards against regression: the seeds 1 to 8 give 3.1 to 4.8. */
+const LARGEST_ERROR = 5;
 /** In m/s. */
 const WINDS = [
   [8, 2],
@@ -52,7 +54,7 @@ export function layers(): void {
   const names = ["The paper's fit", "Corrected, lag 4", "Corrected, lag 32", "Corrected, lag 16, gain refreshed"];
   report("Six layers on a finite pupil: the winds' RMS error after 4 s, in m/s", [
     noted("No wind", rmsError(new Float64Array(12))),
-    atMost("Corrected, lag 16", rmsError(plain.winds), 5),
+    atMost("Corrected, lag 16", rmsError(plain.winds), LARGEST_ERROR),
     ...names.map((name, i) => noted(name, rmsError(others[i].winds))),
     exactly(
       "Restarts",

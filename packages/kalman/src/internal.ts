@@ -1,3 +1,2 @@
 // Shared by the @ao packages. Not public: any release may change it.
-export * from "./distributed/internal.js";
-export * from "./wind/internal.js";
+export { type FrequencyRecord, type FrequencySolver, frequencySolver } from "./distributed/equations.js";

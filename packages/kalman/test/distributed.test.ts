@@ -4,6 +4,7 @@ import { distributedKalman, kalmanFilter, type ShiftInvariantModel, solveRiccati
 import { frequencySolver } from "@ao/kalman/internal";
 import { matmul } from "@ao/linalg";
 import { describe, expect, test } from "vitest";
+import { vonKarman } from "../../../examples/kalman-wind/sky.js";
 import { randomVector, relativeError } from "../../../tooling/test/helpers.js";
 import {
   covarianceTaps,
@@ -17,7 +18,6 @@ import {
   STARS,
   type Tap,
   times,
-  vonKarman,
   whiteTaps,
 } from "./support.js";
 

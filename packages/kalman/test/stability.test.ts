@@ -7,6 +7,7 @@ import {
 } from "@ao/kalman";
 import { eigenvalues, matmul } from "@ao/linalg";
 import { expect, test } from "vitest";
+import { vonKarman } from "../../../examples/kalman-wind/sky.js";
 import { randomVector } from "../../../tooling/test/helpers.js";
 import {
   covarianceTaps,
@@ -17,7 +18,6 @@ import {
   randomTaps,
   responseOf,
   STARS,
-  vonKarman,
   whiteTaps,
 } from "./support.js";
 

@@ -2,6 +2,7 @@
 import { createRandom, type NdArray } from "@ao/core";
 import type { FrequencyResponse, ShiftInvariantModel } from "@ao/kalman";
 import { matmul } from "@ao/linalg";
+import { vonKarman } from "../../../examples/kalman-wind/sky.js";
 
 /** Output channel `to` at (x, y) gains `weight` times input channel `from` at (x + dx, y + dy). */
 export type Tap = [to: number, from: number, dx: number, dy: number, weight: number];
@@ -89,10 +90,6 @@ export function fourPointTaps(damping: number[], winds: number[]): Tap[] {
     ];
   });
 }
-
-/** Their Eq. 10 for a unitary transform, in rad², with r0 = 0.179 m, an outer scale of 30 m and cells of 0.5 m. */
-export const vonKarman = (fx: number, fy: number): number =>
-  (0.023 * 0.179 ** (-5 / 3) * (4 * (fx * fx + fy * fy) + 1 / 900) ** (-11 / 6)) / 0.25;
 
 /** Two layers, three stars. */
 export const STARS = friedTaps([

@@ -33,6 +33,8 @@ export interface Layout {
   reach: number | undefined;
 }
 
+export const FILTER_OPTIONS = ["precision", "threads", "form", "window", "mask", "reach", "alterInnovation"] as const;
+
 /** Below this many entries in the gain, handing work to threads costs more than it saves. */
 const LEAST_FOR_THREADS = 100_000;
 
@@ -100,7 +102,7 @@ export function layoutOf<P extends Precision>(
   options: DistributedKalmanOptions<P>,
 ): Layout {
   checkModel(model);
-  checkOptions(options, ["precision", "threads", "form", "window", "mask", "reach", "alterInnovation"]);
+  checkOptions(options, FILTER_OPTIONS);
   const { states, outputs } = model;
   const { precision = "float64", form = "filter", mask, reach, alterInnovation } = options;
   const shape = extentOf("shape", model.shape);
@@ -112,7 +114,10 @@ export function layoutOf<P extends Precision>(
   checkChoice("form", form, ["filter", "predictor"]);
   if (reach !== undefined) checkInteger("reach", reach, 0);
   if (alterInnovation !== undefined) checkFunction("alterInnovation", alterInnovation);
-  if (mask !== undefined) checkLength("mask", mask, outputs * window[0] * window[1]);
+  if (mask !== undefined) {
+    checkLength("mask", mask, outputs * window[0] * window[1]);
+    checkFinite("mask", mask);
+  }
   const half = Math.floor(shape[0] / 2) + 1;
   const isLarge = half * shape[1] * states * outputs >= LEAST_FOR_THREADS;
   return {

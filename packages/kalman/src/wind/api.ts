@@ -32,7 +32,7 @@ export interface WindEstimateOptions extends WindFitOptions {
 }
 
 /** A layer's wind. */
-export interface WindEstimate {
+export interface FittedWind {
   /** v in m/s, x then y. The layer moves as φ(x − v t). */
   readonly wind: readonly [number, number];
   /**
@@ -62,8 +62,8 @@ export interface WindTrackerOptions extends WindTrackingOptions {
   shape: readonly number[];
   /** The number of layers, 1 by default. */
   layers?: number;
-  /** The winds to start from, as [x, y] in m/s for each layer. Zero by default. */
-  winds?: readonly (readonly number[])[];
+  /** The winds to start from, in m/s: x, then y, for each layer. Zero by default. */
+  winds?: ArrayLike<number>;
 }
 
 /** One frame's estimates: an array of shape (layers, rows, columns), or a function that gives one layer's. */

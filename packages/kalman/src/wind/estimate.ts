@@ -1,6 +1,6 @@
 import { type FloatArray, InputError, type NdArray, NumericalError } from "@ao/core";
 import { checkArray, checkFloatArray, checkOptions, checkPositive } from "@ao/core/internal";
-import type { WindEstimate, WindEstimateOptions } from "./api.js";
+import type { FittedWind, WindEstimateOptions } from "./api.js";
 import { BilinearFit, RECENTRE_BEYOND } from "./bilinear.js";
 import { Comparer } from "./comparer.js";
 import { explainedShare, Match } from "./match.js";
@@ -58,7 +58,7 @@ function unbiasedShift(eachPair: EachPair, start: number[]): number[] {
  * The wind, in m/s, that carries a layer through a sequence of its estimates, of shape (frames, rows, columns). It reads
  * the last frame and those a multiple of `lag` before it, and leaves out cells that are not finite.
  */
-export function estimateWind(frames: NdArray<FloatArray>, options: WindEstimateOptions = {}): WindEstimate {
+export function estimateWind(frames: NdArray<FloatArray>, options: WindEstimateOptions = {}): FittedWind {
   checkArray("frames", frames, 3);
   checkFloatArray("frames.data", frames.data);
   checkOptions(options, [...FIT_OPTIONS, "pitch", "mask"]);

@@ -1,6 +1,6 @@
 export type {
   LayerEstimates,
-  WindEstimate,
+  FittedWind,
   WindEstimateOptions,
   WindFitOptions,
   WindTracker,

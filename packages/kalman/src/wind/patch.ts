@@ -110,6 +110,6 @@ export class Patch {
 
 export function checkLayerShape(shape: readonly number[]): void {
   if (shape?.length !== 2) throw new InputError(`shape is ${describe(shape)}, expected [rows, columns].`);
-  checkInteger("The number of rows", shape[0], 3);
-  checkInteger("The number of columns", shape[1], 3);
+  checkInteger("The number of rows", shape[0], 1);
+  checkInteger("The number of columns", shape[1], 1);
 }

@@ -1,26 +1,17 @@
 import { InputError } from "@ao/core";
-import {
-  checkFinite,
-  checkInteger,
-  checkLength,
-  checkOptions,
-  checkPositive,
-  checkVector,
-  describe,
-} from "@ao/core/internal";
+import { checkInteger, checkOptions, checkPositive, checkVector, describe } from "@ao/core/internal";
+import { checkWinds } from "../distributed/flow.js";
+import { perChannel } from "../distributed/layout.js";
 import type { WindTracker, WindTrackerOptions } from "./api.js";
 import { Comparer } from "./comparer.js";
-import { pairCost } from "./cost.js";
 import { checkLayerShape, Patch } from "./patch.js";
 import { fitSettings, TRACKING_OPTIONS } from "./settings.js";
 import { Track } from "./track.js";
 
 export const DEFAULT_UPDATE_EVERY = 16;
 
-function checkOnePerLayer(name: string, list: readonly unknown[] | undefined, layers: number): void {
-  if (list === undefined || (Array.isArray(list) && list.length === layers)) return;
-  throw new InputError(`${name} is ${describe(list)}, expected a list of ${layers}, one for each layer.`);
-}
+/** The multiply-adds for one pair of patches: 55 products a cell, and two matches that each filter both patches. */
+const pairCost = ({ fitted, points }: Patch): number => 55 * fitted + 2 * (2 * 15 * points + 9 * points);
 
 /** For each layer, the m/s of one cell per frame. */
 export function speedUnits(
@@ -28,9 +19,7 @@ export function speedUnits(
   layers: number,
 ): Float64Array {
   checkPositive("frameRate", frameRate);
-  if (typeof pitch !== "number") checkLength("pitch", pitch, layers);
-  return Float64Array.from({ length: layers }, (_, layer) => {
-    const side = typeof pitch === "number" ? pitch : pitch[layer];
+  return perChannel("pitch", pitch, layers).map((side) => {
     checkPositive("pitch", side);
     return side * frameRate;
   });
@@ -47,8 +36,11 @@ export function createWindTracker(options: WindTrackerOptions): WindTracker {
     throw new InputError(`smoothing is ${describe(smoothing)}, expected a number of at least 0 and below 1.`);
   }
   if (maxSpeed !== undefined) checkPositive("maxSpeed", maxSpeed);
-  checkOnePerLayer("masks", masks, layers);
-  checkOnePerLayer("winds", options.winds, layers);
+  if (masks !== undefined && !(Array.isArray(options.masks) && masks.length === layers)) {
+    throw new InputError(`masks is ${describe(masks)}, expected a list of ${layers}, one for each layer.`);
+  }
+  const { winds: start = new Float64Array(2 * layers) } = options;
+  checkWinds(start, layers);
   const settings = fitSettings(options, 16);
   const units = speedUnits(options, layers);
   const [lag, cells] = [settings.lag, shape[0] * shape[1]];
@@ -56,11 +48,11 @@ export function createWindTracker(options: WindTrackerOptions): WindTracker {
   const patches = Array.from(units, (_, layer) => new Patch([...shape], masks?.[layer], `masks[${layer}]`, settings));
   const comparer = new Comparer(patches);
   const tracks = Array.from(units, (unit, layer) => {
-    const start = options.winds ? options.winds[layer] : [0, 0];
-    checkLength(`winds[${layer}]`, start, 2);
-    checkFinite(`winds[${layer}]`, start);
     const maxShift = (maxSpeed ?? unit) / unit;
-    return new Track(comparer, { ...settings, smoothing, maxShift }, [start[0] / unit, start[1] / unit]);
+    return new Track(comparer, { ...settings, smoothing, maxShift }, [
+      start[2 * layer] / unit,
+      start[2 * layer + 1] / unit,
+    ]);
   });
   const [winds, shifts] = [new Float64Array(2 * layers), new Float64Array(2 * layers)];
   const quality = new Float64Array(layers);

@@ -11,6 +11,7 @@ import {
   withoutTilt,
 } from "../../../../examples/kalman-wind/telescope.js";
 import { randomVector, relativeError } from "../../../../tooling/test/helpers.js";
+import { Updater } from "../../src/wind/adaptive/updater.js";
 
 const shape = [16, 20];
 const quick = { lag: 4, smoothing: 0.9, updateEvery: 8 };
@@ -117,9 +118,12 @@ const sheared = {
   ],
 };
 const [shearedModel, pupil] = [modelOf(sheared, { damping: 0.98 }), pupilMask(sheared, 12)];
-const shearedSlopes = Array.from(framesOf(sheared, 320, 1), ({ slopes }) => {
-  for (let i = 0; i < slopes.length; i++) if (!pupil[i]) slopes[i] = NaN;
-  return slopes;
+const shearedWinds = sheared.layers.flatMap(({ wind }) => wind);
+const wholeSlopes = Array.from(framesOf(sheared, 320, 1), ({ slopes }) => slopes);
+const shearedSlopes = wholeSlopes.map((slopes) => {
+  const inside = slopes.slice();
+  for (let i = 0; i < inside.length; i++) if (!pupil[i]) inside[i] = NaN;
+  return inside;
 });
 
 test.each(["a mask", "NaN"])(
@@ -127,7 +131,7 @@ test.each(["a mask", "NaN"])(
   (given) => {
     const options = { precision: "float32", alterInnovation: given === "NaN" ? undefined : withoutTilt(sheared) };
     const unchecked = distributedKalman(shearedModel, { ...options, mask: pupil });
-    unchecked.setFlow(sheared.layers.flatMap(({ wind }) => wind));
+    unchecked.setFlow(shearedWinds);
     expect(unchecked.isStable()).toBe(true);
     expect(growth(unchecked, 400)).toBeGreaterThan(3);
 
@@ -142,6 +146,85 @@ test.each(["a mask", "NaN"])(
     expect(growth(unchecked, 400)).toBeLessThan(0.2);
   },
 );
+
+test("first winds are judged like any others, and are given up when a pupil appears", () => {
+  const windy = modelOf(sheared, { damping: 0.98, winds: shearedWinds });
+  const options = { precision: "float32", tracking: quick };
+  expect(Math.hypot(...adaptiveKalman(windy, { ...options, mask: pupil }).appliedWinds)).toBe(0);
+  // A dead cell makes gaps persist from the start, so that the pupil only spreads them.
+  for (const deadCells of [0, 1]) {
+    const filter = adaptiveKalman(windy, options);
+    expect([...filter.appliedWinds]).toEqual(shearedWinds);
+    for (const slopes of wholeSlopes.slice(0, deadCells ? 170 : 10))
+      filter.step(slopes.slice().fill(NaN, 0, deadCells));
+    expect(relativeError(filter.appliedWinds, shearedWinds)).toBeLessThan(0.2);
+    for (const slopes of shearedSlopes.slice(170, 180)) filter.step(slopes);
+    expect(Math.hypot(...filter.appliedWinds)).toBe(0);
+  }
+});
+
+test("it refuses winds that dropped frames make unstable though each frequency is stable", () => {
+  const scene = { ...sheared, shape: [8, 8], noise: 0.001, stars: [[0, 0]] };
+  const windy = modelOf(scene, { damping: 0.995, winds: [-0.22, -0.13, -0.01, 0.03, 0.22, 0.01] });
+  const noise = [0, 1, 2].map((seed) => randomVector(128, seed));
+  function sizeAfter(filter, count) {
+    for (let k = 0; k < count; k++) filter.step(k % 5 ? undefined : noise[k % 3]);
+    return Math.hypot(...filter.estimate());
+  }
+  const unchecked = distributedKalman(windy);
+  expect(unchecked.isStable()).toBe(true);
+  expect(sizeAfter(unchecked, 400)).toBeGreaterThan(1e6);
+  // So slow a low-pass filter holds the estimates at the first winds.
+  const filter = adaptiveKalman(windy, { refreshGain: true, tracking: { smoothing: 1 - 1e-12 } });
+  expect(sizeAfter(filter, 3200)).toBeLessThan(1e3);
+  expect([filter.refusals, filter.restarts]).toEqual([1, 0]);
+});
+
+test("after two refusals the winds in use are tried again, and given up only if they are unstable", () => {
+  const filter = distributedKalman(modelOf(oneLayer([4, 4], [0, 0])));
+  const updater = new Updater(filter, false);
+  const verdicts = ["stable", "unstable", "marginal", "marginal", "unstable", "unstable", "unstable"];
+  const log = verdicts.map((verdict, k) => {
+    let tried;
+    updater.propose([k ? 2 : 1, 0], { isFallible: true, open: ([x]) => (tried = x), advance: () => verdict });
+    updater.advance();
+    return `${tried} ${filter.winds[0]}`;
+  });
+  expect(log).toEqual(["1 1", "2 1", "1.5 1", "1 1", "1.25 1", "1.125 1", "1 0"]);
+});
+
+test("it learns the speed of a dye along a ring of pipe, from blurred readings", () => {
+  const [cells, speed] = [64, -0.27];
+  const blur = (f) => Math.exp(-8 * f * f);
+  const phases = randomVector(16, 4);
+  const dye = (frame, gainAt) =>
+    new Float64Array(cells).map((_, x) =>
+      phases.reduce((sum, phase, k) => {
+        const f = (k + 1) / cells;
+        return sum + gainAt(f) * Math.cos(2 * Math.PI * (f * (x - speed * frame) + phase));
+      }, 0),
+    );
+  const filter = adaptiveKalman(
+    {
+      shape: [1, cells],
+      states: 1,
+      outputs: 1,
+      transition: { damping: 0.99 },
+      observation: (fx, fy, out) => (out[0] = blur(fx)),
+      stateSpectrum: (fx, fy, out) => out.fill(16),
+      measurementNoise: 0.01,
+    },
+    { tracking: quick },
+  );
+  for (let frame = 0; frame < 120; frame++) filter.step(dye(frame, blur));
+  expect(vectorError(filter.appliedWinds, [speed, 0])).toBeLessThan(0.01);
+  expect(
+    relativeError(
+      filter.estimate(5),
+      dye(124, () => 0.99 ** 5),
+    ),
+  ).toBeLessThan(0.02);
+});
 
 test("garbage never makes it unstable, and it recovers afterwards", () => {
   const filter = adaptiveKalman(model, {
@@ -169,6 +252,9 @@ test("models whose winds it cannot learn are refused by name", () => {
   refused({ transition: fill, stateSpectrum: undefined, processNoise: fill }).toThrow(/transition is a function/);
   refused({ readout: { channels: 1, response: fill } }).toThrow(/has a readout/);
   refused({ transition: { damping: [0.9, 1] } }).toThrow(/damping reaches 1/);
+  refused({ transition: { damping: 0.9, winds: [0, 0] } }).toThrow(/winds has length 2, expected 4/);
+  refused({}, { mask: new Array(6 * 16 * 20).fill(false) }).toThrow(/mask holds false/);
+  expect(() => adaptiveKalman(modelOf(sheared), { reach: 1 })).toThrow(/reach is 1, which makes the filter unstable/);
   refused({}, { tracking: { layers: 2 } }).toThrow(/"layers"/);
   refused({}, { tracking: { updateEvery: 0 } }).toThrow(/updateEvery is 0/);
 });

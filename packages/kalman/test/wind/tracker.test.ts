@@ -87,7 +87,7 @@ test.each([
 });
 
 test("garbage brings the quality down and keeps the wind bounded, and a new wind is found after it", () => {
-  const tracker = createWindTracker({ shape, lag: 4, smoothing: 0.9, maxSpeed: 0.5, winds: [[0.1, 0.05]] });
+  const tracker = createWindTracker({ shape, lag: 4, smoothing: 0.9, maxSpeed: 0.5, winds: [0.1, 0.05] });
   const [random, garbage] = [createRandom(2), new Float64Array(shape[0] * shape[1])];
   for (let k = 0; k < 40; k++) tracker.step(skyAt([[0.1, 0.05]], k));
   expect(tracker.quality[0]).toBeGreaterThan(0.95);
@@ -116,12 +116,7 @@ test("bad options and frames are refused by name", () => {
   refused({ smoothing: 1 }).toThrow(/smoothing is 1/);
   refused({ pitch: [0.5] }).toThrow(/pitch has length 1, expected 2/);
   refused({ masks: [[1]] }).toThrow(/masks is a list of 1, expected a list of 2/);
-  refused({
-    winds: [
-      [0, 0],
-      [0, NaN],
-    ],
-  }).toThrow(/winds\[1\] holds NaN/);
+  refused({ winds: [0, 0, 0, NaN] }).toThrow(/winds holds NaN/);
   const tracker = createWindTracker({ shape, layers: 2 });
   expect(() => tracker.step(new Float32Array(1280))).toThrow(/has length 1280, expected 2560/);
   expect(() => tracker.step(() => new Float32Array(5))).toThrow(/has length 5, expected 1280/);
@@ -133,12 +128,15 @@ test("a frame of the adaptive filter, with its tracker, allocates nothing", () =
     const model = { shape: [8, 8], states: 1, outputs: 1, transition: { damping: 0.9 }, measurementNoise: 0.1 };
     const one = (fx, fy, out) => (out[0] = 1);
     const tracking = { lag: 1, updateEvery: 2, patch: 4 };
-    const filter = adaptiveKalman({ ...model, observation: one, stateSpectrum: one }, { form: "predictor", tracking });
+    const create = () => adaptiveKalman({ ...model, observation: one, stateSpectrum: one }, { form: "predictor", tracking });
+    const [whole, gappy] = [create(), create()];
     const wave = (k) => Float64Array.from({ length: 64 }, (_, i) => Math.sin((Math.PI / 4) * (i - k / 8)) + Math.cos(i * i + k) / 9);
     const frames = Array.from({ length: 64 }, (_, k) => (k % 7 === 3 ? undefined : wave(k)));
+    const cut = frames.map((frame) => frame?.slice().fill(NaN, 0, 9));
     let k = 0;
     function call() {
-      filter.step(frames[k++ % 64]);
+      whole.step(frames[k % 64]);
+      gappy.step(cut[k++ % 64]);
     }`;
   expect(bytesPerCall(setup, 2000)).toBeLessThan(1);
 });

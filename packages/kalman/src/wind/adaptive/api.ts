@@ -33,9 +33,9 @@ export interface AdaptiveKalman<P extends Precision = Precision> extends Pick<
   readonly appliedWinds: ArrayLike<number>;
   /** How many updates were refused as unstable. */
   readonly refusals: number;
-  /** How often the innovation outgrew the measurements, so that the filter started again from its first winds. */
+  /** How often the innovation outgrew the measurements, so that the filter started again from a zero state and no wind. */
   readonly restarts: number;
-  /** Takes in one frame, in which NaN marks what is missing. Without one, the state coasts and the winds stay. */
+  /** Takes in one frame, in which NaN marks what is missing. Without one, the state coasts. Allocates nothing, but for `refreshGain`. */
   step(measurements?: FloatArray): void;
   /** The largest spectral radius, over all frequencies, with the applied winds. Masks are left out. */
   spectralRadius(): number;

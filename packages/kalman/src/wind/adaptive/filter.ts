@@ -1,18 +1,19 @@
 import { type FloatArray, InputError, NumericalError, type Precision } from "@ao/core";
-import { checkBoolean, checkOptions, lazy } from "@ao/core/internal";
-import type { DistributedKalman, DistributedKalmanOptions, ShiftInvariantModel } from "../../distributed/api.js";
+import { checkBoolean, checkOptions } from "@ao/core/internal";
+import type { DistributedKalman, DistributedKalmanOptions, Flow, ShiftInvariantModel } from "../../distributed/api.js";
+import { checkWinds } from "../../distributed/flow.js";
 import { distributedKalman } from "../../distributed/fourier.js";
-import { layoutOf } from "../../distributed/layout.js";
+import { FILTER_OPTIONS, layoutOf } from "../../distributed/layout.js";
 import type { WindTracker } from "../api.js";
 import { TRACKING_OPTIONS } from "../settings.js";
 import { createWindTracker, DEFAULT_UPDATE_EVERY, speedUnits } from "../tracker.js";
 import type { AdaptiveKalman, AdaptiveKalmanOptions } from "./api.js";
 import { Gaps } from "./gaps.js";
-import { contractsForAllWinds, couplesFrequencies, spectralJudge, trialJudge, TRUSTING } from "./judges.js";
+import { contractsForAllWinds, couplesFrequencies, type Judge, spectralJudge, trialJudge, TRUSTING } from "./judges.js";
 import { Updater } from "./updater.js";
 import { Watchdog } from "./watchdog.js";
 
-function checkAdaptable({ transition, readout }: ShiftInvariantModel): void {
+function adaptableFlow({ transition, readout, states }: ShiftInvariantModel): Flow {
   if (typeof transition === "function") {
     throw new InputError("transition is a function, expected a flow whose winds can change: { damping }.");
   }
@@ -24,6 +25,8 @@ function checkAdaptable({ transition, readout }: ShiftInvariantModel): void {
   if (typeof damping === "number" ? damping >= 1 : Array.from(damping ?? []).some((a) => a >= 1)) {
     throw new InputError("damping reaches 1, expected less, since what no sensor sees must fade.");
   }
+  if (transition.winds !== undefined) checkWinds(transition.winds, states);
+  return transition;
 }
 
 /** The cells at which anything is measured, if those are not all. */
@@ -39,8 +42,12 @@ function measuredCells(
   return cells.includes(0) ? cells : undefined;
 }
 
-function trackerFor(filter: DistributedKalman, units: Float64Array, options: AdaptiveKalmanOptions): WindTracker {
-  const { shape, states, winds } = filter;
+function trackerFor(
+  { shape, states }: ShiftInvariantModel,
+  { winds }: Flow,
+  units: Float64Array,
+  options: AdaptiveKalmanOptions,
+): WindTracker {
   const { tracking = {} } = options;
   const seen = tracking.patch === undefined ? measuredCells(shape, options) : undefined;
   return createWindTracker({
@@ -49,53 +56,51 @@ function trackerFor(filter: DistributedKalman, units: Float64Array, options: Ada
     layers: states,
     periodic: tracking.periodic ?? true,
     masks: tracking.masks ?? (seen && Array.from(units, () => seen)),
-    winds: Array.from(units, (unit, layer) => [unit * winds[2 * layer], unit * winds[2 * layer + 1]]),
+    winds: winds && Array.from(winds, (cells, i) => units[i >> 1] * cells),
   });
 }
 
 /**
  * The adaptive distributed Kalman filter of Massioni, Gilles and Ellerbroek (2015, Algorithm 2). Each state of the model
- * is a layer. New winds enter the transition only when they are proved or found to leave the filter stable.
+ * is a layer. The gain is made for no wind, and the flow's `winds`, in cells per frame, are the first estimates. Winds
+ * enter the transition only when they are proved or found to leave the filter stable.
  */
 export function adaptiveKalman<P extends Precision = "float64">(
   model: ShiftInvariantModel,
   options: AdaptiveKalmanOptions<P> = {},
 ): AdaptiveKalman<P> {
-  checkOptions(options, [
-    "precision",
-    "threads",
-    "form",
-    "window",
-    "mask",
-    "reach",
-    "alterInnovation",
-    "tracking",
-    "refreshGain",
-  ]);
+  checkOptions(options, [...FILTER_OPTIONS, "tracking", "refreshGain"]);
   const { tracking = {}, refreshGain = false, ...plain } = options;
   checkOptions(tracking, TRACKING_OPTIONS);
   checkBoolean("refreshGain", refreshGain);
   const { shape, states } = layoutOf(model, plain);
-  checkAdaptable(model);
+  const flow = adaptableFlow(model);
   const general = options as AdaptiveKalmanOptions;
+  const units = speedUnits(tracking, states);
+  const tracker = trackerFor(model, flow, units, general);
+  const calm = { ...model, transition: { ...flow, winds: undefined } };
 
   const watchdog = new Watchdog();
   const alterInnovation: DistributedKalmanOptions<P>["alterInnovation"] = (innovation, measurements) => {
     plain.alterInnovation?.(innovation, measurements);
     watchdog.observe(innovation, measurements);
   };
-  const filter = distributedKalman(model, { ...plain, alterInnovation });
-  const needsTrial = couplesFrequencies(shape, general) || (refreshGain && plain.reach !== undefined);
-  const gaps = new Gaps(filter.measurementLength);
-  let copy: DistributedKalman | undefined;
-  const trial = lazy(() => trialJudge((copy = distributedKalman(model, plain)), refreshGain, gaps.silence));
-  const isSafe = refreshGain || contractsForAllWinds(filter, model.stateSpectrum !== undefined, general);
-  const parts = tracking.updateEvery ?? DEFAULT_UPDATE_EVERY;
-  const periodicJudge = isSafe ? TRUSTING : spectralJudge(filter, Float64Array.from(filter.winds), parts);
-  const updater = new Updater(filter, needsTrial ? trial() : gaps.judge(periodicJudge, trial), refreshGain);
+  const filter = distributedKalman(calm, { ...plain, alterInnovation });
+  const { reach } = plain;
+  if (reach !== undefined && !filter.isStable()) {
+    throw new InputError(`reach is ${reach}, which makes the filter unstable even in no wind; expected a longer one.`);
+  }
+  // Made now even if no frame needs it, since a frame must not allocate.
+  const copy = distributedKalman(calm, plain);
+  const contracts = contractsForAllWinds(filter, model.stateSpectrum !== undefined, general);
+  const gaps = new Gaps(filter.measurementLength, !contracts);
+  const trial = trialJudge(copy, refreshGain, gaps);
+  const alwaysTries = couplesFrequencies(shape, general) || (refreshGain && reach !== undefined);
+  const periodic =
+    contracts || refreshGain ? TRUSTING : spectralJudge(filter, tracking.updateEvery ?? DEFAULT_UPDATE_EVERY);
+  const judge = (): Judge => (alwaysTries || gaps.persist ? trial : periodic);
+  const updater = new Updater(filter, refreshGain);
 
-  const units = speedUnits(tracking, states);
-  const tracker = trackerFor(filter, units, general);
   const layer = new Float64Array(shape[0] * shape[1]);
   const readLayer = (index: number): FloatArray => filter.estimateChannel(index, 0, layer);
   const appliedWinds = new Float64Array(2 * states);
@@ -110,6 +115,7 @@ export function adaptiveKalman<P extends Precision = "float64">(
   function startAgain(): void {
     updater.retreat();
     filter.reset();
+    trial.reset();
     tracker.reset();
     watchdog.reset();
     publish();
@@ -129,8 +135,10 @@ export function adaptiveKalman<P extends Precision = "float64">(
   }
 
   function adapt(): void {
-    if (tracker.step(readLayer)) updater.propose(tracker.shifts);
-    running = copy ?? filter;
+    if (gaps.worsened) updater.retreat();
+    if (gaps.dropped > 0) tracker.skip();
+    else if (tracker.step(readLayer)) updater.propose(tracker.shifts, judge());
+    running = copy;
     try {
       updater.advance();
     } finally {
@@ -139,13 +147,22 @@ export function adaptiveKalman<P extends Precision = "float64">(
     publish();
   }
 
-  publish();
+  function begin(): void {
+    if (flow.winds === undefined) return;
+    updater.propose(tracker.shifts, judge());
+    if (judge() === TRUSTING) updater.advance();
+    publish();
+  }
+
+  begin();
   return {
     shape: filter.shape,
     states,
     measurementLength: filter.measurementLength,
     estimateLength: filter.estimateLength,
-    multiplyAdds: filter.multiplyAdds + (copy?.multiplyAdds ?? 0) + tracker.multiplyAdds,
+    get multiplyAdds() {
+      return filter.multiplyAdds + (judge() === trial ? copy.multiplyAdds : 0) + tracker.multiplyAdds;
+    },
     winds: tracker.winds,
     quality: tracker.quality,
     appliedWinds,
@@ -158,8 +175,8 @@ export function adaptiveKalman<P extends Precision = "float64">(
     step(measurements) {
       if (measurements === undefined) filter.step();
       else takeIn(measurements);
-      if (measurements !== undefined && gaps.observe(measurements)) adapt();
-      else tracker.skip();
+      gaps.observe(measurements);
+      adapt();
     },
     estimate: filter.estimate.bind(filter),
     estimateChannel: (channel, ahead, out) => filter.estimateChannel(channel, ahead, out),
@@ -169,6 +186,7 @@ export function adaptiveKalman<P extends Precision = "float64">(
       startAgain();
       gaps.reset();
       restarts = updater.refusals = 0;
+      begin();
     },
   };
 }

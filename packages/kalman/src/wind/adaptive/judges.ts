@@ -1,11 +1,15 @@
-// Ways to learn, a little in each frame, whether the filter would be stable with other winds.
-import { createRandom } from "@ao/core";
+// Ways to learn, a little in each frame, whether a filter that was made for no wind would be stable with other winds.
+import { createRandom, NumericalError } from "@ao/core";
 import type { DistributedKalman } from "../../distributed/api.js";
 import type { AdaptiveKalmanOptions } from "./api.js";
+import type { Gaps } from "./gaps.js";
 
-export type Verdict = "pending" | "stable" | "unstable";
+/** "marginal" winds are stable, but with too little to spare for the filter to move to them. */
+export type Verdict = "pending" | "stable" | "marginal" | "unstable";
 
 export interface Judge {
+  /** Whether a verdict rests on the frames that came, so that winds which once passed may fail later. */
+  readonly isFallible: boolean;
   /** Takes up winds in cells per frame, which must not change before the verdict. */
   open(winds: Float64Array): void;
   /** Does one frame's share of the work. */
@@ -18,7 +22,7 @@ export function couplesFrequencies(
   { mask, window, alterInnovation }: AdaptiveKalmanOptions,
 ): boolean {
   const cropped = window?.some((length, axis) => length < shape[axis]) ?? false;
-  return cropped || alterInnovation !== undefined || Array.from(mask ?? []).some((value) => value === 0);
+  return cropped || alterInnovation !== undefined || Array.from(mask ?? []).includes(0);
 }
 
 /**
@@ -28,29 +32,29 @@ export function couplesFrequencies(
  * scaling leaves alone. Each frame, dropped or not, so shrinks the error by a at least.
  */
 export function contractsForAllWinds(
-  filter: DistributedKalman,
+  { damping }: DistributedKalman,
   hasStateSpectrum: boolean,
   { form = "filter", reach, refreshGain }: AdaptiveKalmanOptions,
 ): boolean {
-  const [winds, damping] = [Array.from(filter.winds), Array.from(filter.damping)];
   const gainIsKept = form === "filter" && reach === undefined && !refreshGain;
-  return gainIsKept && hasStateSpectrum && winds.every((wind) => wind === 0) && damping.every((a) => a === damping[0]);
+  return gainIsKept && hasStateSpectrum && Array.from(damping).every((a) => a === damping[0]);
 }
 
 /** For updates that are stable by construction. */
-export const TRUSTING: Judge = { open: () => undefined, advance: () => "stable" };
+export const TRUSTING: Judge = { isFallible: false, open: () => undefined, advance: () => "stable" };
 
-/** A filter at the edge of stability amplifies noise without bound, so a change this much larger must be stable too. */
+/** A filter at the edge of stability amplifies noise without bound, so winds this much faster must be stable too. */
 const MARGIN = 1.25;
 
-/** Looks at every frequency's eigenvalues, over `parts` frames. `designed` are the winds that the gain was made for. */
-export function spectralJudge(filter: DistributedKalman, designed: Float64Array, parts: number): Judge {
-  const [candidate, beyond] = [designed.slice(), designed.slice()];
+/** Looks at every frequency's eigenvalues, over `parts` frames. */
+export function spectralJudge(filter: DistributedKalman, parts: number): Judge {
+  const [candidate, beyond] = [0, 1].map(() => new Float64Array(filter.winds.length));
   let part = 0;
   return {
+    isFallible: false,
     open(winds) {
       candidate.set(winds);
-      for (let i = 0; i < winds.length; i++) beyond[i] = designed[i] + MARGIN * (winds[i] - designed[i]);
+      for (let i = 0; i < winds.length; i++) beyond[i] = MARGIN * winds[i];
       part = 0;
     },
     advance() {
@@ -60,25 +64,24 @@ export function spectralJudge(filter: DistributedKalman, designed: Float64Array,
   };
 }
 
-/** A trial lasts this many of the damping's time constants, in which a stable error falls by e⁻³ and a growing one shows. */
-const TRIAL_TIME_CONSTANTS = 3;
 /** Over the last third of a trial the error must fall at this part of the damping's rate at least. */
 const LEAST_RATE = 0.3;
+/** A trial follows this many dropped frames in a row. More would only fade its state towards underflow. */
+const MOST_COASTED = 8;
 
 /**
- * A mask can make a filter diverge though each frequency is stable. So this runs a `copy` of the whole filter, with the
- * new winds, on one frame of noise and then on `silence`, and sees whether its state dies away: a power iteration.
+ * A mask or gaps can make a filter diverge though each frequency is stable. So this runs a `copy` of the whole filter,
+ * with the new winds, on one frame of noise and then on zeros with the gaps of the real frames, and sees whether its
+ * state dies away: a power iteration. It lasts three of the damping's time constants. The state is kept from one trial
+ * to the next, so that a mode which grows too slowly to show in one of them builds up.
  */
-export function trialJudge(
-  copy: DistributedKalman,
-  refreshGain: boolean,
-  silence: Float64Array = new Float64Array(copy.measurementLength),
-): Judge {
+export function trialJudge(copy: DistributedKalman, refreshGain: boolean, gaps: Gaps): Judge & { reset(): void } {
   const damping = Math.max(...Array.from(copy.damping));
-  const third = Math.max(16, Math.ceil(TRIAL_TIME_CONSTANTS / 3 / (1 - damping)));
+  const third = Math.max(16, Math.ceil(1 / (1 - damping)));
   const allowed = Math.max(damping, 0.9) ** (2 * LEAST_RATE * third);
   const noise = createRandom(1).fillNormal(new Float64Array(copy.measurementLength));
   const state = new Float64Array(copy.estimateLength);
+  /** Before the last third, and after it. */
   const energies = new Float64Array(2);
   let frame = 0;
   function measure(slot: number): void {
@@ -86,19 +89,38 @@ export function trialJudge(
     energies[slot] = 0;
     for (let i = 0; i < state.length; i++) energies[slot] += state[i] * state[i];
   }
+  function verdict(): Verdict {
+    measure(1);
+    if (energies[1] <= allowed * energies[0] && energies[0] < Infinity) return "stable";
+    copy.reset();
+    return energies[1] < energies[0] ? "marginal" : "unstable";
+  }
+  function coast(): Verdict {
+    if (gaps.dropped > MOST_COASTED) return "pending";
+    copy.step();
+    // Fading in a dropped frame earns nothing, since the drops may cease.
+    energies[0] *= damping * damping;
+    return "pending";
+  }
   return {
+    isFallible: true,
     open(winds) {
       copy.setFlow(winds);
       if (refreshGain) copy.refreshGain();
-      copy.reset();
       frame = 0;
     },
     advance() {
-      copy.step(frame++ === 0 ? noise : silence);
+      if (gaps.dropped > 0) return coast();
+      try {
+        copy.step(frame++ === 0 ? noise : gaps.silence);
+      } catch (error) {
+        if (!(error instanceof NumericalError)) throw error;
+        copy.reset();
+        return "unstable";
+      }
       if (frame === 2 * third) measure(0);
-      if (frame < 3 * third) return "pending";
-      measure(1);
-      return energies[1] <= allowed * energies[0] && energies[0] < Infinity ? "stable" : "unstable";
+      return frame < 3 * third ? "pending" : verdict();
     },
+    reset: () => copy.reset(),
   };
 }

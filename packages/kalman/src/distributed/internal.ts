@@ -1,1 +1,0 @@
-export { type FrequencyRecord, type FrequencySolver, frequencySolver } from "./equations.js";

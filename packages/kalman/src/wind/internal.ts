@@ -1,3 +1,0 @@
-export { paperWindCost } from "./cost.js";
-export { trialJudge } from "./adaptive/judges.js";
-export { Watchdog } from "./adaptive/watchdog.js";
