@@ -107,6 +107,13 @@ test("it rides out lost frames and a glitch, and a refused frame leaves no trace
   expect(runFrames(reconstructor, slopes.slice(30, 40)).estimates).toEqual(adaptive.estimates.slice(30, 40));
 });
 
+test("one iteration a frame stays better than the static estimate, as it assumes enough noise", () => {
+  const quiet = small(() => ({ noiseArcsec: 0 }));
+  const hasty = reconstruct(quiet, slopes, { ...KALMAN, iterations: 1 });
+  expect(hasty.reconstructor.notes).toEqual([expect.stringMatching(/^Noise below 25% of the rms slope/)]);
+  expect(errorNm(hasty)).toBeLessThan(errorNm(reconstruct(system, slopes, { method: "dense" })));
+});
+
 test("two threads give the same bits", () => {
   const { estimates } = reconstruct(system, slopes.slice(0, 60), { ...KALMAN, threads: 2 });
   expect(estimates).toEqual(adaptive.estimates.slice(0, 60));

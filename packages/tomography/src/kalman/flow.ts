@@ -10,6 +10,9 @@ import { Ramps } from "./ramps.js";
 import type { Terms } from "./terms.js";
 import type { Tuning } from "./tuning.js";
 
+/** The side, in cells, of the central square in which a large layer's wind is fitted. More costs time for little. */
+const PATCH = 44;
+
 /** The cells of a layer that at least half as many stars see as see any, and the shift that centres them on the torus. */
 function wellSeen({ geometry, extent: [rows, columns], pitches }: Model, layer: number) {
   const { sensors, layers } = geometry;
@@ -24,7 +27,12 @@ function wellSeen({ geometry, extent: [rows, columns], pitches }: Model, layer: 
     for (const at of valid) stars[(y + Math.floor(at / size)) * columns + x + (at % size)]++;
   });
   const most = stars.reduce((a, b) => Math.max(a, b));
-  return { shift, mask: Uint8Array.from(stars, (count) => (2 * count >= most ? 1 : 0)) };
+  const isNear = (at: number): boolean =>
+    Math.max(Math.abs((at % columns) + 0.5 - columns / 2), Math.abs(at / columns - rows / 2)) <= PATCH / 2;
+  const whole = Uint8Array.from(stars, (count) => (2 * count >= most ? 1 : 0));
+  const patch = whole.map((isSeen, at) => (isNear(at) ? isSeen : 0));
+  // Little is left of a thin ring, or of beams that have parted.
+  return { shift, mask: patch.reduce((sum, isSeen) => sum + isSeen) > PATCH ** 2 / 3 ? patch : whole };
 }
 
 export class Flow {

@@ -5,9 +5,7 @@ import { needsAlike } from "../alike.js";
 import { completionEngine } from "../completion/engine.js";
 import type { MethodTraits } from "../engine.js";
 import { kalmanEngine } from "./engine.js";
-
-/** As a fraction of the rms slope. With less noise, a few iterations no longer complete the innovation. */
-const NOISE_FLOOR = 0.03;
+import { noiseFloorFor } from "./tuning.js";
 
 export const isCalm = ({ layers }: Geometry): boolean => layers.every(({ wind }) => wind.every((speed) => speed === 0));
 
@@ -24,7 +22,7 @@ export const kalmanMethod: MethodTraits = {
   staticTwin: (geometry, settings) => completionEngine(geometry, { ...settings, threads: 1 }),
   // Only the twin solves to it.
   tolerance: () => 1e-3,
-  noiseFloor: ({ isLowOrder }) => (isLowOrder ? 0.01 : NOISE_FLOOR),
+  noiseFloor: ({ isLowOrder }, geometry, { iterations }) => (isLowOrder ? 0.01 : noiseFloorFor(geometry, iterations)),
   notes: ({ winds }, geometry) =>
     winds === "known" && isCalm(geometry) ? ["No layer has a windSpeed, so the known winds are all zero."] : [],
   objection: needsAlike,

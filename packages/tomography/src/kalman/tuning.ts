@@ -40,6 +40,16 @@ const MOST_SPEED = 100;
 /** The seconds after which a filter that started cold is about as good as it gets. */
 export const settlingTimeOf = (winds: Settings["winds"] = "estimated"): number => (winds === "estimated" ? 0.4 : 0.1);
 
+const defaultIterations = ({ corners }: Geometry): number => (corners.size > LARGE_PUPIL ? 2 : 4);
+
+/**
+ * The least noise to assume, as a fraction of the rms slope. With less, so few iterations leave the innovation far from
+ * complete, and the winds carry that error into the pupil.
+ */
+export function noiseFloorFor(geometry: Geometry, iterations: number): number {
+  return Math.min(Math.max(0.3 / (iterations || defaultIterations(geometry)), 0.03), 0.25);
+}
+
 /** An error δv in the wind turns a wave by 2π f δv a second, so the model trusts a short wave for less long. */
 function automaticFading({ framePeriod, corners }: Geometry, winds: Settings["winds"]): Fading {
   const rate = (2 * Math.PI * WIND_DOUBT[winds] * framePeriod) / corners.pitch;
@@ -55,7 +65,7 @@ export function tuningFor(geometry: Geometry, { damping, winds, zeroesInnovation
     fading: damping === undefined ? automaticFading(geometry, winds) : () => Math.log(damping) / 2,
     padding: Math.max(LEAST_GAP * corners.pitch - gap, 0),
     firstIterations: zeroesInnovation ? 0 : FIRST_ITERATIONS,
-    iterations: zeroesInnovation ? 0 : corners.size > LARGE_PUPIL ? 2 : 4,
+    iterations: zeroesInnovation ? 0 : defaultIterations(geometry),
     // No one look may count for more than about a fifth.
     tracking: { lag, smoothing: Math.exp(-Math.min(framePeriod / WIND_MEMORY, 0.25 / lag)), maxSpeed: MOST_SPEED },
   };
