@@ -1,7 +1,6 @@
 import { InputError } from "@ao/core";
 import { describe } from "@ao/core/internal";
-import { METHODS } from "@ao/optics/internal";
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import {
   addLoopOptions,
   countOption,
@@ -12,6 +11,7 @@ import {
   settingOption,
   threadsOption,
 } from "../options.js";
+import { STATIC_METHODS } from "../static-methods.js";
 import { listed } from "../wording.js";
 import type { BudgetOptions } from "./run.js";
 
@@ -83,7 +83,7 @@ export function addBudget(program: Command): void {
     .addOption(seedOption("chooses the random probes (default: 0)"));
   addLoopOptions(definition)
     .optionsGroup("Reconstructor (these override the system file):")
-    .addOption(settingOption("--method <M>", listed(METHODS, "or")))
+    .addOption(settingOption("--method <M>", listed(STATIC_METHODS, "or")))
     .addOption(settingOption("--tolerance <R>", "the relative residual at which the estimate is solved"))
     .addOption(settingOption("--max-iterations <K>", "the most iterations to spend on reaching it"))
     .addOption(threadsOption("threads for the estimate (default: by the system's size)"))

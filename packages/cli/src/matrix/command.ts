@@ -1,5 +1,4 @@
 import { InputError } from "@ao/core";
-import { METHODS } from "@ao/optics/internal";
 import { type Command, Option } from "commander";
 import {
   countOption,
@@ -11,6 +10,7 @@ import {
   threadsOption,
 } from "../options.js";
 import { ANGLE, PATH } from "../slopes/unit.js";
+import { STATIC_METHODS } from "../static-methods.js";
 import { listed } from "../wording.js";
 import type { MatrixOptions } from "./run.js";
 import { namedUnit } from "./units.js";
@@ -115,7 +115,7 @@ export function addMatrix(program: Command): void {
     .addOption(countOption("--modes <N>", "keep at most N modes, undamped"))
     .addOption(shareOption("--threshold <R>", "keep the modes above this share of the largest, undamped"))
     .optionsGroup("Reconstructor (these override the system file):")
-    .addOption(settingOption("--method <M>", `${listed(METHODS, "or")} (default: dense if the system is small)`))
+    .addOption(settingOption("--method <M>", `${listed(STATIC_METHODS, "or")} (default: dense if the system is small)`))
     .addOption(settingOption("--tolerance <R>", "the relative residual at which a row is solved"))
     .addOption(settingOption("--max-iterations <K>", "the most iterations to spend on reaching it"))
     .addOption(settingOption("--oversampling <S>", "samples per subaperture side on the layers, for laser stars"))

@@ -1,7 +1,6 @@
-import { InputError } from "@ao/core";
 import type { Command } from "commander";
-import { addReconstructorOptions, hduOption, loopOption, numberOption, outputOption, plotOption } from "../options.js";
-import { parseSlopeUnit, PATH, unitParser } from "../slopes/unit.js";
+import { addReconstructorOptions, loopOption, outputOption, plotOption } from "../options.js";
+import { addSlopeOptions, fileName } from "../slopes/options.js";
 import type { ReconstructOptions } from "./options.js";
 
 const EPILOGUE = `
@@ -16,24 +15,21 @@ valid actuators row by row, as metres of optical path that the mirror takes out.
 Telemetry with arrays named slopes and applied, as from "ao simulate", needs no
 flag. With --filter, its commands come out as they were in that run.
 
+The kalman method takes the frames as consecutive, at the loop's frame rate,
+and reports each layer's wind.
+
 Examples:
   ao reconstruct system.yaml slopes.npy -o wavefront.npy
   ao reconstruct system.yaml slopes.fits -o out.fits --iterations 2 --json
   ao reconstruct system.yaml wfs1.fits wfs2.fits -o out.fits --xy-last \\
     --slope-unit 0.172arcsec --plot out.png
+  ao reconstruct system.yaml slopes.npy -o out.npy --method kalman
   ao reconstruct system.yaml slopes.npy --commands mirror.fits
   ao reconstruct system.yaml telemetry.npz --commands mirror.fits --filter
   ao reconstruct system.yaml residuals.fits --applied dm.fits -o out.fits \\
     --applied-unit -2um --applied-delay 2
 
 "ao init" writes a commented system file to start from.`;
-
-const fileName =
-  (flag: string) =>
-  (path: string): string => {
-    if (path !== "") return path;
-    throw new InputError(`${flag} is empty, expected a name.`);
-  };
 
 export function addReconstruct(program: Command): void {
   const definition = program
@@ -45,36 +41,8 @@ export function addReconstruct(program: Command): void {
     .optionsGroup("Output:")
     .addOption(outputOption("-o, --output <OUT>", "the file for the wavefronts: .npy, .npz, .mat, .fits or .csv"))
     .option("--commands <FILE>", "the file for the mirrors' commands, each frame's own fit", fileName("--commands"))
-    .addOption(plotOption("also draw the last frame"))
-    .optionsGroup("Slopes:")
-    .option(
-      "--slope-unit <U>",
-      "rad, mrad, urad, arcsec, mas, or a scale such as 0.172arcsec (default: a FITS file's BUNIT, or rad)",
-      parseSlopeUnit,
-    )
-    .option("--interleaved", "a flat frame holds x0, y0, x1, y1, ...")
-    .option("--xy-last", "grids have shape (..., n, n, 2)")
-    .option("--column-major", "subapertures and applied commands are counted down columns")
-    .option("--frames-last", "frames are along the last axis")
-    .addOption(hduOption().conflicts("variable"))
-    .option("--variable <NAME>", "the variable of an npz or MAT file that holds several")
-    .optionsGroup("Closed-loop slopes:")
-    .option("--applied <FILE>", "the commands on the mirrors while each frame was taken", fileName("--applied"))
-    .option("--no-applied", "take closed-loop slopes as they are, which gives the residual")
-    .option(
-      "--applied-unit <U>",
-      "m, mm, um, nm, or a scale such as -2um (default: a FITS file's BUNIT, or m)",
-      unitParser("--applied-unit", PATH),
-    )
-    .addOption(
-      numberOption(
-        "--applied-delay <F>",
-        "each row reached the mirrors F frames later (default: 0)",
-        "a number of frames from 0 up",
-        (frames) => frames >= 0 && frames < Infinity,
-      ),
-    )
-    .option("--applied-variable <NAME>", "the variable or HDU that holds them")
+    .addOption(plotOption("also draw the last frame"));
+  addSlopeOptions(definition)
     .optionsGroup("Loop (these override the system file):")
     .option("--filter", "make the commands as the system's loop does: with its gains, and its prediction")
     .addOption(loopOption("--gain <G>", "the share of each new estimate in the command").implies({ filter: true }))
@@ -82,7 +50,7 @@ export function addReconstruct(program: Command): void {
     .option("--predict", "carry the estimate forward with the winds, over the loop's lag")
     .option("--no-predict", "do not, whatever the loop says")
     .addOption(loopOption("--delay <F>", "for prediction: frames from a measurement to its correction"))
-    .addOption(loopOption("--frame-rate <HZ>", "for prediction: frames per second"));
+    .addOption(loopOption("--frame-rate <HZ>", "for prediction and kalman: frames per second"));
   addReconstructorOptions(definition)
     .addHelpText("after", EPILOGUE)
     .action(async (system: string, slopes: string[], _: unknown, command: Command) => {

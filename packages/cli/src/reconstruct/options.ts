@@ -19,8 +19,15 @@ export function withLoop(system: System, options: ReconstructOptions): System {
 }
 
 /** A sentence if the loop's timing is given in vain, as when --delay is taken for --applied-delay. */
-export function timingWarnings({ loop }: System, { delay, frameRate }: ReconstructOptions): string[] {
-  if (loop?.predict || (delay ?? frameRate) === undefined) return [];
+export function timingWarnings(system: System, options: ReconstructOptions): string[] {
+  const { delay, frameRate, filter, method = system.reconstructor?.method } = options;
+  const isKalman = method === "kalman";
+  if ((system.loop?.predict ?? (isKalman && filter)) || (delay ?? frameRate) === undefined) return [];
+  if (isKalman) {
+    return delay === undefined
+      ? []
+      : ["--delay bears only on prediction, which is off; --applied-delay shifts the applied commands."];
+  }
   return [
     "--delay and --frame-rate bear only on prediction, which is off; --applied-delay shifts the applied commands.",
   ];

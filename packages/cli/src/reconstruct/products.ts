@@ -4,7 +4,7 @@ import { rounded } from "@ao/core/internal";
 import type { Header } from "@ao/io";
 import type { System } from "@ao/optics";
 import { type Correction, type Geometry, lagOf } from "@ao/optics/internal";
-import { createController } from "@ao/tomography";
+import { createController, type Reconstructor } from "@ao/tomography";
 import { mergeOptions, reconstructorFor } from "@ao/tomography/internal";
 import manifest from "../../package.json" with { type: "json" };
 import { gainsText, type SetUp, type Stepper, timedSetUp } from "../sequence.js";
@@ -22,7 +22,7 @@ export interface Subject {
 }
 
 export interface Product {
-  readonly ready: SetUp<Stepper>;
+  readonly ready: SetUp<Stepper & Pick<Reconstructor, "winds">>;
   readonly header: Header;
   /** What follows its shape in the summary. */
   readonly description: string;
@@ -45,8 +45,9 @@ function sharedCards({ method, removedModes }: Stepper, horizon: number): Header
 const ahead = (horizon: number): string => (horizon > 0 ? `, predicted ${rounded(1e3 * horizon)} ms ahead` : "");
 
 export function wavefronts({ system, geometry, correction }: Subject, options: ReconstructOptions): Product {
-  const horizon = options.predict ? lagOf(correction().loop, correction().loop.gain) : 0;
   const { settings } = mergeOptions(system, settingsOf(options));
+  const isStill = settings.method === "kalman" && settings.winds === "none";
+  const horizon = options.predict && !isStill ? lagOf(correction().loop, correction().loop.gain) : 0;
   const ready = timedSetUp(() => reconstructorFor({ ...geometry, horizon }, settings));
   return {
     ready,

@@ -2,6 +2,7 @@ import { formatShape } from "@ao/core/internal";
 import { type Summary, timingRows } from "../sequence.js";
 import { idleFlagWarnings } from "../settings.js";
 import { printJson, printLines, tell } from "../terminal.js";
+import { windLines, windsOf } from "../winds.js";
 import { counted, table } from "../wording.js";
 import type { Input } from "./input.js";
 import type { ReconstructOptions } from "./options.js";
@@ -18,11 +19,12 @@ export interface Result {
 }
 
 function emptyFrameWarnings(results: readonly Result[]): string[] {
-  const { emptyFrames, frames } = results[0].summary;
+  const { emptyFrames, frames, method } = results[0].summary;
   if (emptyFrames === 0) return [];
-  const effects = results.map(({ kind }) =>
-    kind === "commands" ? "the commands are held" : "the wavefront is left zero",
-  );
+  const effects =
+    method === "kalman"
+      ? ["the filter goes on with its prediction"]
+      : results.map(({ kind }) => (kind === "commands" ? "the commands are held" : "the wavefront is left zero"));
   return [`Every slope is dropped in ${emptyFrames} of ${counted(frames, "frame")}, where ${effects.join(" and ")}.`];
 }
 
@@ -42,17 +44,17 @@ function rowsOf({ kind, path, product, summary }: Result, isAlone: boolean): (re
   return isAlone ? [...work, file] : [file, ...work.map(([label, value]) => [`  ${label}`, value] as const)];
 }
 
-function printSummary(input: Input, results: readonly Result[], plot?: string): void {
+function summaryLines(input: Input, results: readonly Result[], plot?: string): string[] {
   const { frames, slopes, droppedSlopes } = results[0].summary;
   const dropped = droppedSlopes > 0 ? `, with ${counted(droppedSlopes, "dropped slope")} in all` : "";
-  printLines([
+  return [
     `Reconstructed ${counted(frames, "frame")} of ${counted(slopes, "slope")}${dropped}.`,
     ...table([
       ...(input.applied ? [["Closed loop", `with the applied commands in ${input.applied}`] as const] : []),
       ...results.flatMap((result) => rowsOf(result, results.length === 1)),
       ...(plot ? [["Plot", plot] as const] : []),
     ]),
-  ]);
+  ];
 }
 
 /** The keys at the top are those of the wavefronts if there are any, and otherwise those of the commands. */
@@ -75,6 +77,7 @@ export function report(
   input: Input,
   results: readonly Result[],
   suspicions: readonly string[],
+  frameRate: number,
   options: ReconstructOptions,
 ) {
   const notes = [...new Set([...input.notes, ...results.flatMap(({ summary }) => summary.notes)])];
@@ -87,6 +90,8 @@ export function report(
   ];
   for (const note of notes) tell(`note: ${note}`);
   for (const warning of warnings) tell(`warning: ${warning}`);
-  if (options.json) printJson({ ...jsonOf(results), applied: input.applied, notes, warnings, plot: options.plot });
-  else printSummary(input, results, options.plot);
+  const { plot } = options;
+  const winds = windsOf(results[0].product.ready.reconstructor);
+  if (options.json) printJson({ ...jsonOf(results), winds, applied: input.applied, notes, warnings, plot });
+  else printLines([...summaryLines(input, results, plot), ...windLines(winds, frameRate)]);
 }

@@ -89,5 +89,5 @@ export async function reconstruct(systemPath: string, slopePaths: string[], opti
     }
     return wanted.map((file, i): Result => ({ ...file, product: products[i], summary: streams[i].sequence.summary() }));
   });
-  report(input, results, suspicions, options);
+  report(input, results, suspicions, 1 / geometry.framePeriod, options);
 }

@@ -18,6 +18,7 @@ Examples:
   ao simulate system.yaml
   ao simulate system.yaml --plot loop.png --psf psf.fits
   ao simulate system.yaml --frames 5000 --seed 2 --gain 0.3 --predict --json
+  ao simulate system.yaml --method kalman --predict
   ao simulate system.yaml --telemetry loop.fits
   ao reconstruct system.yaml loop.fits -o wavefront.fits
 
@@ -45,7 +46,7 @@ export function addSimulate(program: Command): void {
     .addOption(
       countOption(
         "--settling-frames <N>",
-        "how many of them to leave out (default: by the delay and gains)",
+        "how many of them to leave out (default: by the delay, gains and method)",
         Infinity,
         0,
       ),

@@ -3,6 +3,7 @@ import { InputError } from "@ao/core";
 import { rounded } from "@ao/core/internal";
 import { createSimulation, type Simulation, type SimulationFrame, type System } from "@ao/optics";
 import { correctionOf, type Geometry, geometryOf, settlingFramesOf, truthOf } from "@ao/optics/internal";
+import { mergeOptions, settlingTimeOf } from "@ao/tomography/internal";
 import { tomography } from "@ao/toolkit";
 import { ConvergenceError } from "../failure.js";
 import { Histogram } from "../histogram.js";
@@ -68,7 +69,9 @@ function divergence(frame: number, target: number, residual: number): Convergenc
 export function startLoop(system: System, { seed, hasPsf, settings, ...given }: LoopOptions): Loop {
   const start = performance.now();
   const model = geometryOf(system);
-  const settlingNeeded = settlingFramesOf(correctionOf(system, model).loop);
+  const { method, winds } = mergeOptions(system, settings).settings;
+  const filterFrames = method === "kalman" ? Math.ceil(settlingTimeOf(winds) / model.framePeriod) : 0;
+  const settlingNeeded = settlingFramesOf(correctionOf(system, model).loop) + filterFrames;
   const { frames = defaultFrames(model.slopeCount, given.settlingFrames ?? settlingNeeded) } = given;
   const { settlingFrames = Math.min(settlingNeeded, Math.floor(frames / 2)) } = given;
   if (settlingFrames >= frames) {

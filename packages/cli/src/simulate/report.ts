@@ -5,6 +5,7 @@ import { type Geometry, truthOf } from "@ao/optics/internal";
 import type { tomography } from "@ao/toolkit";
 import { gainsText, type Summary, timingRows } from "../sequence.js";
 import { NM_PER_METRE } from "../wavefront.js";
+import { windLines, type Winds, windsOf } from "../winds.js";
 import { counted, grouped, listed, micrometres, numberTable, strehlText, table } from "../wording.js";
 import type { Loop } from "./loop.js";
 
@@ -21,6 +22,7 @@ export interface Result {
   readonly loop: tomography.Controller["loop"];
   readonly isSplit: boolean;
   readonly targets: readonly TargetResult[];
+  readonly winds?: Winds;
   readonly warnings: readonly string[];
 }
 
@@ -90,7 +92,7 @@ export function resultOf(system: System, run: Loop, options: RunFlags): Result {
   ];
   const summary = run.summary();
   summary.notes = [...summary.notes, ...speedNotes(summary, iterations !== undefined)];
-  return { summary, seed, settlingFrames, loop, isSplit, targets, warnings };
+  return { summary, seed, settlingFrames, loop, isSplit, targets, winds: windsOf(controller), warnings };
 }
 
 export function resultJson({ summary, targets, ...rest }: Result, files: FileNames): object {
@@ -153,5 +155,6 @@ export function resultLines(result: Result, { psf, telemetry, plot }: FileNames)
       ...timingRows(summary),
       ...files.flatMap(([label, name]) => (name ? [[label, name]] : [])),
     ]),
+    ...windLines(result.winds, loop.frameRate),
   ];
 }
