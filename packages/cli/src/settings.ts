@@ -5,7 +5,7 @@ import { listed } from "./wording.js";
 const ITERATIVE = ["completion", "toeplitz", "sparse", "frim", "fewha"];
 /** The flags that only some methods use. */
 const METHOD_FLAGS: Record<string, { key: keyof tomography.ReconstructorOptions; methods: string[] }> = {
-  "--iterations": { key: "iterations", methods: ITERATIVE },
+  "--iterations": { key: "iterations", methods: [...ITERATIVE, "kalman"] },
   "--tolerance": { key: "tolerance", methods: ITERATIVE },
   "--max-iterations": { key: "maxIterations", methods: ITERATIVE },
   "--oversampling": { key: "oversampling", methods: [...ITERATIVE, "kalman"] },

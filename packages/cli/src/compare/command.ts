@@ -53,12 +53,24 @@ export function addCompare(program: Command): void {
       ),
     )
     .addOption(
-      listOption("--iterations <K,...>", "the budgets of every iterative method", "whole numbers from 1", iterationsIn),
+      listOption(
+        "--iterations <K,...>",
+        "the budgets of each iterative method but kalman",
+        "whole numbers from 1",
+        iterationsIn,
+      ),
     )
     .addOption(
-      countOption("--frames <N>", "frames for each run (default: 200 to 1000, fewer for a larger system)", Infinity, 2),
+      countOption("--frames <N>", "frames for each run (default: 100 to 1000 after settling, by size)", Infinity, 2),
     )
-    .addOption(countOption("--settling-frames <N>", "how many of them to leave out (default: half)", Infinity, 0))
+    .addOption(
+      countOption(
+        "--settling-frames <N>",
+        "how many of them to leave out (default: by the slowest method)",
+        Infinity,
+        0,
+      ),
+    )
     .addOption(seedOption("chooses the turbulence and the noise (default: 0)"))
     .addOption(threadsOption())
     .optionsGroup("Output:")

@@ -22,6 +22,7 @@ export interface Comparison {
   readonly runs: readonly Run[];
   readonly failures: readonly Failure[];
   readonly omitted: readonly Omission[];
+  readonly warnings: readonly string[];
 }
 
 /** Such as "8 iterations" or "known winds". */
@@ -40,6 +41,12 @@ const excessOf = ({ errorNm }: Run, runs: readonly Run[]): number => Math.sqrt(e
 
 export function comparisonJson({ runs, ...rest }: Comparison): object {
   return { ...rest, runs: runs.map((run) => ({ ...run, excessNm: excessOf(run, runs) })) };
+}
+
+/** Prediction is worth more than most differences between methods, so it must not pass unseen. */
+function predictionLines(runs: readonly Run[]): string[] {
+  if (new Set(runs.map(({ predicts }) => predicts)).size === 1) return [];
+  return ["Only kalman predicts over the loop's lag; --predict lets the others do so, with the system's winds."];
 }
 
 export function comparisonLines({ runs, frames, settlingFrames, seed, removedModes }: Comparison): string[] {
@@ -67,5 +74,6 @@ export function comparisonLines({ runs, frames, settlingFrames, seed, removedMod
     "",
     `The uncorrected error is ${grouped(rounded(runs[0].uncorrectedNm, 4))} nm. The excess is over the least error, in quadrature.`,
     `A frame is the median time from slopes to commands, on ${threads > 1 ? "up to " : ""}${counted(threads, "thread")}.`,
+    ...predictionLines(runs),
   ];
 }

@@ -1,6 +1,7 @@
 import { InputError } from "@ao/core";
 import { createSimulation, type LoopSettings, type Method, type System } from "@ao/optics";
-import { mergeOptions } from "@ao/tomography/internal";
+import { geometryOf } from "@ao/optics/internal";
+import { mergeOptions, settlingTimeOf } from "@ao/tomography/internal";
 import { ConvergenceError } from "../failure.js";
 import { filesNamedBy } from "../files/input.js";
 import { checkOutput, writeTogether } from "../files/output.js";
@@ -9,7 +10,7 @@ import type { GlobalOptions } from "../options.js";
 import { printJson, printLines, showProgress, tell } from "../terminal.js";
 import { counted } from "../wording.js";
 import { runApart } from "./apart.js";
-import { entriesOf } from "./entries.js";
+import { entriesOf, type Entry } from "./entries.js";
 import { type Comparison, comparisonJson, comparisonLines, entryText, type Failure, type Run } from "./report.js";
 import type { Trial } from "./trial.js";
 
@@ -23,24 +24,30 @@ export interface CompareOptions extends GlobalOptions, LoopSettings {
   plot?: string;
 }
 
-/** All methods see the same sky, so a short run tells their differences better than it tells each error. */
-const defaultFrames = (slopes: number): number => (slopes <= 2000 ? 1000 : slopes <= 5000 ? 400 : 200);
+/** All methods see the same sky, so a short exposure tells their differences better than it tells each error. */
+const exposureFor = (slopes: number): number => (slopes <= 2000 ? 1000 : slopes <= 5000 ? 300 : 100);
+
+/** The frames that the slowest of the entries takes to settle, beyond the loop's own. */
+function filterFrames(system: System, entries: readonly Entry[]): number {
+  const times = entries.map(({ settings }) => (settings.method === "kalman" ? settlingTimeOf(settings.winds) : 0));
+  return Math.ceil(Math.max(...times) / geometryOf(system).framePeriod);
+}
 
 async function runAll(given: System, options: CompareOptions): Promise<Comparison> {
   const { frameRate, delay, gain, lowOrderGain, predict, seed = 0, threads } = options;
   const system = { ...given, loop: mergeOptions(given, { frameRate, delay, gain, lowOrderGain, predict }).loop };
   const simulation = createSimulation(system, { seed });
   const { slopeCount, removedModes } = simulation;
-  const { frames = Math.max(defaultFrames(slopeCount), 2 * (options.settlingFrames ?? simulation.settlingFrames)) } =
+  const { entries, omitted } = entriesOf(system, options);
+  const settlingNeeded = simulation.settlingFrames + filterFrames(system, entries);
+  const { frames = (options.settlingFrames ?? settlingNeeded) + exposureFor(slopeCount) } = options;
+  const { settlingFrames = options.frames ? Math.min(settlingNeeded, Math.floor(frames / 2)) : settlingNeeded } =
     options;
-  // Half, as the adaptive filter takes far longer to settle than the loop does.
-  const { settlingFrames = Math.floor(frames / 2) } = options;
   if (settlingFrames >= frames) {
     throw new InputError(`--settling-frames is ${settlingFrames}, expected less than the ${counted(frames, "frame")}.`);
   }
   const common: Omit<Trial, "system"> = { frames, settlingFrames, seed, threads, slopes: simulation.step().slopes };
 
-  const { entries, omitted } = entriesOf(system, options);
   const runs: Run[] = [];
   const failures: Failure[] = [];
   for (const [index, entry] of entries.entries()) {
@@ -57,7 +64,9 @@ async function runAll(given: System, options: CompareOptions): Promise<Compariso
     throw new ConvergenceError(`No method finished; with ${entryText(failures[0])}: ${failures[0].reason}`);
   }
   if (runs.length === 0) throw new InputError(omitted[omitted.length - 1].reason);
-  return { frames, settlingFrames, seed, slopes: slopeCount, removedModes, runs, failures, omitted };
+  const unsettled = `The slowest method takes about ${settlingNeeded} frames to settle, so its start is in the figures.`;
+  const warnings = settlingFrames < settlingNeeded && options.settlingFrames === undefined ? [unsettled] : [];
+  return { frames, settlingFrames, seed, slopes: slopeCount, removedModes, runs, failures, omitted, warnings };
 }
 
 export async function compare(systemPath: string, options: CompareOptions): Promise<void> {
@@ -71,13 +80,14 @@ export async function compare(systemPath: string, options: CompareOptions): Prom
     await writeTogether((open) => open(plot)(picture));
   }
 
-  const { runs, omitted, failures } = comparison;
+  const { runs, omitted, failures, warnings } = comparison;
   for (const note of new Set(runs.flatMap(({ notes }) => notes))) {
     const methods = new Set(runs.filter(({ notes }) => notes.includes(note)).map(({ method }) => method));
     tell(`note on ${[...methods].join(", ")}: ${note}`);
   }
   for (const { method, reason } of omitted) tell(`note: ${method} is left out. ${reason}`);
   for (const failure of failures) tell(`warning: no result with ${entryText(failure)}. ${failure.reason}`);
+  for (const warning of warnings) tell(`warning: ${warning}`);
   if (options.json) printJson({ ...comparisonJson(comparison), plot: options.plot });
   else printLines(comparisonLines(comparison));
 }

@@ -9,6 +9,7 @@ import { ConvergenceError, failureOf } from "../failure.js";
 import { startSequence, type Summary, timedSetUp } from "../sequence.js";
 import { letSignalsIn, PAUSE_EVERY_MS } from "../signals.js";
 import { NM_PER_METRE } from "../wavefront.js";
+import { type Winds, windsOf } from "../winds.js";
 
 export interface Trial {
   /** Its `reconstructor` section is what is tried. */
@@ -28,6 +29,8 @@ export interface Figures extends Pick<Summary, "threads" | "setupMs" | "firstFra
   readonly strehl: number;
   readonly targets: readonly { readonly residualNm: number; readonly strehl: number }[];
   readonly memoryMb: number;
+  readonly predicts: boolean;
+  readonly winds?: Winds;
 }
 
 /** A method that does not suit the system is `refused`, and one that breaks down in the loop has `failed`. */
@@ -97,6 +100,8 @@ async function runTrial({ system, frames, settlingFrames, seed, threads, slopes 
       firstFrameMs,
       setupMs: rounded(setupMs),
       memoryMb,
+      predicts: controller.loop.predict,
+      winds: windsOf(controller),
       notes,
     },
   };
