@@ -11,14 +11,15 @@ const ACTUATORS = SLOPES / (2 * STARS);
 
 /** A step and an estimate at the paper's size. Its layers are twice as fine as the sensors, so each takes four states. */
 function filterCost(): number {
+  const first = (_fx: number, _fy: number, out: Float64Array): number => (out[0] = 1);
   const model = {
     shape: [120, 120],
     states: 4 * LAYERS,
     outputs: 2 * STARS,
     transition: { damping: 0 },
     // The count depends only on the sizes.
-    observation: () => undefined,
-    stateSpectrum: () => undefined,
+    observation: first,
+    stateSpectrum: first,
     measurementNoise: 1,
   };
   return distributedKalman(model, { precision: "float32" }).multiplyAdds;

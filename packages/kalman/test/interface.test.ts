@@ -102,6 +102,11 @@ test("a refreshed gain is that of a new filter, and follows the model's function
   expect(filter.estimate(2)).toEqual(fresh.estimate(2));
 });
 
+test("a response that returns its values, and so leaves the filter blind, is refused", () => {
+  const model = { ...layeredModel([3, 4], { damping: 0.9 }), observation: () => [1, 0] };
+  expect(() => distributedKalman(model)).toThrow(/zero at every frequency; a response must fill `out`/);
+});
+
 test("any number of threads gives the same bits", () => {
   const model = layeredModel([24, 20], { damping: 0.99, winds: [0.1, 0.2, -0.3, 0] });
   const [one, two] = [1, 2].map((threads) => {

@@ -1,7 +1,6 @@
 // Systems that are written twice: as taps in space, which give dense matrices, and as responses at each frequency.
 import { createRandom, type NdArray } from "@ao/core";
 import type { FrequencyResponse, ShiftInvariantModel } from "@ao/kalman";
-import { matmul } from "@ao/linalg";
 import { vonKarman } from "../../../examples/kalman-wind/sky.js";
 
 /** Output channel `to` at (x, y) gains `weight` times input channel `from` at (x + dx, y + dy). */
@@ -12,7 +11,12 @@ export const matrix = (rows: number[][]): NdArray => ({
   shape: [rows.length, rows[0].length],
 });
 
-export const times = (M: NdArray, x: Float64Array): Float64Array => matmul(M, { data: x, shape: [x.length, 1] }).data;
+export const times = (M: NdArray, x: Float64Array): Float64Array =>
+  new Float64Array(M.shape[0]).map((_, row) => {
+    let sum = 0;
+    for (let i = 0; i < x.length; i++) sum += M.data[row * x.length + i] * x[i];
+    return sum;
+  });
 
 export const plus = (a: Float64Array, b: Float64Array, factor = 1): Float64Array =>
   a.map((value, i) => value + factor * b[i]);

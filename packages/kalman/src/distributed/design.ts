@@ -75,18 +75,28 @@ export function createDesign(model: ShiftInvariantModel, workspace: Workspace): 
     }
   }
 
-  function solveRow(row: number): void {
+  /** Returns whether any of the row's gain is not zero. */
+  function solveRow(row: number): boolean {
     solver.records().forEach((record, column) => fill(row, column, record));
     solver.solve({ precision, where: (column) => describeFrequency(alongX[column], alongY[row]) });
     exports.setRow(observation, row, solver.addressOf("observation"), solver.recordBytes);
     exports.setRow(gain, row, solver.addressOf("gain"), solver.recordBytes);
     if (!hasFlow) exports.setRow(transition, row, solver.addressOf("transition"), solver.recordBytes);
-    if (!readout || !sampleReadout) return;
+    const hasGain = solver.records().some((record) => record.gain.some((entry) => entry !== 0));
+    if (!readout || !sampleReadout) return hasGain;
     const length = 2 * channels * states;
     for (let column = 0; column < columns; column++) {
       sampleReadout(row, column, view(Float64Array, readoutRow + 8 * length * column, length));
     }
     exports.setRow(readout, row, readoutRow, 8 * length);
+    return hasGain;
+  }
+
+  function solveRows(): void {
+    if (Array.from({ length: half }, (_, row) => solveRow(row)).includes(true)) return;
+    throw new InputError(
+      "The observation or the state's noise is zero at every frequency; a response must fill `out`, not return values.",
+    );
   }
 
   function requireFlow(): void {
@@ -124,7 +134,7 @@ export function createDesign(model: ShiftInvariantModel, workspace: Workspace): 
       if (isSolved) copyResponses(true);
       present.set(flow.winds, 1);
       try {
-        for (let row = 0; row < half; row++) solveRow(row);
+        solveRows();
       } catch (error) {
         if (isSolved) copyResponses(false);
         throw error;

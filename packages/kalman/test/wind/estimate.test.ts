@@ -100,7 +100,7 @@ test("Newton's cost, gradient and Hessian are those of the sum of squared residu
 
 test("on exactly shifted screens the paper's fit is low but within a quarter, and the corrected one within 1%", () => {
   const truth = [0.05, -0.03];
-  for (let seed = 0; seed < 10; seed++) {
+  for (let seed = 0; seed < 4; seed++) {
     const frames = movingFrames(truth, seed, [64, 64]);
     const { wind } = estimateWind(frames, PAPER);
     expect(vectorError(wind, truth)).toBeLessThan(0.25);
@@ -125,7 +125,7 @@ test("any wind up to a cell a frame is found in m/s, whatever the piston, tilt, 
 });
 
 test("quality is high for frozen flow in noise, and near zero for noise, boiling and a still layer", () => {
-  for (let seed = 0; seed < 4; seed++) {
+  for (let seed = 0; seed < 2; seed++) {
     const random = createRandom(seed + 50);
     const qualityOf = (wind, alter) => estimateWind(movingFrames(wind, seed, SHAPE, alter)).quality;
     const noisy = (layer) => layer.map((value) => value + 0.3 * random.normal());

@@ -138,5 +138,5 @@ test("a frame of the adaptive filter, with its tracker, allocates nothing", () =
       whole.step(frames[k % 64]);
       gappy.step(cut[k++ % 64]);
     }`;
-  expect(bytesPerCall(setup, 2000)).toBeLessThan(1);
+  expect(bytesPerCall(setup, 4000)).toBeLessThan(1);
 });

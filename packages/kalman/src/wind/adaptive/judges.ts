@@ -89,19 +89,6 @@ export function trialJudge(copy: DistributedKalman, refreshGain: boolean, gaps: 
     energies[slot] = 0;
     for (let i = 0; i < state.length; i++) energies[slot] += state[i] * state[i];
   }
-  function verdict(): Verdict {
-    measure(1);
-    if (energies[1] <= allowed * energies[0] && energies[0] < Infinity) return "stable";
-    copy.reset();
-    return energies[1] < energies[0] ? "marginal" : "unstable";
-  }
-  function coast(): Verdict {
-    if (gaps.dropped > MOST_COASTED) return "pending";
-    copy.step();
-    // Fading in a dropped frame earns nothing, since the drops may cease.
-    energies[0] *= damping * damping;
-    return "pending";
-  }
   return {
     isFallible: true,
     open(winds) {
@@ -110,7 +97,13 @@ export function trialJudge(copy: DistributedKalman, refreshGain: boolean, gaps: 
       frame = 0;
     },
     advance() {
-      if (gaps.dropped > 0) return coast();
+      if (gaps.dropped > MOST_COASTED) return "pending";
+      if (gaps.dropped > 0) {
+        copy.step();
+        // Fading in a dropped frame earns nothing, since the drops may cease.
+        energies[0] *= damping * damping;
+        return "pending";
+      }
       try {
         copy.step(frame++ === 0 ? noise : gaps.silence);
       } catch (error) {
@@ -119,7 +112,11 @@ export function trialJudge(copy: DistributedKalman, refreshGain: boolean, gaps: 
         return "unstable";
       }
       if (frame === 2 * third) measure(0);
-      return frame < 3 * third ? "pending" : verdict();
+      if (frame < 3 * third) return "pending";
+      measure(1);
+      if (energies[1] <= allowed * energies[0] && energies[0] < Infinity) return "stable";
+      copy.reset();
+      return energies[1] < energies[0] ? "marginal" : "unstable";
     },
     reset: () => copy.reset(),
   };
