@@ -16,6 +16,7 @@ const PAPER: Settings = {
   interpolation: "bilinear",
   preconditioner: "jacobi",
   grids: geometry.layers.map(() => GRID),
+  rule: "paper",
   alpha: 0.35,
   coarseScales: 3,
   tolerance: 1e-4,
@@ -49,6 +50,7 @@ export function reportPrior(): void {
     noted("α = 0.1", variance({ alpha: 0.1 })),
     atMost("α = 0.35", converged, 1.2),
     noted("α = 1", variance({ alpha: 1 })),
+    atMost("The fitted rule, with α = 1", variance({ rule: "fitted", alpha: 1 }), 1.2),
   ]);
   const cold = variance({ maxIterations: 8 });
   const plain = variance({ maxIterations: 8, preconditioner: "none", coarseScales: 0 });

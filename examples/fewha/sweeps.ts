@@ -24,6 +24,8 @@ export function reportSolver(scale: number, length: Length): void {
     ["8 iterations", iterating(8)],
     ...[1, 2, 4, 6].map((count): [string, Variant] => [`${count} a frame`, iterating(count)]),
     ...[0, 3, 5].map((k): [string, Variant] => [`2 a frame, ${k} coarse scales`, iterating(2, { coarseScales: k })]),
+    ["Converged, with the paper's rule", { method: "fewha", rule: "paper" }],
+    ["8 a frame, with the paper's rule", iterating(8, { rule: "paper" })],
     ["8 a frame, 0 coarse scales", iterating(8, { coarseScales: 0 })],
     ...[2, 4, 8].flatMap((count) =>
       [1, 3].map((floorDepth): [string, Variant] => [

@@ -2,6 +2,7 @@
 // It gives the coefficients of @ao/fft's filter bank, but as a lattice of three rotations (src/wavelet/lattice.ts).
 // Two rows at a time go down the columns into a line, which holds one in each lane, and then along that line.
 import { PACK, storeTransposed2, VECTOR } from "../../fft/assembly/lanes";
+import { liftLevel } from "./lifting";
 
 const DOUBLE: usize = 8;
 
@@ -55,7 +56,6 @@ function filterAlong(
   lattice: Lattice,
   line: usize,
   pairs: usize,
-  factor: f64,
   smooth: usize,
   top: usize,
   bottom: usize,
@@ -64,7 +64,7 @@ function filterAlong(
   const first = f64x2.splat(lattice.first);
   const second = f64x2.splat(lattice.second);
   const third = f64x2.splat(lattice.third);
-  const gains = f64x2(factor * lattice.gain, -factor * lattice.gain);
+  const gains = f64x2(lattice.gain, -lattice.gain);
   const opposites = f64x2.neg(gains);
   const step = splits ? PACK : VECTOR;
   const partners = line + (splits ? VECTOR : pairs * VECTOR);
@@ -102,10 +102,21 @@ export function waveletScratchBytes(size: usize): usize {
   return smoothPart(0, size, size / 2) + (size / 2) * (size / 2) * DOUBLE + VECTOR;
 }
 
-/** to = factor · W from, out of place. `table` is from src/wavelet/lattice.ts, and `size` is at least 2. */
-export function waveletAnalysis(table: usize, size: usize, from: usize, to: usize, factor: f64, scratch: usize): void {
+/**
+ * to = W from, out of place, if `lift` is 0. Otherwise it is the transpose of that synthesis.
+ * `table` is from src/wavelet/lattice.ts, and `size` is at least 2.
+ */
+export function waveletAnalysis(
+  table: usize,
+  size: usize,
+  from: usize,
+  to: usize,
+  scratch: usize,
+  lift: f64,
+  isDual: bool,
+): void {
   const lattice = changetype<Lattice>(table);
-  for (let pairs = size / 2; pairs > 0; pairs /= 2, factor = 1) {
+  for (let pairs = size / 2; pairs > 0; pairs /= 2) {
     const row = pairs * VECTOR;
     const smooth = pairs > 1 ? smoothPart(scratch, size, pairs) : to;
     for (let k: usize = 0; k < pairs; k++) {
@@ -115,8 +126,9 @@ export function waveletAnalysis(table: usize, size: usize, from: usize, to: usiz
       filterDown(lattice, above, above + row, here, here + row, below, below + row, row, scratch);
       const top = to + k * size * DOUBLE;
       const bottom = top + pairs * size * DOUBLE;
-      inline.always(filterAlong(lattice, scratch, pairs, factor, smooth + (k * row) / 2, top, bottom, true));
+      inline.always(filterAlong(lattice, scratch, pairs, smooth + (k * row) / 2, top, bottom, true));
     }
+    liftLevel(smooth, to, size, pairs, isDual ? -lift : lift, !isDual);
     from = smooth;
   }
 }
@@ -147,19 +159,30 @@ function mergeDown(
   );
 }
 
-/** to = factor · Wᵀ from, out of place. The transpose is the same lattice, with its rotations in reverse order. */
-export function waveletSynthesis(table: usize, size: usize, from: usize, to: usize, factor: f64, scratch: usize): void {
+/**
+ * to = Wᵀ from, out of place, if `lift` is 0: the same lattice, with its rotations in reverse order. Otherwise each
+ * level is lifted first, which overwrites `from`. The dual synthesis is the inverse of the other's transpose.
+ */
+export function waveletSynthesis(
+  table: usize,
+  size: usize,
+  from: usize,
+  to: usize,
+  scratch: usize,
+  lift: f64,
+  isDual: bool,
+): void {
   const lattice = changetype<Lattice>(table + offsetof<Lattice>());
   const row = size * DOUBLE;
   for (let pairs: usize = 1, smooth = from; pairs < size; pairs *= 2) {
-    const isLast = pairs === size / 2;
-    const finer = isLast ? to : smoothPart(scratch, size, 2 * pairs);
+    liftLevel(smooth, from, size, pairs, isDual ? -lift : lift, isDual);
+    const finer = pairs === size / 2 ? to : smoothPart(scratch, size, 2 * pairs);
     const half = pairs * DOUBLE;
     const lower = from + pairs * row;
     for (let k: usize = 0, top = finer; k < pairs; k++, top += 4 * half) {
       mergeDown(lattice, smooth, half, lower, row, pairs, k, scratch);
       mergeDown(lattice, from + half, row, lower + half, row, pairs, k, scratch + pairs * VECTOR);
-      inline.always(filterAlong(lattice, scratch, pairs, isLast ? factor : 1, 0, top, top + 2 * half, false));
+      inline.always(filterAlong(lattice, scratch, pairs, 0, top, top + 2 * half, false));
     }
     smooth = finer;
   }

@@ -11,4 +11,5 @@ export {
   type ScaleWeights,
 } from "./fractal/weights.js";
 export { waveletTable } from "./wavelet/lattice.js";
-export { scalePrecisions, spreadOverScales, WAVELET_WEIGHT } from "./wavelet/scales.js";
+export { firstColumn, type FirstFunctions, firstFunctions } from "./wavelet/functions.js";
+export { WAVELET_RULES, type WaveletRule } from "./wavelet/rules.js";

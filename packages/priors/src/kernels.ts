@@ -5,7 +5,15 @@ import { binary } from "./kernels.generated.js";
 export const DOUBLE = 8;
 
 export type FractalKernel = (table: number, scales: number, values: number, rowBytes: number) => void;
-type WaveletKernel = (table: number, size: number, from: number, to: number, factor: number, scratch: number) => void;
+type WaveletKernel = (
+  table: number,
+  size: number,
+  from: number,
+  to: number,
+  scratch: number,
+  lift: number,
+  isDual: boolean,
+) => void;
 
 /** What assembly/index.ts exports. Arrays are pointers. */
 interface Exports {

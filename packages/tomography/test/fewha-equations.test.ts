@@ -3,6 +3,7 @@ import { adjointError } from "@ao/core";
 import { norm } from "@ao/core/internal";
 import { waveletTransform } from "@ao/fft";
 import { geometryOf } from "@ao/optics/internal";
+import { vonKarman, waveletPrior } from "@ao/priors";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { randomVector, relativeError } from "../../../tooling/test/helpers.js";
@@ -41,7 +42,12 @@ function onArrays(kernels, { rows, columns, apply, applyAdjoint }) {
 describe("the transform", () => {
   const kernels = loadLayeredKernels(1);
   function orthogonal(scales) {
-    const layer = { rows: 2 ** scales, columns: 2 ** scales, pitch: 1, precisions: new Float64Array(scales).fill(1) };
+    const layer = {
+      rows: 2 ** scales,
+      columns: 2 ** scales,
+      lift: 0,
+      variances: new Float64Array(4 ** scales).fill(1),
+    };
     return onArrays(kernels, waveletSynthesis(kernels, [layer]));
   }
 
@@ -109,7 +115,12 @@ describe("with two lasers, a natural star and two layers of unequal spacing", ()
   const layers = [base.atmosphere.layers[0], { ...base.atmosphere.layers[2], fraction: 0.4 }];
   const system = { ...base, atmosphere: { ...base.atmosphere, layers } };
   const geometry = geometryOf(system);
-  const tuning = { alpha: 0.5, coarseScales: 2, grids: [0.625, 0.8].map((pitch) => ({ size: 16, pitch })) };
+  const tuning = {
+    rule: "paper",
+    alpha: 0.5,
+    coarseScales: 2,
+    grids: [0.625, 0.8].map((pitch) => ({ size: 16, pitch })),
+  };
   const frames = simulate(system, 100, { frameRate: 500 }).slopes;
   const engine = fewhaEngine(geometry, { ...SETTINGS, ...tuning });
   const dense = denseEquations(geometry, engine.waveletLayers, tuning.alpha);
@@ -164,6 +175,25 @@ describe("with two lasers, a natural star and two layers of unequal spacing", ()
     const holed = (slopes, frame) => (frame % 10 === 3 ? slopes.map((s, i) => (i % 7 === 0 ? NaN : s)) : slopes);
     const { c, r } = frames.map((slopes, frame) => step(engine, holed(slopes, frame), 4)).at(-1);
     expect(relativeError(r, dense.residual(frames.at(-1), c))).toBeLessThan(1e-8);
+  });
+
+  test("by default each layer has the wavelet prior of its share of r0", () => {
+    const { kernels, S } = fewhaEngine(geometry, {
+      ...SETTINGS,
+      grids: tuning.grids,
+      alpha: 2,
+      coarseScales: 0,
+    }).operators;
+    const white = randomVector(512, 3);
+    const paths = onArrays(kernels, S).apply(white);
+    tuning.grids.forEach(({ pitch }, l) => {
+      const { outerScale, turbulence } = geometry;
+      const r0 = (turbulence.variance / vonKarman({ r0: 1, outerScale }).variance) ** (-3 / 5);
+      const share = { r0: r0 * geometry.layers[l].fraction ** (-3 / 5), outerScale, weight: 2 };
+      const [part, expected] = [(values) => values.subarray(256 * l, 256 * (l + 1)), new Float64Array(256)];
+      waveletPrior({ counts: [16, 16], spacing: pitch }, share).root.apply(part(white), expected);
+      expect(relativeError(part(paths), expected)).toBeLessThan(1e-12);
+    });
   });
 
   test("a grid that a beam would leave is refused", () => {

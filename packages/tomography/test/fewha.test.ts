@@ -80,8 +80,8 @@ test("α is greater for brighter stars", () => {
   const [faint, bright] = [1, 0.03].map((noiseArcsec) =>
     priorWeightOf(geometryOf(lopsided(() => ({ noiseArcsec }))), MODEL),
   );
-  expect(faint).toBeCloseTo(0.35, 2);
-  expect(bright).toBeGreaterThan(0.6);
+  expect(faint).toBeCloseTo(1, 1);
+  expect(bright).toBeGreaterThan(1.7);
 });
 
 test("unlike sensors give nearly the error of the exact estimate, even when some drop out", () => {

@@ -1,66 +1,65 @@
-import { checkOptions, checkPositive } from "@ao/core/internal";
-import { waveletTransform } from "@ao/fft";
+import { addScaled, checkChoice, checkOptions, checkPositive } from "@ao/core/internal";
 import type { MultiscalePrior, Varying } from "../api.js";
 import { DOUBLE, loadKernels } from "../kernels.js";
 import { dyadicGrid, type InPlaceRoot, multiscalePrior } from "../multiscale.js";
 import type { Grid } from "../stationary/api.js";
 import type { VonKarmanOptions } from "../von-karman.js";
+import { firstColumn, firstFunctions, functionsAt } from "./functions.js";
 import { waveletTable } from "./lattice.js";
-import { scalePrecisions, spreadOverScales, WAVELET_WEIGHT } from "./scales.js";
+import { WAVELET_RULES } from "./rules.js";
 
 /** The options of {@link waveletPrior}. */
 export interface WaveletPriorOptions extends VonKarmanOptions {
-  /** α, the factor on the precision; 0.35 by default. */
+  /**
+   * `"fitted"`, the default, smooths the wavelets and gives each coefficient its exact variance. `"paper"` has the
+   * orthogonal wavelets, and a formula for each scale's variance.
+   */
+  rule?: "fitted" | "paper";
+  /** α, the factor on the precision. By default it is 1, or 0.35 with the paper's rule. */
   weight?: number;
   /** In metres; 0 by default. */
   mean?: Varying;
 }
 
-/** S = Wᵀ Σ, where Σ holds the coefficients' standard deviations. */
-function waveletRoot(side: number, scaleVariances: Float64Array): InPlaceRoot {
+/** S = Wᵀ Σ but for the lifting, where Σ holds the coefficients' standard deviations. */
+function waveletRoot(side: number, variances: Float64Array, lift: number): InPlaceRoot {
   const { exports, upload, view } = loadKernels();
   const size = side * side;
   const table = upload(Float64Array, waveletTable());
   const [field, spectrum] = [0, 1].map(() => exports.allocate(DOUBLE * size));
   const scratch = exports.allocate(exports.waveletScratchBytes(side));
   const [values, coefficients] = [field, spectrum].map((pointer) => view(Float64Array, pointer, size));
-  const deviations = spreadOverScales(scaleVariances.map(Math.sqrt));
+  const deviations = variances.map(Math.sqrt);
   const inverses = deviations.map((deviation) => 1 / deviation);
-  const synthesis = (factors: Float64Array) => () => {
+  const synthesis = (factors: Float64Array, isDual: boolean) => () => {
     for (let i = 0; i < size; i++) coefficients[i] = factors[i] * values[i];
-    exports.waveletSynthesis(table, side, spectrum, field, 1, scratch);
+    exports.waveletSynthesis(table, side, spectrum, field, scratch, lift, isDual);
   };
-  const analysis = (factors: Float64Array) => () => {
-    exports.waveletAnalysis(table, side, field, spectrum, 1, scratch);
+  const analysis = (factors: Float64Array, isDual: boolean) => () => {
+    exports.waveletAnalysis(table, side, field, spectrum, scratch, lift, isDual);
     for (let i = 0; i < size; i++) values[i] = factors[i] * coefficients[i];
   };
   return {
     values,
-    root: synthesis(deviations),
-    transpose: analysis(deviations),
-    inverse: analysis(inverses),
-    inverseTranspose: synthesis(inverses),
+    root: synthesis(deviations, false),
+    transpose: analysis(deviations, false),
+    inverse: analysis(inverses, true),
+    inverseTranspose: synthesis(inverses, true),
   };
 }
 
-/** At each point of a line, the sum of the squares of the `count` scaling functions of one scale. */
-function smoothEnergy(side: number, count: number): Float64Array {
-  const shape = new Float64Array(side);
-  const plan = waveletTransform(side, "db3", { levels: Math.log2(side / count) });
-  plan.inverse(new Float64Array(side).fill(1, 0, 1), shape);
-  const period = side / count;
-  const sums = new Float64Array(period);
-  shape.forEach((value, i) => (sums[i % period] += value * value));
-  return shape.map((_, i) => sums[i % period]);
-}
-
-/** A scale's wavelets project onto the next scale's smooth part less its own, and those projections are separable. */
-function pointVariances(side: number, scaleVariances: Float64Array): Float64Array {
+/** The sum of each coefficient's variance times the square of its function, which is a product of two axes'. */
+function pointVariances(side: number, variances: Float64Array, lift: number): Float64Array {
   const sums = new Float64Array(side * side);
-  scaleVariances.forEach((variance, scale) => {
-    const energy = smoothEnergy(side, 2 ** (scale + 1));
-    const share = variance - (scaleVariances[scale + 1] ?? 0);
-    for (let y = 0; y < side; y++) for (let x = 0; x < side; x++) sums[y * side + x] += share * energy[y] * energy[x];
+  const functions = firstFunctions(side, lift);
+  functions.forEach((_, scale) => {
+    const squares = functionsAt(functions, scale).map((values) => values.map((value) => value * value));
+    squares.forEach((down, row) => {
+      const line = new Float64Array(side);
+      for (let column = firstColumn(scale, row); column < squares.length; column++)
+        addScaled(line, variances[row * side + column], squares[column]);
+      down.forEach((square, y) => square !== 0 && addScaled(sums.subarray(y * side, (y + 1) * side), square, line));
+    });
   });
   return sums;
 }
@@ -71,11 +70,15 @@ function pointVariances(side: number, scaleVariances: Float64Array): Float64Arra
  */
 export function waveletPrior(grid: Omit<Grid, "periodic">, options: WaveletPriorOptions): MultiscalePrior {
   const square = dyadicGrid(grid, 0);
-  checkOptions(options, ["r0", "outerScale", "weight", "mean"]);
-  const { weight = WAVELET_WEIGHT, mean = 0 } = options;
+  checkOptions(options, ["r0", "outerScale", "rule", "weight", "mean"]);
+  const { r0, outerScale, rule: name = "fitted", mean = 0 } = options;
+  checkChoice("rule", name, ["fitted", "paper"]);
+  const rule = WAVELET_RULES[name];
+  const { weight = rule.weight } = options;
   checkPositive("weight", weight);
   const [side, spacing] = [square.counts[0], square.spacing[0]];
-  const variances = scalePrecisions(side, spacing, options).map((precision) => 1 / (weight * precision * spacing ** 2));
-  for (const variance of variances) checkPositive("A scale's variance", variance);
-  return multiscalePrior(square, mean, waveletRoot(side, variances), () => pointVariances(side, variances));
+  const variances = rule.variances(side, spacing, { r0, outerScale }).map((variance) => variance / weight);
+  for (const variance of variances) checkPositive("A coefficient's variance", variance);
+  const root = waveletRoot(side, variances, rule.lift);
+  return multiscalePrior(square, mean, root, () => pointVariances(side, variances, rule.lift));
 }

@@ -10,7 +10,7 @@ class Square {
   /** In bytes, among the layers and among the coefficients alike. */
   start: usize;
   size: usize;
-  /** One for each scale, from the coarsest. */
+  /** One for each coefficient. */
   gains: usize;
 }
 
@@ -19,6 +19,7 @@ export class Wavelets {
   count: i32;
   squares: usize;
   filter: usize;
+  lift: f64;
   scaled: PerThread;
   scratch: PerThread;
   from: usize;
@@ -30,38 +31,34 @@ export class Wavelets {
 }
 
 /** `squares` is a table of 32-bit integers, with the fields of that class. */
-export function createWavelets(count: i32, squares: usize, filter: usize, largestSize: usize): Wavelets {
+export function createWavelets(count: i32, squares: usize, filter: usize, lift: f64, largestSize: usize): Wavelets {
   const job = create<Wavelets>();
   job.count = count;
   job.squares = squares;
   job.filter = filter;
+  job.lift = lift;
   job.scaled = createPerThread(largestSize * largestSize * DOUBLE);
   job.scratch = createPerThread(waveletScratchBytes(largestSize));
   return job;
 }
 
-/** Multiplies each coefficient by its scale's gain. Scale j ends at row and column 2^(j + 1). */
 function applyGains(square: Square, from: usize, to: usize): void {
-  const rowBytes = square.size * DOUBLE;
-  for (let row: usize = 0; row < square.size; row++, from += rowBytes, to += rowBytes) {
-    for (let at: usize = 0, scale: usize = 31 - clz(row | 1); at < rowBytes; scale++) {
-      const gain = v128.load64_splat(square.gains + scale * DOUBLE);
-      for (const end = VECTOR << scale; at < end; at += VECTOR) v128.store(to + at, times(gain, v128.load(from + at)));
-    }
-  }
+  const gains = square.gains;
+  for (let at: usize = 0, end = square.size * square.size * DOUBLE; at < end; at += VECTOR)
+    v128.store(to + at, times(v128.load(gains + at), v128.load(from + at)));
 }
 
 function expand(job: Wavelets, index: i32, thread: i32): void {
   const square = job.square(index);
   const scaled = job.scaled.of(thread);
   applyGains(square, job.from + square.start, scaled);
-  waveletSynthesis(job.filter, square.size, scaled, job.to + square.start, 1, job.scratch.of(thread));
+  waveletSynthesis(job.filter, square.size, scaled, job.to + square.start, job.scratch.of(thread), job.lift, false);
 }
 
 function decompose(job: Wavelets, index: i32, thread: i32): void {
   const square = job.square(index);
   const to = job.to + square.start;
-  waveletAnalysis(job.filter, square.size, job.from + square.start, to, 1, job.scratch.of(thread));
+  waveletAnalysis(job.filter, square.size, job.from + square.start, to, job.scratch.of(thread), job.lift, false);
   applyGains(square, to, to);
 }
 

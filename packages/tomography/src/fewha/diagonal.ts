@@ -1,7 +1,7 @@
 // The data's part of the diagonal in Yudytskiy et al. (2014), Eq. 15. A wavelet is f(x) g(y), and stays such a product
 // through the interpolation and the gradients. So each entry is a few sums Σ a(x) map(x, y) b(y) over a small support.
 import { norm } from "@ao/core/internal";
-import { waveletTransform } from "@ao/fft";
+import { firstColumn, type FirstFunctions } from "@ao/priors/internal";
 import type { SensorLattice } from "../layered/gradients.js";
 import { type LayerGrid, positionOn } from "../layered/grids.js";
 import { type TapCount, tapsAt } from "../taps.js";
@@ -20,20 +20,6 @@ interface Traces {
 
 type Taps = ReturnType<typeof tapsAt>;
 
-/** For each scale j, its first scaling function and its first wavelet. The others are these, moved by size / 2^j. */
-export function firstFunctions(size: number): Float64Array[][] {
-  const scales = Math.log2(size);
-  return Array.from({ length: scales }, (_, j) => {
-    const plan = waveletTransform(size, "db3", { levels: scales - j });
-    return [0, 2 ** j].map((index) => {
-      const [unit, values] = [new Float64Array(size), new Float64Array(size)];
-      unit[index] = 1;
-      plan.inverse(unit, values);
-      return values;
-    });
-  });
-}
-
 /** Samples a periodic function, moved by `shift`, with each node's taps. */
 function sample(shape: Float64Array, shift: number, nodes: readonly Taps[], values: Float64Array): void {
   for (let i = 0; i < nodes.length; i++) {
@@ -45,7 +31,7 @@ function sample(shape: Float64Array, shift: number, nodes: readonly Taps[], valu
 }
 
 function tracesOf(
-  functions: readonly Float64Array[][],
+  functions: FirstFunctions,
   grid: LayerGrid,
   { sensor, side, beam }: SensorLattice,
   axis: number,
@@ -121,21 +107,20 @@ function addSums(
   if (norm(map) === 0) return;
   const size = Math.sqrt(sums.length) | 0;
   const line = new Float64Array(Math.sqrt(map.length));
-  for (let count = 1, first = 0; count < size; first += 2 * count, count *= 2) {
+  for (let scale = 0, count = 1, first = 0; count < size; scale++, first += 2 * count, count *= 2) {
     for (let row = 0; row < 2 * count; row++) {
       if (y.starts[first + row] === y.starts[first + row + 1]) continue;
       sumRows(line, map, y, first + row, alongY);
-      // Two scaling functions make a coefficient only on the coarsest scale.
-      for (let column = count > 1 && row < count ? count : 0; column < 2 * count; column++)
+      for (let column = firstColumn(scale, row); column < 2 * count; column++)
         sums[row * size + column] += sumAlong(line, x, first + column, alongX);
     }
   }
 }
 
-/** Adds one sensor's diag(W Aᵀ C⁻¹ A Wᵀ) on one layer to `diagonal`, for the orthogonal wavelet transform W. */
+/** Adds one sensor's diag(W Aᵀ C⁻¹ A Wᵀ) on one layer to `diagonal`, where Wᵀ has these functions. */
 export function addSensorDiagonal(
   diagonal: Float64Array,
-  functions: readonly Float64Array[][],
+  functions: FirstFunctions,
   grid: LayerGrid,
   lattice: SensorLattice,
   { xx, xy, yy, modes }: WeightMaps,

@@ -2,7 +2,7 @@
 // act on bilinear layers, and the prior on their wavelet coefficients.
 import { concatenated } from "@ao/core/internal";
 import type { Geometry } from "@ao/optics/internal";
-import { spreadOverScales } from "@ao/priors/internal";
+import { WAVELET_RULES } from "@ao/priors/internal";
 import type { Settings } from "../engine.js";
 import { type LayeredEngine, layeredEngine } from "../layered/engine.js";
 import { pointCount, samplingPitch } from "../layered/grids.js";
@@ -20,6 +20,8 @@ import { priorWeightOf } from "./weight.js";
 export interface FewhaTuning {
   /** One for each layer, in place of those that the system gives. */
   readonly grids?: readonly GridChoice[];
+  /** The prior's rule; `"fitted"` by default. */
+  readonly rule?: keyof typeof WAVELET_RULES;
   /** α itself, in place of `priorWeight` times the system's. */
   readonly alpha?: number;
   /** J − j, for the scale j of the preconditioner's floor; 2 by default. */
@@ -31,8 +33,8 @@ export interface FewhaEngine extends LayeredEngine {
   readonly waveletLayers: readonly WaveletLayer[];
 }
 
-/** Of the unknowns' length: CG's four, the layers, the diagonal, and its parts during set-up. */
-const VECTORS = 9;
+/** Of the unknowns' length: CG's four, the layers, the prior twice, the diagonal, and its parts during set-up. */
+const VECTORS = 11;
 
 export function fewhaModel(geometry: Geometry, settings: ModelSettings & FewhaTuning): LayeredModel {
   const model = layeredModel(geometry, settings);
@@ -44,8 +46,9 @@ export function fewhaModel(geometry: Geometry, settings: ModelSettings & FewhaTu
 }
 
 /** The paper's four, but never the two finest. A layer that has fewer scales than were asked for gives all. */
-function coarseScalesOf({ precisions: { length } }: WaveletLayer, asked?: number): number {
-  return asked === undefined ? Math.min(4, length - 2) : Math.min(asked, length);
+function coarseScalesOf({ rows }: WaveletLayer, asked?: number): number {
+  const scales = Math.log2(rows);
+  return asked === undefined ? Math.min(4, scales - 2) : Math.min(asked, scales);
 }
 
 /** A coarse sensor's few, heavy slopes would swamp a diagonal, so they are added to it exactly. */
@@ -64,7 +67,9 @@ function jacobi(
 
 /** Plain CG on the paper's coefficients c, which on the whitened ones is a preconditioner of α D. */
 function unwhitening({ kernels }: LayeredOperators, layers: readonly WaveletLayer[]): Preconditioner {
-  const precisions = concatenated(layers.map((layer) => spreadOverScales(layer.precisions)));
+  const precisions = concatenated(
+    layers.map(({ variances, pitch }) => variances.map((variance) => 1 / (variance * pitch ** 2))),
+  );
   return { diagonal: kernels.upload(Float64Array, precisions) };
 }
 
@@ -78,8 +83,9 @@ export function fewhaEngine(geometry: Geometry, settings: Settings & FewhaTuning
     (VECTORS + slopesOf(coarseSensors(geometry)).length) * pointCount(model.grids),
   );
 
-  const alpha = settings.alpha ?? priorWeight * priorWeightOf(geometry, settings);
-  const layers = model.grids.map((grid) => withPrior(geometry, grid, alpha));
+  const rule = WAVELET_RULES[settings.rule ?? "fitted"];
+  const alpha = settings.alpha ?? priorWeight * rule.weight * priorWeightOf(geometry, settings);
+  const layers = model.grids.map((grid) => withPrior(geometry, grid, rule, alpha));
   const kernels = loadLayeredKernels<WaveletExports>(settings.threads);
   const operators = layeredOperators(kernels, geometry, model, waveletSynthesis(kernels, layers));
   const scales = coarseScalesOf(layers[0], settings.coarseScales);

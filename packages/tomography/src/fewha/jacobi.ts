@@ -1,12 +1,12 @@
 // The preconditioner of Yudytskiy et al. (2014), Eq. 15: the equations' diagonal, with a floor under the prior's part.
 import { concatenated } from "@ao/core/internal";
 import type { SensorGeometry } from "@ao/optics/internal";
-import { spreadOverScales } from "@ao/priors/internal";
+import { firstFunctions } from "@ao/priors/internal";
 import { newVector } from "../layered/kernels.js";
 import type { LayeredOperators } from "../layered/operators.js";
 import { slopesOf } from "../layered/preconditioner.js";
-import { addSensorDiagonal, firstFunctions } from "./diagonal.js";
-import { gainsOf, type WaveletLayer } from "./synthesis.js";
+import { addSensorDiagonal } from "./diagonal.js";
+import type { WaveletLayer } from "./synthesis.js";
 import { weightMaps } from "./weight-maps.js";
 
 /** A low-order sensor's subaperture is no product of two intervals, but it has few: each row of √W H is squared. */
@@ -30,14 +30,17 @@ export function dataDiagonal(
   sensors: readonly SensorGeometry[],
 ): Float64Array {
   const { lattices, taps } = operators.model;
-  const parts = layers.map(({ rows }) => ({ sums: new Float64Array(rows ** 2), functions: firstFunctions(rows) }));
+  const parts = layers.map(({ rows, lift }) => ({
+    sums: new Float64Array(rows ** 2),
+    functions: firstFunctions(rows, lift),
+  }));
   for (const lattice of lattices.filter(({ sensor }) => sensors.includes(sensor) && !sensor.isLowOrder)) {
     const maps = weightMaps(lattice.sensor);
     parts.forEach(({ sums, functions }, l) => addSensorDiagonal(sums, functions, layers[l], lattice, maps, taps));
   }
   const diagonal = concatenated(
     // Taking the modes out of a sum can leave a rounding error below zero.
-    parts.map(({ sums }, l) => spreadOverScales(gainsOf(layers[l])).map((gain, i) => gain ** 2 * Math.max(sums[i], 0))),
+    parts.map(({ sums }, l) => layers[l].variances.map((variance, i) => variance * Math.max(sums[i], 0))),
   );
   addSquaredRows(diagonal, operators, slopesOf(sensors.filter(({ isLowOrder }) => isLowOrder)));
   return diagonal;
@@ -46,9 +49,11 @@ export function dataDiagonal(
 /** The prior's part, which is 1 but for the floor: its value on the scale J − `depth` of each layer. */
 export function flooredPrior(layers: readonly WaveletLayer[], depth: number): Float64Array {
   return concatenated(
-    layers.map(({ precisions }) => {
-      const floor = precisions[Math.max(precisions.length - depth, 0)];
-      return spreadOverScales(precisions.map((precision) => Math.max(floor / precision, 1)));
+    layers.map(({ rows, variances }) => {
+      const count = Math.max(rows >> depth, 1);
+      // The middle of the scale's first band, whose wavelet is the furthest from wrapping.
+      const floor = variances[(count >> 1) * rows + count + (count >> 1)];
+      return variances.map((variance) => Math.max(variance / floor, 1));
     }),
   );
 }

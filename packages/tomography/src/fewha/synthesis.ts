@@ -2,33 +2,31 @@
 // equations, I + Hᵀ W H. That changes neither the solution nor any iterate.
 import type { Geometry } from "@ao/optics/internal";
 import { vonKarman } from "@ao/priors";
-import { scalePrecisions, waveletTable } from "@ao/priors/internal";
+import { type WaveletRule, waveletTable } from "@ao/priors/internal";
 import { type LayerGrid, pointCount } from "../layered/grids.js";
 import { DOUBLE, type JobProduct, type KernelOperator, type LayeredKernels } from "../layered/kernels.js";
 
 /** What assembly/fewha/index.ts exports. */
 export interface WaveletExports {
-  createWavelets(layers: number, squares: number, filter: number, largestSize: number): number;
+  createWavelets(layers: number, squares: number, filter: number, lift: number, largestSize: number): number;
   expandWavelets: JobProduct;
   expandWaveletsAdjoint: JobProduct;
 }
 
 /** A layer's square grid with its prior. */
 export interface WaveletLayer extends LayerGrid {
-  /** α D at each scale, from the coarsest, in m⁻⁴. */
-  readonly precisions: Float64Array;
+  /** Of each coefficient of W b, in m²: 1 / δ² α D. */
+  readonly variances: Float64Array;
+  /** The rule's, and so the same for every layer. */
+  readonly lift: number;
 }
 
-export function withPrior({ turbulence, outerScale }: Geometry, grid: LayerGrid, weight: number): WaveletLayer {
-  const unit = { r0: 1, outerScale };
-  const strength = (grid.layer.fraction * turbulence.variance) / vonKarman(unit).variance;
-  const precisions = scalePrecisions(grid.rows, grid.pitch, unit).map((precision) => (weight * precision) / strength);
-  return { ...grid, precisions };
+export function withPrior(geometry: Geometry, grid: LayerGrid, rule: WaveletRule, weight: number): WaveletLayer {
+  const unit = { r0: 1, outerScale: geometry.outerScale };
+  const strength = (grid.layer.fraction * geometry.turbulence.variance) / vonKarman(unit).variance;
+  const variances = rule.variances(grid.rows, grid.pitch, unit).map((variance) => (strength * variance) / weight);
+  return { ...grid, variances, lift: rule.lift };
 }
-
-/** At each scale, what multiplies an unknown before the orthogonal transform: 1 / δ √(α D). */
-export const gainsOf = ({ precisions, pitch }: WaveletLayer): Float64Array =>
-  precisions.map((precision) => 1 / (pitch * Math.sqrt(precision)));
 
 /** S, from the unknowns to these layers' grids. */
 export function waveletSynthesis(
@@ -38,12 +36,13 @@ export function waveletSynthesis(
   const squares = layers.flatMap((layer, l) => [
     DOUBLE * pointCount(layers.slice(0, l)),
     layer.rows,
-    upload(Float64Array, gainsOf(layer)),
+    upload(Float64Array, layer.variances.map(Math.sqrt)),
   ]);
   const job = exports.createWavelets(
     layers.length,
     upload(Int32Array, squares),
     upload(Float64Array, waveletTable()),
+    layers[0].lift,
     Math.max(...layers.map(({ rows }) => rows)),
   );
   return {

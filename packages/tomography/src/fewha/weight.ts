@@ -1,6 +1,5 @@
-// The weight α of Yudytskiy et al. (2014), Eq. 14, which the paper tunes by hand for each flux.
+// The factor on α of Yudytskiy et al. (2014), Eq. 14, for the flux. The paper tunes it by hand.
 import type { Geometry } from "@ao/optics/internal";
-import { WAVELET_WEIGHT } from "@ao/priors/internal";
 import { slopeDeviation } from "../covariance/layered.js";
 import { sparseNoiseFloor } from "../layered/defaults.js";
 import type { ModelSettings } from "../layered/model.js";
@@ -16,5 +15,5 @@ export function priorWeightOf(geometry: Geometry, settings: ModelSettings): numb
     assumed += sensor.valid.length / sensor.noise ** 2;
     real += sensor.valid.length / (sensor.noise ** 2 + unmodelled ** 2);
   }
-  return WAVELET_WEIGHT * (real > 0 ? assumed / real : 1);
+  return real > 0 ? assumed / real : 1;
 }
