@@ -29,15 +29,17 @@ function expectTruth({ r0, layers }) {
   expect(Math.abs(layers[1].windDirectionDeg - 290)).toBeLessThan(4);
 }
 
-test("both layers and winds of the CANARY-like slopes are found", async (context) => {
+test.for(["covariance", "sparse"])("%s finds the layers and winds of CANARY-like slopes", async (method, context) => {
   const files = [1, 2].map((sensor) => dataFile(context, `ao/slopes/dasp_canary_wfs${sensor}.fits`));
   const system = join(repository, "examples/canary-profile/system.yaml");
-  const flags = "--xy-last --slope-unit 0.171875arcsec --frames 600".split(" ");
+  const flags = `--xy-last --slope-unit 0.171875arcsec --frames 400 --method ${method}`.split(" ");
   const { layers, warnings } = await succeed(temporaryFolder(), ["profile", system, ...files, ...flags]);
   await context.annotate(JSON.stringify(layers));
   expect([layers.length, warnings]).toEqual([2, []]);
   [0, 12_376].forEach((altitude, l) => expect(Math.abs(layers[l].altitude - altitude)).toBeLessThan(1500));
   [10, 15].forEach((speed, l) => expect(Math.abs(layers[l].windSpeed / speed - 1)).toBeLessThan(0.25));
+  // DASP's 45° and 135° run clockwise from −y.
+  [225, 135].forEach((angle, l) => expect(Math.abs(layers[l].windDirectionDeg - angle)).toBeLessThan(10));
   expect(Math.abs(layers[0].fraction - layers[1].fraction)).toBeLessThan(0.15);
 });
 
@@ -45,12 +47,20 @@ test("closed-loop telemetry, at the rate that it states, gives a system with onl
   const folder = temporaryFolder({ "true.yaml": SYSTEM, "guess.yaml": GUESS.replace("Rate: 50", "Rate: 500") });
   await succeed(folder, "simulate true.yaml --frames 200 --telemetry loop.fits");
   const found = await succeed(folder, "profile guess.yaml loop.fits -o out.yaml --plot out.png");
-  expect(found).toMatchObject({ isPseudoOpenLoop: true, notes: [expect.stringMatching(/RATE of 50 Hz/)] });
+  expect(found).toMatchObject({
+    isPseudoOpenLoop: true,
+    warnings: [],
+    notes: [expect.stringMatching(/RATE of 50 Hz/)],
+  });
   expectTruth(found);
   expectTruth(parseSystem(read(folder, "out.yaml")).atmosphere);
   const others = (name) => read(folder, name).replace(/r0: [\d.]+|.*altitude.*/g, "");
   expect(others("out.yaml")).toBe(others("guess.yaml"));
   expect(readFileSync(join(folder, "out.png"), "latin1").slice(1, 4)).toBe("PNG");
+
+  const brief = "profile true.yaml loop.fits --frames 30";
+  expect((await succeed(folder, `${brief} --slope-unit arcsec`)).warnings.join()).toMatch(/mirrors' shape alone/);
+  await expectFailure(folder, `${brief} --applied-unit 1e6m`, 2, /r0 of .* check --slope-unit and --applied-unit/);
 });
 
 test("files for each sensor are pooled over runs", async () => {
@@ -78,17 +88,21 @@ const aliased = `${withMask.replace("layers:", "layers: &sky")}truth: { atmosphe
 test.each([
   ["out/reduced.yaml", withMask.replaceAll("\n", "\r\n")],
   ["out/reduced.yaml", withMask.replace(/layers:[^]*(?=sensors)/, "profile: eso-9 # a table\n")],
+  ["out/reduced.yaml", `${withMask}truth: { samples: 3 }`],
+  ["out/reduced.yaml", `${withMask}truth:\n  atmosphere:\n    r0: 0.1 # worse\n`],
   ["out/reduced.yaml", aliased],
-  ["out/reduced.json", aliased],
-])("with no slopes the system's own profile is reduced, and the rest still loads (%#)", async (output, text) => {
+  ["out/reduced.json", withMask],
+])("with no slopes the system's own profile is reduced, and stays as the truth (%#)", async (output, text) => {
   const folder = temporaryFolder({ "system.yaml": text, "out/empty": "" });
   save(folder, "mask.fits", MASK);
   const { stdout } = await ao(folder, `profile system.yaml --layers 1 -o ${output}`);
   expect(stdout).toMatch(/Reduced to 1 layer/);
   const [before, after] = await Promise.all(["system.yaml", output].map((name) => loadSystem(join(folder, name))));
   const layers = [expect.objectContaining({ fraction: 1 })];
-  expect(after).toEqual({ ...before, atmosphere: { ...before.atmosphere, layers } });
-  expect(read(folder, output).startsWith("# Mine.")).toBe(text !== aliased);
+  const whole = before.atmosphere.layers.map((layer) => ({ ...layer, fraction: expect.closeTo(layer.fraction, 4) }));
+  const truth = { ...before.truth, atmosphere: { ...before.truth?.atmosphere, layers: whole } };
+  expect(after).toEqual({ ...before, atmosphere: { ...before.atmosphere, layers }, truth });
+  expect(read(folder, output).startsWith("# Mine.")).toBe(text !== aliased && output.endsWith("yaml"));
 });
 
 test.each([
@@ -97,6 +111,7 @@ test.each([
   ["system.yaml -o out.fits", /ends in .yaml or .json/],
   ["system.yaml -o system.yaml", /is also an input/],
   ["few.npy system.yaml", /system file before the slopes/],
+  ["system.yaml few.npy ./few.npy", /few.npy is given twice/],
   ["system.yaml few.npy -o out.yaml", /has 3 frames, expected at least 16/],
 ])("ao profile %s is refused", async (line, cause) => {
   const folder = temporaryFolder({ "system.yaml": SYSTEM });

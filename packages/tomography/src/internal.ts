@@ -9,4 +9,3 @@ export * from "./frim/internal.js";
 export * from "./fewha/internal.js";
 export * from "./kalman/internal.js";
 export * from "./profile/sparse/internal.js";
-export * from "./profile/internal.js";

@@ -7,7 +7,8 @@ const EPILOGUE = `
 SLOPES is one file of all the sensors or a file for each, as for "ao reconstruct",
 and may go on with more runs, which are pooled. Closed-loop telemetry needs its
 commands; that of "ao simulate" holds them. With no SLOPES, the profile is the
-system's own.
+system's own. With --layers, the written file keeps the whole profile as its
+truth, so that a simulation shows what the reduction costs.
 
 Altitudes and r0 are at zenith. A wind blows towards its direction, from +x
 towards +y. Its quality is 1 if just the layer's strength moves with it.

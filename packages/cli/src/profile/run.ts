@@ -15,6 +15,7 @@ import type { ProfileOptions } from "./options.js";
 import { layerLines, measurementJson, measurementLines, reductionLines } from "./summary.js";
 import { checkSystemName, readSystemText, systemWithProfile } from "./system-text.js";
 
+const ARRAY_NAME = /\.(npy|npz|mat|fits|csv)$/i;
 const WITHOUT_SLOPES = ["layers", "output", "plot"];
 
 /** For a command line with no slopes. */
@@ -27,7 +28,7 @@ export function refuseIdleFlags(command: Command): void {
 }
 
 export async function profile(systemPath: string, slopePaths: string[], options: ProfileOptions): Promise<void> {
-  if (/\.(npy|npz|mat|fits|csv)$/i.test(systemPath)) {
+  if (ARRAY_NAME.test(systemPath)) {
     throw new InputError(`The first argument is ${systemPath}, expected the system file before the slopes.`);
   }
   const system = await readSystem(systemPath);
@@ -61,7 +62,13 @@ export async function profile(systemPath: string, slopePaths: string[], options:
   const elapsedMs = Math.round(performance.now() - started);
 
   const picture = plot && (await (await import("./plot.js")).drawProfile({ r0, layers, estimate, reduced }));
-  const written = { r0: estimate && r0, layers: reduced ?? layers };
+  // The reduced layers are the reconstructor's model. A simulation under them would hide what they lose.
+  const isReduced = reduced !== undefined && reduced.length < layers.length;
+  const hasTrueLayers = system.truth?.atmosphere?.layers !== undefined;
+  const trueLayers = isReduced && !hasTrueLayers ? layers : undefined;
+  if (output && trueLayers) notes.push(`The whole profile is kept as the truth of ${output.name}, for simulations.`);
+  if (output && hasTrueLayers) notes.push(`The truth of ${output.name} keeps its own layers, which simulations use.`);
+  const written = { r0: estimate && r0, layers: reduced ?? layers, trueLayers };
   const file = output && new TextEncoder().encode(systemWithProfile(text, systemPath, output, written));
   await writeTogether((open) => {
     if (output && file) open(output)(file);

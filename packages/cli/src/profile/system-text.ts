@@ -12,11 +12,14 @@ import type { Output } from "../files/output.js";
 import { YAML } from "../files/system-output.js";
 
 const JSON_NAME = /\.json$/i;
+const TRUE_LAYERS = ["truth", "atmosphere", "layers"];
 
 /** What changes in a system's atmosphere. */
 export interface NewProfile {
   readonly r0?: number;
   readonly layers: readonly Layer[];
+  /** For a `truth` that has no layers. */
+  readonly trueLayers?: readonly Layer[];
 }
 
 const same = (value: unknown): unknown => value;
@@ -59,10 +62,42 @@ const flowText = (layer: Layer): string =>
     .map(([key, value]) => `${key}: ${value}`)
     .join(", ")} }`;
 
+interface Edit {
+  readonly start: number;
+  readonly end: number;
+  readonly by: string;
+}
+
+/** A line break, and the indent of what starts at this place. */
+const breakAt = (text: string, start: number): string =>
+  (text.includes("\r\n") ? "\r\n" : "\n") + " ".repeat(start - text.lastIndexOf("\n", start) - 1);
+
+/** The layers under these nested keys. Without a line break, they are in flow style. */
+function entryText([key, ...inner]: readonly string[], layers: readonly Layer[], newline?: string): string {
+  const rows = layers.map(flowText);
+  if (!newline) return `${key}: ${inner.length > 0 ? `{ ${entryText(inner, layers)} }` : `[${rows.join(", ")}]`}`;
+  const deeper = `${newline}  `;
+  const lines = inner.length > 0 ? [entryText(inner, layers, deeper)] : rows.map((row) => `- ${row}`);
+  return [`${key}:`, ...lines].join(deeper);
+}
+
+/** Puts the truth's layers first in the deepest of their sections that there is, or else at the end of the file. */
+function truthEdits(text: string, document: Document, layers: readonly Layer[]): Edit[] {
+  const depth = [2, 1].find((length) => document.hasIn(TRUE_LAYERS.slice(0, length))) ?? 0;
+  const section = document.getIn(TRUE_LAYERS.slice(0, depth));
+  const first = isMap(section) ? section.items.at(0)?.key : undefined;
+  if (!isMap(section) || !isNode(first) || !first.range) return [];
+  const newline = section.flow ? undefined : breakAt(text, first.range[0]);
+  const entry = entryText(TRUE_LAYERS.slice(depth), layers, newline);
+  const isLast = depth === 0 && newline !== undefined;
+  const start = isLast ? text.trimEnd().length : first.range[0];
+  return [{ start, end: start, by: isLast ? newline + entry : entry + (newline ?? ", ") }];
+}
+
 /** Replaces only the characters that must change. */
-function edited(text: string, { r0, layers }: NewProfile, move: (value: unknown) => unknown): string {
+function edited(text: string, { r0, layers, trueLayers }: NewProfile, move: (value: unknown) => unknown): string {
   const document = parseDocument(text, { merge: true });
-  const edits: { start: number; end: number; by: string }[] = [];
+  const edits: Edit[] = [];
   visit(document, {
     Scalar(role, { value, range }) {
       if (role !== "value" || !range || Object.is(move(value), value)) return;
@@ -78,17 +113,12 @@ function edited(text: string, { r0, layers }: NewProfile, move: (value: unknown)
     const end = text.slice(0, value.range[atmosphere.flow || key.value === "r0" ? 1 : 2]).trimEnd().length;
     if (key.value === "r0" && r0 !== undefined) edits.push({ start, end, by: `r0: ${r0}` });
     if (key.value !== "layers" && key.value !== "profile") continue;
-    const indent = " ".repeat(start - text.lastIndexOf("\n", start) - 1);
-    const newline = text.includes("\r\n") ? "\r\n" : "\n";
-    const rows = layers.map(flowText);
-    const list = atmosphere.flow
-      ? ` [${rows.join(", ")}]`
-      : rows.map((row) => `${newline}${indent}  - ${row}`).join("");
-    edits.push({ start, end, by: `layers:${list}` });
+    edits.push({ start, end, by: entryText(["layers"], layers, atmosphere.flow ? undefined : breakAt(text, start)) });
   }
   // An edit that lies within another, as a profile's path does, is dropped.
   return edits
     .filter((edit) => !edits.some((other) => other.start < edit.start && edit.end <= other.end))
+    .concat(trueLayers ? truthEdits(text, document, trueLayers) : [])
     .sort((a, b) => b.start - a.start)
     .reduce((whole, { start, end, by }) => whole.slice(0, start) + by + whole.slice(end), text);
 }
@@ -105,14 +135,18 @@ function holds(text: string, system: unknown): boolean {
 export function systemWithProfile(text: string, source: string, output: Output, given: NewProfile): string {
   const profile = { ...(given.r0 !== undefined && { r0: rounded(given.r0, 4) }), layers: given.layers.map(plainLayer) };
   const move = pathMover(text, source, output);
-  const system = plain(parseYaml(text), move) as { atmosphere: { profile?: string } };
+  const system = plain(parseYaml(text), move) as { atmosphere: { profile?: string }; truth?: { atmosphere?: object } };
+  const trueLayers = given.trueLayers?.map(plainLayer);
   delete system.atmosphere.profile;
   Object.assign(system.atmosphere, plain(profile));
-  if (JSON_NAME.test(output.name)) return `${JSON.stringify(system, undefined, 2)}\n`;
-  const kept = edited(text, profile, move);
-  if (!JSON_NAME.test(source) && holds(kept, system)) return kept;
+  const whole = trueLayers
+    ? { ...system, truth: { ...system.truth, atmosphere: { ...system.truth?.atmosphere, layers: trueLayers } } }
+    : system;
+  if (JSON_NAME.test(output.name)) return `${JSON.stringify(whole, undefined, 2)}\n`;
+  const kept = edited(text, { ...profile, trueLayers }, move);
+  if (!JSON_NAME.test(source) && holds(kept, whole)) return kept;
   // An alias leads into the old atmosphere or out of it, so the values are written afresh.
-  const fresh = new Document(system);
+  const fresh = new Document(whole);
   visit(fresh, { Seq: (_, list) => void (list.flow = list.items.every(isScalar)) });
   return edited(fresh.toString({ lineWidth: 0, flowCollectionPadding: false }), profile, same);
 }

@@ -8,7 +8,7 @@ import {
   checkSignal,
 } from "@ao/core/internal";
 import type { System } from "@ao/optics";
-import { ARCSEC, coneFactor, geometryOf, withSensors } from "@ao/optics/internal";
+import { ARCSEC, coneFactor, DEFAULT_FRAME_RATE, geometryOf, withSensors } from "@ao/optics/internal";
 import type { ProfileEstimate, ProfileOptions, Telemetry } from "./api.js";
 import { blocksOf } from "./curvature.js";
 import { createKernels } from "./kernel.js";
@@ -22,10 +22,8 @@ import { centredRun, FEWEST_FRAMES, packedRun, runsOf } from "./runs.js";
 import { checkBaselines, profilingSensors, sightOf } from "./sight.js";
 import { sensorStrengths, shareInMeans } from "./strength.js";
 import { fitWinds, windDelays } from "./winds.js";
-import { cosZenithOf } from "./zenith.js";
 
 const MAX_ALTITUDE = 25_000;
-const FRAME_RATE = 500;
 /** By default it pools as many frames as hold this many slopes. */
 const SLOPES_POOLED = 5e7;
 /** The most of a layer that is taken to have gone with the means. */
@@ -53,15 +51,14 @@ export function estimateProfile(system: System, telemetry: Telemetry, options: P
   checkProfileOptions(options);
   const whole = geometryOf(system);
   const { method = "covariance", maxAltitude = MAX_ALTITUDE, keepMeans = false } = options;
-  const frameRate = options.frameRate ?? system.loop?.frameRate ?? FRAME_RATE;
+  const frameRate = options.frameRate ?? system.loop?.frameRate ?? DEFAULT_FRAME_RATE;
   const progressOf = (stage: string) => (share: number) => {
     options.signal?.throwIfAborted();
     options.onProgress?.(stage, share);
   };
-  const cosZenith = cosZenithOf(system);
   const fine = profilingSensors(whole);
   const geometry = withSensors(whole, fine);
-  const { sensors, slopeCount, diameter, outerScale } = geometry;
+  const { sensors, slopeCount, diameter, outerScale, cosZenith } = geometry;
   checkBaselines(sensors);
 
   const packed = runsOf(telemetry, whole).map((run) => packedRun(run, whole, fine));
@@ -80,16 +77,14 @@ export function estimateProfile(system: System, telemetry: Telemetry, options: P
   const live = strengths.map(({ sensor }) => sensor);
   const sight = sightOf(diameter, live, maxAltitude / cosZenith);
   const residuals = simultaneous.map((map) => new Residual(map, kernels));
-  const r0 = system.atmosphere.r0 * cosZenith ** (3 / 5);
-  const onProgress = progressOf("layers");
   // A run's mean holds the part of a layer that the wind was too slow to carry past.
   function lostWithMeans(sheet: Sheet): number {
     const step = sheet.wind.map((speed) => speed / frameRate / (coneFactor(finest, sheet) * finest.pitch));
     return keepMeans ? 0 : Math.min(MOST_IN_MEANS, shareInMeans(kernels(finest, finest, 1), step, runs));
   }
   const slack = lostWithMeans({ ...sheetAt(0), wind: SLOW_WIND });
-  const evidence = { geometry, r0, runs, sight, strengths, residuals, slack, frames: options.frames, onProgress };
-  const finding = PROFILE_METHODS[method](evidence);
+  const limits = { frames: options.frames, signal: options.signal, onProgress: progressOf("layers") };
+  const finding = PROFILE_METHODS[method]({ geometry, runs, sight, strengths, residuals, slack, ...limits });
   const { sheets, unresolved, converged } = finding;
   const winds = fitWinds(delayed, kernels, sheets, unresolved, progressOf("winds"));
 
@@ -120,7 +115,7 @@ export function estimateProfile(system: System, telemetry: Telemetry, options: P
     ...sightNotes(estimate, sight),
     ...meansNotes(inMeans),
     ...finding.notes,
-    ...(isRateAssumed ? [`The winds assume ${FRAME_RATE} frames a second, as no frame rate is given.`] : []),
+    ...(isRateAssumed ? [`The winds assume ${DEFAULT_FRAME_RATE} frames a second, as no frame rate is given.`] : []),
   ];
   return { ...estimate, notes };
 }

@@ -1,19 +1,16 @@
 // The two ways from telemetry to layers. Both give strengths that add up to what the sensors saw.
 import { type Geometry, noiseShape, type SensorGeometry } from "@ao/optics/internal";
-import { vonKarman } from "@ao/priors";
 import type { ProfileMethod, SlopeRun } from "./api.js";
 import { restoreFocus } from "./focus.js";
 import { fitLayers, joined } from "./layers.js";
 import { chanceGain, matchOf, type Residual, type Sheet, sheetAt, takeOut } from "./residual.js";
 import { candidateRanges, type Sight } from "./sight.js";
-import { sparseProfile } from "./sparse/index.js";
+import { sparseProfile } from "./sparse/estimate.js";
 import { meanSeen, seenOf, type SensorStrength } from "./strength.js";
 
 export interface Evidence {
   /** With only the sensors that the runs hold. */
   readonly geometry: Geometry;
-  /** That of the geometry's turbulence, along the line of sight. */
-  readonly r0: number;
   readonly runs: readonly SlopeRun[];
   readonly sight: Sight;
   readonly strengths: readonly SensorStrength[];
@@ -23,6 +20,7 @@ export interface Evidence {
   readonly slack: number;
   /** The most frames that the user allows. */
   readonly frames?: number;
+  readonly signal?: AbortSignal;
   readonly onProgress: (share: number) => void;
 }
 
@@ -69,16 +67,16 @@ function withNoise(sensor: SensorGeometry, rms = sensor.noise): SensorGeometry {
   return { ...sensor, noise: rms / Math.sqrt(meanShape) };
 }
 
-function sparse({ geometry, r0, runs, sight, strengths, residuals, frames, onProgress }: Evidence): Finding {
+function sparse({ geometry, runs, sight, strengths, residuals, frames, signal, onProgress }: Evidence): Finding {
   const measured: Geometry = {
     ...geometry,
-    turbulence: vonKarman({ r0: r0 * meanSeen(strengths) ** (-3 / 5), outerScale: geometry.outerScale }),
     sensors: geometry.sensors.map((own) => withNoise(own, strengths.find(({ sensor }) => sensor === own)?.noise)),
   };
   const ranges = candidateRanges(sight, MOST_SPARSE_CANDIDATES);
   const found = sparseProfile(measured, runs, {
     ranges,
     frames,
+    signal,
     onProgress: (done, total) => onProgress(done / total),
   });
   const chosen = ranges.map((range, i) => sheetAt(range, found.fractions[i])).filter(({ fraction }) => fraction > 0);

@@ -8,6 +8,8 @@ import { spacedRanges, type Sight } from "./sight.js";
 const MISPLACED = { share: 0.08, significance: 3.5 };
 /** Of a layer's strength, in the runs' means. */
 const MUCH_IN_MEANS = 0.2;
+/** Of the turbulence. Sensors that are mixed up share little but the ground layer. */
+const MUCH_UNRESOLVED = 0.4;
 
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 const metres = (length: number): string => `${Math.round(rounded(length))} m`;
@@ -26,6 +28,8 @@ export function sightNotes({ unresolvedFraction, maxAltitude, layers }: Omit<Pro
     const finding = `${percent(unresolvedFraction)} of the turbulence was not found between any two sensors`;
     notes.push(`${finding}: ${cause}. A layer at ${metres(standIn.altitude)} stands for it.`);
   }
+  if (unresolvedFraction > MUCH_UNRESOLVED && sight.limit !== "option")
+    notes.push("So much unshared turbulence is also a sign of sensors in the wrong order, or of wrong directions.");
   if (sight.hasLowLaser)
     notes.push(
       "A low laser star hardly sees the turbulence near it, and none above; that may be missing from r0 and the layers.",
@@ -33,7 +37,7 @@ export function sightNotes({ unresolvedFraction, maxAltitude, layers }: Omit<Pro
   return notes;
 }
 
-/** Stars that are exchanged, or axes that are mirrored, put the layers under the ground. */
+/** Exchanged stars and mirrored axes put layers under the ground, and so do the wings of what a mirror takes out. */
 export function mirrorNotes(residuals: readonly Residual[], sight: Sight, total: number): string[] {
   const leastGain = MISPLACED.significance ** 2 * chanceGain(residuals);
   const isMisplaced = spacedRanges(sight, 0.5, 200).some((range) => {
@@ -41,7 +45,7 @@ export function mirrorNotes(residuals: readonly Residual[], sight: Sight, total:
     const match = matchOf(residuals, sheetAt(-range));
     return gainOf(match) > leastGain && strengthOf(match) > MISPLACED.share * total;
   });
-  const advice = "check the order of the sensors, their rotations and the signs of their stars' directions";
+  const advice = "check that closed-loop slopes have their commands, then the sensors' order, rotations and directions";
   return isMisplaced ? [`The covariances peak at a negative altitude; ${advice}.`] : [];
 }
 

@@ -2,8 +2,8 @@ import { checkInteger } from "@ao/core/internal";
 import type { System } from "@ao/optics";
 import { geometryOf } from "@ao/optics/internal";
 import type { ReducedProfile } from "./api.js";
-import { reduceLayers } from "./sparse/index.js";
-import { cosZenithOf, windKeys } from "./zenith.js";
+import { reduceLayers } from "./sparse/reduce.js";
+import { windKeys } from "./winds.js";
 
 /**
  * Reduces a system's profile to at most `count` layers: those with which its sensors best estimate its targets'
@@ -11,10 +11,11 @@ import { cosZenithOf, windKeys } from "./zenith.js";
  */
 export function reduceProfile(system: System, count: number): ReducedProfile {
   checkInteger("count", count, 1);
-  const { layers, excess, isTuned } = reduceLayers(geometryOf(system), count);
+  const geometry = geometryOf(system);
+  const { layers, excess, isTuned } = reduceLayers(geometry, count);
   const { r0, outerScale } = system.atmosphere;
   const reduced = layers.map(({ range, fraction, wind }) => ({
-    altitude: range * cosZenithOf(system),
+    altitude: range * geometry.cosZenith,
     fraction,
     ...(Math.hypot(...wind) > 0 && windKeys(wind)),
   }));

@@ -4,8 +4,7 @@ import { totalOf } from "./layers.js";
 import type { Finding } from "./methods.js";
 import { matchOf, putBack, Residual, sheetAt, strengthOf } from "./residual.js";
 import { type Sight, spacedRanges } from "./sight.js";
-import type { Wind } from "./winds.js";
-import { windKeys } from "./zenith.js";
+import { type Wind, windKeys } from "./winds.js";
 
 const RESPONSE = { spacing: 0.1, points: 160 };
 

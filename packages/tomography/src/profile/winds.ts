@@ -1,6 +1,6 @@
 // Each layer's peak in the delayed covariances lies where its wind has carried it.
-import type { Pair } from "@ao/optics";
-import { coneFactor } from "@ao/optics/internal";
+import type { Layer, Pair } from "@ao/optics";
+import { coneFactor, DEGREE } from "@ao/optics/internal";
 import type { Kernels } from "./kernel.js";
 import type { CovarianceMap } from "./measure.js";
 import { chanceGain, gainOf, matchOf, putBack, Residual, type Sheet, STILL, strengthOf, takeOut } from "./residual.js";
@@ -91,4 +91,9 @@ export function fitWinds(
       ? { velocity: moving.wind, share: moving.fraction / sheet.fraction }
       : undefined,
   );
+}
+
+/** A velocity as a system file gives it, with a direction from 0 to 360. */
+export function windKeys([x, y]: Pair): Pick<Layer, "windSpeed" | "windDirectionDeg"> {
+  return { windSpeed: Math.hypot(x, y), windDirectionDeg: (Math.atan2(y, x) / DEGREE + 360) % 360 };
 }

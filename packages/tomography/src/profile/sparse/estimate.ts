@@ -30,10 +30,8 @@ export interface SparseProfileOptions {
 export interface SparseProfile {
   /** Each candidate's share of the turbulence, without the sparsity's bias. */
   readonly fractions: Float64Array;
-  /** The paper's own weights (Eq. 19), with their bias, for α near 1. */
-  readonly weights: Float64Array;
-  /** The α that chose the layers, for a prior of the strength that was found. */
-  readonly alpha: number;
+  /** Fits the paper's own weights (Eq. 19), with their bias, for α near 1. */
+  paperWeights(): Float64Array;
   /** The whole turbulence, as a multiple of the geometry's. */
   readonly strength: number;
   /** Each sensor's noise across a spot, in radians. */
@@ -134,19 +132,12 @@ export function sparseProfile(
     throw new InputError("The slopes show only noise, expected turbulence.");
 
   const meanPrice = layers.reduce((sum, l) => sum + whole.x[l] * fairPrices[l], 0) / totalOf(whole.x);
-  const plain = fitStrengths(
-    model,
-    whole.x,
-    layers,
-    fairPrices.map(() => meanPrice),
-  );
+  const evenPrices = fairPrices.map(() => meanPrice);
   const sharesOf = (x: Float64Array): Float64Array => Float64Array.from(layers, (l) => x[l] / totalOf(x));
-  const strength = totalOf(refitted.x);
   return {
     fractions: sharesOf(refitted.x),
-    weights: sharesOf(plain.x),
-    alpha: strength / totalOf(selected.x),
-    strength,
+    paperWeights: () => sharesOf(fitStrengths(model, whole.x, layers, evenPrices).x),
+    strength: totalOf(refitted.x),
     noise: geometry.sensors.map(({ noise }, s) =>
       pool.sensors.includes(s) ? Math.sqrt(refitted.x[noises[pool.sensors.indexOf(s)]]) : noise,
     ),

@@ -4,6 +4,7 @@ import { scaleInPlace } from "@ao/core/internal";
 import { type Geometry, withSensors } from "@ao/optics/internal";
 import { SlopeFilter } from "../../slopes.js";
 import type { SlopeRun } from "../api.js";
+import { spreadIndices } from "../runs.js";
 import { addOuterProducts } from "./hermitian.js";
 import { Waves } from "./waves.js";
 
@@ -28,12 +29,12 @@ type Visit = (visitor: (frame: SlopeFilter) => void) => void;
 /** Visits at most `most` frames, evenly spread, since neighbours repeat each other. */
 function thinned(geometry: Geometry, runs: readonly SlopeRun[], most: number, signal?: AbortSignal): Visit {
   const total = runs.reduce((sum, { frames }) => sum + frames, 0);
-  const count = Math.min(most, total);
+  const chosen = spreadIndices(total, most);
   const filter = new SlopeFilter(geometry);
   return (visitor) => {
-    for (let k = 0, run = 0, first = 0; k < count; k++) {
+    let [run, first] = [0, 0];
+    for (const frame of chosen) {
       signal?.throwIfAborted();
-      const frame = Math.floor(((k + 0.5) * total) / count);
       while (frame >= first + runs[run].frames) first += runs[run++].frames;
       filter.read(runs[run].read(frame - first));
       visitor(filter);

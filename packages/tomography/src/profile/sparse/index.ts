@@ -1,2 +1,0 @@
-export { type SparseProfile, sparseProfile, type SparseProfileOptions } from "./estimate.js";
-export { reduceLayers, type Reduction } from "./reduce.js";
