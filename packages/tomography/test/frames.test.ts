@@ -101,11 +101,17 @@ describe.each(METHODS)("%s", (method) => {
 test("a frame allocates nothing, by any method and with a low-order sensor", () => {
   const small = lopsided((i) => ({ subapertures: 4, rotationDeg: 90 * i }));
   const bordered = { ...small, sensors: [...small.sensors, { subapertures: 1, noiseArcsec: 0.01 }] };
-  const cases = [...METHODS.map((method) => [small, method, 1]), [bordered, "completion", 1], [small, "completion", 2]];
+  const thin = { ...bordered, atmosphere: { ...small.atmosphere, layers: [{ altitude: 2000, fraction: 1 }] } };
+  const cases = [
+    ...METHODS.map((method) => [small, { method }]),
+    [bordered, { method: "completion" }],
+    [small, { method: "completion", threads: 2 }],
+    ...["frim", "fewha"].map((method) => [thin, { method, oversampling: 1 }]),
+  ];
   const setup = `
     import { createTomography } from "@ao/tomography";
-    const runs = ${JSON.stringify(cases)}.map(([system, method, threads]) => {
-      const { step, slopeCount, outputLength } = createTomography(system, { method, iterations: 2, threads });
+    const runs = ${JSON.stringify(cases)}.map(([system, options]) => {
+      const { step, slopeCount, outputLength } = createTomography(system, { iterations: 2, threads: 1, ...options });
       const slopes = Float64Array.from({ length: slopeCount }, (_, i) => 1e-6 * Math.sin(i * i));
       return { step, frames: [slopes, slopes.with(3, NaN).with(-1, NaN)], out: new Float64Array(outputLength) };
     });
@@ -152,6 +158,16 @@ test("completion keeps its warm start over a frame with no slopes", () => {
   const empty = frames[0].map(() => NaN);
   const broken = runWith(REAL_TIME, frames.toSpliced(3, 0, empty)).estimates;
   expect(rmsNm(reconstructor, [broken[4]], [estimates[3]])).toBeLessThan(0.01 * errorNm);
+});
+
+test.each(["sparse", "frim", "fewha"])("%s goes on after a frame with no slopes as if it had not come", (method) => {
+  const options = { method, iterations: 2, oversampling: 1 };
+  const frames = moving.slice(0, 3);
+  const empty = frames[0].map(() => NaN);
+  const { estimates } = runWith(options, frames);
+  const broken = runWith(options, frames.toSpliced(2, 0, empty));
+  expect(broken.stats[2]).toEqual({ status: "converged", iterations: 0, residual: 0, dropped: empty.length });
+  expect(broken.estimates).toEqual(estimates.toSpliced(2, 0, new Float64Array(estimates[0].length)));
 });
 
 test.each(FAST_METHODS)("%s recovers from a glitch in real-time mode", (method) => {

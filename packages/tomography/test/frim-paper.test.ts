@@ -1,8 +1,9 @@
 import { adjointError, createRandom, identity, toDense } from "@ao/core";
-import { difference, dot, largestMagnitude, norm, rowsOf } from "@ao/core/internal";
+import { dot, largestMagnitude, rowsOf } from "@ao/core/internal";
 import { geometryOf } from "@ao/optics/internal";
 import { fractalPrior } from "@ao/priors";
 import { describe, expect, test } from "vitest";
+import { relativeError } from "../../../tooling/test/helpers.js";
 import { exactRowSums, inverseDiagonal } from "../src/frim/diagonals.js";
 import { frimEngine } from "../src/frim/engine.js";
 import { covarianceForm, generalDiagonals, precisionForm } from "../src/frim/paper/dense.js";
@@ -36,7 +37,6 @@ function paperCase(subapertures) {
 }
 
 const times = (matrix, x) => Float64Array.from(rowsOf(matrix), (row) => dot(row, x));
-const relativeError = (x, expected) => norm(difference(x, expected)) / norm(expected);
 const worstRatio = (x, expected) => largestMagnitude(x.map((value, i) => value / expected[i] - 1));
 
 test.each([16, 11])("the sensor of %i subapertures is Fried's, and has its adjoint", (subapertures) => {

@@ -1,4 +1,4 @@
-// The sparse method's noise floor, default tolerance and notes.
+// The sparse method's notes, and its noise floor and default tolerance, on which frim and fewha build.
 import type { Geometry, SensorGeometry } from "@ao/optics/internal";
 import { slopeDeviation } from "../covariance/layered.js";
 import { samplingPitch } from "./grids.js";

@@ -1,6 +1,6 @@
 // What the layered methods share: estimate every layer, then trace the targets' rays through them.
 import { type Geometry, wavefrontWriter } from "@ao/optics/internal";
-import { checkRow, type Engine, type LayerEstimate, type Report, type Settings } from "../engine.js";
+import { checkRow, copyStats, type Engine, EXACT, type LayerEstimate, type Report, type Settings } from "../engine.js";
 import { SlopeFilter } from "../slopes.js";
 import { LayeredEquations, type Solver } from "./equations.js";
 import { pointCount } from "./grids.js";
@@ -39,10 +39,16 @@ export function layeredEngine(
     threads: kernels.threads,
     solve(slopes, out, iterations, report) {
       frame.read(slopes);
+      report.dropped = frame.dropped;
+      // A lost frame says nothing against the warm start, which a few iterations would be slow to rebuild.
+      if (frame.dropped === geometry.slopeCount) {
+        out.fill(0);
+        copyStats(EXACT, report);
+        return;
+      }
       if (hasGaps || frame.dropped > 0) W.keep(frame.present);
       hasGaps = frame.dropped > 0;
       equations.solve(frame.slopes, iterations || maxIterations, iterations > 0, report);
-      report.dropped = frame.dropped;
       T.apply(equations.solution, planes);
       for (let row = 0; row < targets.length * size; row++) {
         for (let column = 0; column < size; column++) phase[row * size + column] = paths[row * stride + column];
