@@ -11,6 +11,9 @@ const SIX = (["w", "u"] as const).flatMap((unknown) =>
   (["none", "jacobi", "diagonal"] as const).map((kind): Solver => [unknown, kind]),
 );
 
+/** In radians. With less, the last iterations are slow for every solver, and the paper's gain of ten is not assured. */
+const LEAST_JUDGED_NOISE = 0.5;
+
 function compare(side: number, noise: number, draws: number, solvers: readonly Solver[], paper: number): void {
   const { problem, screen, measure, errorOf, errorCurve } = paperCase(side, noise);
   const random = createRandom(side);
@@ -25,21 +28,24 @@ function compare(side: number, noise: number, draws: number, solvers: readonly S
       const onWavefront = (wavefront: Float64Array): boolean => errorOf(wavefront, truth) > enough;
       return solve(slopes, { tolerance: 0, maxIterations: 2000, onWavefront }).stats.iterations;
     });
-    const iterations = median(counts);
-    const operations = operationsPerUnknown({ unknown, iterations, isPreconditioned: kind !== "none" });
-    return { name: `Iterations for ${unknown} with ${NAMES[kind]}`, iterations, operations };
+    const operations = (iterations: number): number =>
+      operationsPerUnknown({ unknown, iterations, isPreconditioned: kind !== "none" });
+    return { name: `Iterations for ${unknown} with ${NAMES[kind]}`, counts, operations };
   });
-  const gain = rows[0].operations / rows[rows.length - 1].operations;
+  const [first, last] = [rows[0], rows[rows.length - 1]];
+  const gain = first.operations(median(first.counts)) / last.operations(median(last.counts));
+  const gains = first.counts.map((count, i) => first.operations(count) / last.operations(last.counts[i]));
   const name = "Operations of the first over the last";
   report(`${side} x ${side} points and ${noise} rad of noise, the median of ${draws} screens`, [
-    ...rows.map(({ name, iterations }) => noted(name, iterations)),
-    // With little noise the last iterations are slow for every solver, and the gain falls to about ten.
-    noise >= 0.5 ? atLeast(name, gain, 10, paper) : noted(name, gain, paper),
+    ...rows.map(({ name, counts }) => noted(name, median(counts))),
+    noise >= LEAST_JUDGED_NOISE ? atLeast(name, gain, 10, paper) : noted(`${name} (not judged)`, gain, paper),
+    noted("The least on one screen", Math.min(...gains)),
+    noted("The most on one screen", Math.max(...gains)),
   ]);
 }
 
 export function solvers(): void {
-  for (const noise of [1, 0.5, 0.1, 0.05]) compare(65, noise, 7, SIX, 10);
+  for (const noise of [1, 0.5, 0.1, 0.05]) compare(65, noise, 30, SIX, 10);
   compare(257, 1, 3, [SIX[0], SIX[5]], 100);
   const unknowns = 13000;
   const ten = operationsPerUnknown({ unknown: "u", iterations: 10, isPreconditioned: true, isWarm: true });
