@@ -57,11 +57,11 @@ const pair = sky(PAIR);
 const run = record(pair, 400);
 
 describe("the parts", () => {
-  test("the kernel of turned, unequal sensors is the structure function's double sum", () => {
+  test.each([47, 10])("the kernel of sensors at 10° and %i° is the structure function's double sum", (rotationDeg) => {
     const geometry = geometryOf(
       sky([
         { ...LASER, rotationDeg: 10 },
-        { ...LASER, subapertures: 8, rotationDeg: 47 },
+        { ...LASER, subapertures: 8, rotationDeg },
       ]),
     );
     const [a, b] = geometry.sensors;
@@ -87,6 +87,7 @@ describe("the parts", () => {
     for (const lag of [
       [0.3, -0.55],
       [1.2, 0.4],
+      [-0.8, 0.25],
     ]) {
       let exact = 0;
       for (const p of points(a, 1, { rotation: 0, offset: lag.map((value) => value * a.pitch) })) {
@@ -157,7 +158,7 @@ describe("estimateProfile", () => {
   });
 
   test("so does the sparse method", () =>
-    expectTruth(estimateProfile(blind(pair), run, { method: "sparse", maxAltitude: 9500, frames: 100 })));
+    expectTruth(estimateProfile(blind(pair), run, { method: "sparse", maxAltitude: 9000, frames: 100 })));
 
   test("vibration, focus and static offsets change nothing", () => {
     const { sensors } = geometryOf(pair);
@@ -201,7 +202,9 @@ describe("estimateProfile", () => {
   });
 
   test("remarks on exchanged stars", () => {
-    expect(estimateProfile(sky([PAIR[1], PAIR[0]]), run, { frames: 60 }).notes.join()).toMatch(/negative altitude/);
+    expect(estimateProfile(sky([PAIR[1], PAIR[0]]), run, { frames: 60 }).notes.join()).toMatch(
+      /negative altitude.*wrong order/,
+    );
   });
 
   test("gives no wind for frames in no order", () => {

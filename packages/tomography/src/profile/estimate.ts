@@ -73,7 +73,7 @@ export function estimateProfile(system: System, telemetry: Telemetry, options: P
 
   progressOf("layers")(0);
   const kernels = createKernels(geometry);
-  const strengths = sensorStrengths(geometry, powers, kernels);
+  const strengths = sensorStrengths(powers, kernels);
   const live = strengths.map(({ sensor }) => sensor);
   const sight = sightOf(diameter, live, maxAltitude / cosZenith);
   const residuals = simultaneous.map((map) => new Residual(map, kernels));

@@ -45,7 +45,46 @@ function blockSamples(geometry: Geometry, a: SensorGeometry, b: SensorGeometry, 
   return Float64Array.from(samples);
 }
 
-function tabulate(geometry: Geometry, a: SensorGeometry, b: SensorGeometry, ratio: number, stencil: Stencil): Kernel {
+type Field = ReturnType<typeof fieldOf>;
+
+/**
+ * The covariances of a block with the x and y slopes at `wide`² places. A slope is odd and a block is even, so half of
+ * them give the rest. If the block `isSquare` to the slopes, with all of a square's symmetries, an eighth do.
+ */
+function slopeTable(field: Field, samples: Float64Array, wide: number, spacing: number, isSquare: boolean) {
+  const table = new Float64Array(2 * wide * wide);
+  const half = (wide - 1) / 2;
+  const [centre, pair] = [new Float64Array(2), new Float64Array(2)];
+  function put(x: number, y: number, ofX: number, ofY: number): void {
+    const [at, opposite] = [2 * ((half - y) * wide + half - x), 2 * ((half + y) * wide + half + x)];
+    table[at] = ofX;
+    table[at + 1] = ofY;
+    table[opposite] = -ofX;
+    table[opposite + 1] = -ofY;
+  }
+  for (let y = 0; y <= half; y++) {
+    for (let x = isSquare ? y : -half; x <= half; x++) {
+      centre[0] = x * spacing;
+      centre[1] = y * spacing;
+      field.read(centre, samples, pair);
+      put(x, y, pair[0], pair[1]);
+      if (!isSquare) continue;
+      put(-x, y, -pair[0], pair[1]);
+      put(y, x, pair[1], pair[0]);
+      put(-y, x, -pair[1], pair[0]);
+    }
+  }
+  return table;
+}
+
+function tabulate(
+  geometry: Geometry,
+  field: Field,
+  a: SensorGeometry,
+  b: SensorGeometry,
+  ratio: number,
+  stencil: Stencil,
+): Kernel {
   const coarseness = Math.max(1, (ratio * b.pitch) / a.pitch);
   const halfSteps = Math.ceil(HALF_STEPS / coarseness);
   const steps = 2 * halfSteps;
@@ -53,20 +92,8 @@ function tabulate(geometry: Geometry, a: SensorGeometry, b: SensorGeometry, rati
   const reach = stencil === CURL ? 0 : Math.round(REACH * coarseness);
   const size = 2 * (reach * steps + 1) + 1;
   const wide = size + steps;
-  const field = fieldOf(geometry, cellsOf(geometry, "area", a)[0], 1);
-  const samples = blockSamples(geometry, a, b, ratio, stencil);
-  const withSlopes = new Float64Array(2 * wide * wide);
-  const [centre, pair] = [new Float64Array(2), new Float64Array(2)];
-  // A slope is odd and a block is even, so the second half mirrors the first.
-  for (let i = 0, last = wide * wide - 1; 2 * i <= last; i++) {
-    centre[0] = (((wide - 1) / 2 - (i % wide)) * a.pitch) / steps;
-    centre[1] = (((wide - 1) / 2 - Math.floor(i / wide)) * a.pitch) / steps;
-    field.read(centre, samples, pair);
-    for (const axis of [0, 1]) {
-      withSlopes[2 * i + axis] = pair[axis];
-      withSlopes[2 * (last - i) + axis] = -pair[axis];
-    }
-  }
+  const isSquare = stencil === DIVERGENCE && a.rotation === b.rotation;
+  const withSlopes = slopeTable(field, blockSamples(geometry, a, b, ratio, stencil), wide, a.pitch / steps, isSquare);
   const values = new Float64Array(size * size);
   for (const quadrant of QUADRANTS) {
     const [ofX, ofY] = stencil(quadrant);
@@ -92,21 +119,29 @@ export function kernelAt({ values, size, steps }: Kernel, x: number, y: number):
 }
 
 /** For a beam that has not narrowed. One that has, by c, sees the same on a scale c and with c^(5/3) of the power. */
-export type Kernels = (a: SensorGeometry, b: SensorGeometry, coneRatio: number) => Kernel;
+export interface Kernels {
+  (a: SensorGeometry, b: SensorGeometry, coneRatio: number): Kernel;
+  /** The variance of the curl that averaging over subapertures leaves in a sensor's slopes. */
+  curlVariance(sensor: SensorGeometry): number;
+}
 
 export const conePower = (cone: number): number => cone ** (5 / 3);
 
-export function createKernels(geometry: Geometry): Kernels {
-  const known = new Map<string, Kernel>();
-  return (a, b, coneRatio) => {
-    const level = Math.round(Math.log(coneRatio) / RATIO_STEP);
-    const key = `${a.size} ${b.size} ${b.rotation - a.rotation} ${level}`;
-    const kernel = known.get(key) ?? tabulate(geometry, a, b, Math.exp(level * RATIO_STEP), DIVERGENCE);
-    known.set(key, kernel);
-    return kernel;
-  };
+function kept<T>(known: Map<string, T>, key: string, make: () => T): T {
+  const value = known.get(key) ?? make();
+  known.set(key, value);
+  return value;
 }
 
-/** The variance of the curl that averaging over subapertures leaves in a sensor's slopes. */
-export const curlVariance = (geometry: Geometry, sensor: SensorGeometry): number =>
-  kernelAt(tabulate(geometry, sensor, sensor, 1, CURL), 0, 0);
+export function createKernels(geometry: Geometry): Kernels {
+  const [fields, known] = [new Map<string, Field>(), new Map<string, Kernel>()];
+  function kernelOf(a: SensorGeometry, b: SensorGeometry, coneRatio: number, stencil = DIVERGENCE): Kernel {
+    const level = Math.round(Math.log(coneRatio) / RATIO_STEP);
+    return kept(known, `${a.size} ${b.size} ${b.rotation - a.rotation} ${level} ${stencil === CURL}`, () => {
+      const field = kept(fields, `${a.size}`, () => fieldOf(geometry, cellsOf(geometry, "area", a)[0], 1));
+      return tabulate(geometry, field, a, b, Math.exp(level * RATIO_STEP), stencil);
+    });
+  }
+  const curlVariance = (sensor: SensorGeometry): number => kernelAt(kernelOf(sensor, sensor, 1, CURL), 0, 0);
+  return Object.assign(kernelOf, { curlVariance });
+}

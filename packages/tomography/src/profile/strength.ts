@@ -1,10 +1,10 @@
 // The turbulence's whole strength, and the noise, from each sensor's own variances.
 import { InputError } from "@ao/core";
 import type { Pair } from "@ao/optics";
-import { coneFactor, type Geometry, type SensorGeometry } from "@ao/optics/internal";
+import { coneFactor, type SensorGeometry } from "@ao/optics/internal";
 import type { SlopeRun } from "./api.js";
 import type { Blocks } from "./curvature.js";
-import { conePower, curlVariance, type Kernel, kernelAt, type Kernels } from "./kernel.js";
+import { conePower, type Kernel, kernelAt, type Kernels } from "./kernel.js";
 import type { Power } from "./measure.js";
 import type { Sheet } from "./residual.js";
 
@@ -39,7 +39,7 @@ function focusVariance({ size, valid }: Blocks, kernel: Kernel): number {
 }
 
 /** For each sensor that has any slopes. Noise of any size or elongation drops out of curvature less curl. */
-export function sensorStrengths(geometry: Geometry, powers: readonly Power[], kernels: Kernels): SensorStrength[] {
+export function sensorStrengths(powers: readonly Power[], kernels: Kernels): SensorStrength[] {
   const live = powers.filter(({ curvature }) => curvature > 0);
   if (live.length < 2) {
     const found = `${live.length === 1 ? "Only one sensor has" : "No sensor has"} slopes that are present and that vary`;
@@ -55,7 +55,7 @@ export function sensorStrengths(geometry: Geometry, powers: readonly Power[], ke
   const found = live.map(({ blocks, curvature, curl, count }) => {
     const { sensor } = blocks;
     const kernel = kernels(sensor, sensor, 1);
-    const ofCurl = curlVariance(geometry, sensor);
+    const ofCurl = kernels.curlVariance(sensor);
     const excess = kernelAt(kernel, 0, 0) - focusVariance(blocks, kernel) - ofCurl;
     const seen = (curvature - curl) / excess;
     // A block's curl has eight slopes, each with a weight of a half.
