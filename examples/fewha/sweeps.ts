@@ -51,6 +51,7 @@ export function reportFlux(scale: number, length: Length): void {
     return [
       noted(`${photons} photons: fewha, 8 iterations`, fewha),
       noted(`${photons} photons: frim, up to 100`, frim),
+      atLeast(`${photons} photons: their ratio`, fewha / frim, 0.85),
     ];
   });
   report("Strehl ratio against the flux (Fig. 4)", figures);

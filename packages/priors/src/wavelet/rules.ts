@@ -53,11 +53,11 @@ function distinctSums(functions: readonly Float64Array[]): { sums: Float64Array[
 
 /** Exact for a screen that is not periodic, so the wavelets that wrap are free to make the jump between its edges. */
 function fittedVariances(size: number, spacing: number, turbulence: VonKarmanOptions): Float64Array {
-  const { variance, structureFunction } = vonKarman(turbulence);
+  const sky = vonKarman(turbulence);
   // The covariance less the variance, which only the scaling coefficient sees, keeps its digits at any outer scale.
   const drops = Array.from({ length: size }, () => new Float64Array(size));
   for (let y = 0; y < size; y++) {
-    for (let x = 0; x <= y; x++) drops[y][x] = drops[x][y] = -structureFunction(spacing * Math.hypot(x, y)) / 2;
+    for (let x = 0; x <= y; x++) drops[y][x] = drops[x][y] = -sky.structureFunction(spacing * Math.hypot(x, y)) / 2;
   }
   const duals = firstFunctions(size, LIFT, true);
   const variances = new Float64Array(size * size);
@@ -73,7 +73,7 @@ function fittedVariances(size: number, spacing: number, turbulence: VonKarmanOpt
         variances[row * size + column] = table[owner][owners[column]];
     });
   });
-  variances[0] += variance * size ** 2;
+  variances[0] += sky.variance * size ** 2;
   return variances;
 }
 
