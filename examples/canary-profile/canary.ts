@@ -9,9 +9,13 @@ import { between, exactly, noted, report, within } from "../support/report.js";
 const FILES = [1, 2].map((sensor) => `ao/slopes/dasp_canary_wfs${sensor}.fits`);
 const PIXEL = (2.75 / 16) * ARCSEC;
 const CELLS = 7 * 7;
+/** What centroids like DASP's make of its r0 of 0.1 m, by centroid-gain.py. */
+const APPARENT_R0 = 0.119;
+/** DASP turns a screen by minus its wind's angle and moves it along −y, so its angles run clockwise from there. */
+const DASP_ZERO_DEG = 270;
 const LAYERS = [
-  { name: "Ground", altitude: 0, speed: 10 },
-  { name: "High", altitude: 12_376, speed: 15 },
+  { name: "Ground", altitude: 0, speed: 10, angle: 45 },
+  { name: "High", altitude: 12_376, speed: 15, angle: 135 },
 ];
 
 /** From a file of (frames, 7, 7, 2) in pixels for each sensor, to frames of (sensors, 2, 7, 7) in radians. */
@@ -39,11 +43,11 @@ export async function canary(): Promise<void> {
   for (const method of ["covariance", "sparse"] as const) {
     const { layers, atmosphere } = estimateProfile(system, run, { method });
     const [low, high] = [layers[0], layers[layers.length - 1]];
-    const turn = ((low.windDirectionDeg ?? NaN) - (high.windDirectionDeg ?? NaN) + 360) % 360;
     report(`CANARY-like slopes from DASP, ${method} method`, [
       exactly("Layers", 2, layers.length),
-      ...LAYERS.flatMap(({ name, altitude, speed }, i) => {
+      ...LAYERS.flatMap(({ name, altitude, speed, angle }, i) => {
         const found = [low, high][i];
+        const towards = DASP_ZERO_DEG - angle;
         return [
           between(
             `${name} layer's altitude (m)`,
@@ -54,11 +58,11 @@ export async function canary(): Promise<void> {
           ),
           between(`${name} layer's fraction`, found.fraction, 0.425, 0.575, 0.5),
           within(`${name} layer's wind (m/s)`, speed, found.windSpeed ?? NaN, 0.25),
+          between(`${name} layer's wind (deg)`, found.windDirectionDeg ?? NaN, towards - 3, towards + 3, towards),
           noted(`${name} layer's wind quality`, found.windQuality ?? NaN),
         ];
       }),
-      within("Angle between the winds (deg)", 90, Math.min(turn, 360 - turn), 0.1),
-      noted("r0 (m), at the nominal pixel scale", atmosphere.r0, 0.1),
+      within("r0 (m), at the nominal pixel scale", APPARENT_R0, atmosphere.r0, 0.05),
     ]);
   }
 }

@@ -1,7 +1,6 @@
 // Alternating minimisation beside the gradient method on a fixed profile (the paper's Figure 4).
 import {
   alternate,
-  dataCovariances,
   directSolver,
   factorData,
   fixedProfile,
@@ -32,8 +31,7 @@ export function alternation(bench: Bench): void {
       alternate(problem, gradientSolver(problem, { steps: INNER }), { start: START, maxIterations: OUTER }).layers,
   );
   const wrong = gradientMethod(START, OUTER);
-  const covariances = dataCovariances(bench.problem(draws[0], clusters, 1));
-  const factor = factorData(covariances, Float64Array.from(bench.fractions));
+  const factor = factorData(bench.covariances(), Float64Array.from(bench.fractions));
   const best = qualityOf(
     (problem) =>
       fixedProfile(

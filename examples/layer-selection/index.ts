@@ -1,8 +1,10 @@
 // Helin, Kindermann and Saxenhuber's joint estimate of layers and profile, and the reduction of a profile that users get.
+// Usage: npm run example -- layer-selection [cost] [alternation] [selection] [many] [bias] [reduction] [full]
 import { lazy } from "@ao/core/internal";
 import { exactly, report, within } from "../support/report.js";
 import { runSections } from "../support/sections.js";
 import { alternation } from "./alternation.js";
+import { bias } from "./bias.js";
 import { stepCost } from "./measures.js";
 import { reduction } from "./reduction.js";
 import { manyLayers, nineLayers } from "./selection.js";
@@ -22,10 +24,14 @@ function cost(): void {
   ]);
 }
 
-await runSections({
-  cost,
-  alternation: () => alternation(bench()),
-  selection: () => nineLayers(bench()),
-  many: manyLayers,
-  reduction,
-});
+await runSections(
+  {
+    cost,
+    alternation: () => alternation(bench()),
+    selection: () => nineLayers(bench(), process.argv.includes("full")),
+    many: manyLayers,
+    bias,
+    reduction,
+  },
+  ["full"],
+);

@@ -1,9 +1,17 @@
 // The paper's telescope (§5.1), under a stand-in for the sky that it does not specify.
 import { createRandom, type FloatArray, scale } from "@ao/core";
-import { addScaled, concatenated, difference, rowsOf, symmetric } from "@ao/core/internal";
+import { addScaled, concatenated, difference, lazy, rowsOf, symmetric } from "@ao/core/internal";
 import type { System } from "@ao/optics";
 import { geometryOf, type LayerGeometry, publishedProfile } from "@ao/optics/internal";
-import { type Cluster, footprintsOf, image, type JointProblem, type LayerPrior } from "@ao/tomography/internal";
+import {
+  type Cluster,
+  dataCovariances,
+  footprintsOf,
+  image,
+  type JointProblem,
+  type LayerPrior,
+  simplex,
+} from "@ao/tomography/internal";
 import { marechalStrehl, mean, relativeError, variance } from "./measures.js";
 import { layerPrior, type PriorOptions } from "./priors.js";
 
@@ -85,11 +93,15 @@ export function benchOf(system: System, options: PriorOptions = {}, noise = NOIS
     };
   }
 
+  const model = modelOf(geometry.layers);
+  const blank = { data: new Float64Array(whole.toStars.rows), truth: new Float64Array(whole.toTargets.rows) };
   return {
     geometry,
     fractions,
     modelOf,
-    ...modelOf(geometry.layers),
+    ...model,
+    /** What each layer gives the whitened data, for the direct solver. */
+    covariances: lazy(() => dataCovariances(model.problem(blank, simplex(all.length), 1))),
     /** Runs of layers of these lengths, with their true totals. */
     clustersOf(lengths: readonly number[]): Cluster[] {
       let end = 0;

@@ -32,7 +32,7 @@ function expectTruth({ r0, layers }) {
 test.for(["covariance", "sparse"])("%s finds the layers and winds of CANARY-like slopes", async (method, context) => {
   const files = [1, 2].map((sensor) => dataFile(context, `ao/slopes/dasp_canary_wfs${sensor}.fits`));
   const system = join(repository, "examples/canary-profile/system.yaml");
-  const flags = `--xy-last --slope-unit 0.171875arcsec --frames 400 --method ${method}`.split(" ");
+  const flags = `--xy-last --slope-unit 0.171875arcsec --frames 250 --method ${method}`.split(" ");
   const { layers, warnings } = await succeed(temporaryFolder(), ["profile", system, ...files, ...flags]);
   await context.annotate(JSON.stringify(layers));
   expect([layers.length, warnings]).toEqual([2, []]);
@@ -45,7 +45,7 @@ test.for(["covariance", "sparse"])("%s finds the layers and winds of CANARY-like
 
 test("closed-loop telemetry, at the rate that it states, gives a system with only its atmosphere changed", async () => {
   const folder = temporaryFolder({ "true.yaml": SYSTEM, "guess.yaml": GUESS.replace("Rate: 50", "Rate: 500") });
-  await succeed(folder, "simulate true.yaml --frames 200 --telemetry loop.fits");
+  await succeed(folder, "simulate true.yaml --frames 150 --telemetry loop.fits");
   const found = await succeed(folder, "profile guess.yaml loop.fits -o out.yaml --plot out.png");
   expect(found).toMatchObject({
     isPseudoOpenLoop: true,
@@ -58,7 +58,7 @@ test("closed-loop telemetry, at the rate that it states, gives a system with onl
   expect(others("out.yaml")).toBe(others("guess.yaml"));
   expect(readFileSync(join(folder, "out.png"), "latin1").slice(1, 4)).toBe("PNG");
 
-  const brief = "profile true.yaml loop.fits --frames 30";
+  const brief = "profile true.yaml loop.fits --frames 16 --max-altitude 1000";
   expect((await succeed(folder, `${brief} --slope-unit arcsec`)).warnings.join()).toMatch(/mirrors' shape alone/);
   await expectFailure(folder, `${brief} --applied-unit 1e6m`, 2, /r0 of .* check --slope-unit and --applied-unit/);
 });

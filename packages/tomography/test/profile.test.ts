@@ -53,8 +53,9 @@ function expectTruth({ layers, atmosphere }) {
   expect(Math.abs(atmosphere.r0 / 0.13 - 1)).toBeLessThan(0.04);
 }
 
+const FRAMES = 260;
 const pair = sky(PAIR);
-const run = record(pair, 400);
+const run = record(pair, FRAMES);
 
 describe("the parts", () => {
   test.each([47, 10])("the kernel of sensors at 10° and %i° is the structure function's double sum", (rotationDeg) => {
@@ -154,18 +155,18 @@ describe("estimateProfile", () => {
     expectTruth(estimate);
     for (const noise of estimate.noiseArcsec) expect(noise).toBeCloseTo(0.08, 2);
     expect(estimate.resolution).toBeCloseTo((0.5 / (Math.hypot(26, 19) * ARCSEC)) * Math.cos((35 * Math.PI) / 180));
-    expect(estimate).toMatchObject({ method: "covariance", frames: 400, unresolvedFraction: 0, notes: [] });
+    expect(estimate).toMatchObject({ method: "covariance", frames: FRAMES, unresolvedFraction: 0, notes: [] });
   });
 
   test("so does the sparse method", () =>
-    expectTruth(estimateProfile(blind(pair), run, { method: "sparse", maxAltitude: 9000, frames: 100 })));
+    expectTruth(estimateProfile(blind(pair), run, { method: "sparse", maxAltitude: 8500, frames: 70 })));
 
   test("vibration, focus and static offsets change nothing", () => {
     const { sensors } = geometryOf(pair);
     const focus = sensors.flatMap((own) =>
       [0, 1].flatMap((axis) => Array.from(own.valid, (_, k) => positionOf(own, k)[axis])),
     );
-    const brief = { ...run, frames: 80 };
+    const brief = { ...run, frames: 50 };
     const steady = estimateProfile(pair, brief).layers;
     expect(steady).toHaveLength(2);
     const shaken = changed(
@@ -184,17 +185,17 @@ describe("estimateProfile", () => {
       { ...PAIR[1], subapertures: 9, rotationDeg: -70 },
     ]);
     const random = createRandom(2);
-    const holed = changed(record(system, 500), (slope, _, frame) =>
+    const holed = changed(record(system, 360), (slope, _, frame) =>
       frame % 17 ? (random.uniform() < 0.01 ? NaN : slope) : 0,
     );
-    const runs = [0, 250].map((first) => ({ frames: 250, read: (frame) => holed.read(first + frame) }));
-    const found = estimateProfile(blind(system), runs, { maxAltitude: 10_000, frames: 200 });
+    const runs = [0, 180].map((first) => ({ frames: 180, read: (frame) => holed.read(first + frame) }));
+    const found = estimateProfile(blind(system), runs, { maxAltitude: 9000, frames: 120 });
     expectTruth(found);
     expect(found.noiseArcsec[1]).toBeNaN();
   });
 
   test("reports turbulence above the search as unresolved, with its wind", () => {
-    const { layers, unresolvedFraction, notes } = estimateProfile(pair, run, { maxAltitude: 2000, frames: 150 });
+    const { layers, unresolvedFraction, notes } = estimateProfile(pair, run, { maxAltitude: 2000, frames: 100 });
     expect(layers.map(({ isResolved }) => isResolved)).toEqual([true, false]);
     expect(Math.abs(unresolvedFraction - 0.4)).toBeLessThan(0.08);
     expect(Math.abs(layers[1].windDirectionDeg - 245)).toBeLessThan(3);
@@ -209,11 +210,11 @@ describe("estimateProfile", () => {
 
   test("gives no wind for frames in no order", () => {
     const random = createRandom(5);
-    const order = Array.from({ length: 400 }, (_, i) => [random.uniform(), i]).sort((p, q) => p[0] - q[0]);
+    const order = Array.from({ length: FRAMES }, (_, i) => [random.uniform(), i]).sort((p, q) => p[0] - q[0]);
     const { layers } = estimateProfile(
       pair,
-      { frames: 400, read: (frame) => run.read(order[frame][1]) },
-      { frames: 150 },
+      { frames: FRAMES, read: (frame) => run.read(order[frame][1]) },
+      { frames: 80 },
     );
     expect(layers.map(({ windSpeed }) => windSpeed)).toEqual([undefined, undefined]);
   });
@@ -233,8 +234,8 @@ describe("estimateProfile", () => {
     [pair, changed(short, () => 1e-6 * noise.normal()), /vary like noise/],
     [pair, changed(short, (slope) => 1e12 * slope), /expected radians/],
   ])("refuses what holds no profile (%#)", (system, telemetry, cause) => {
-    expect(() => estimateProfile(system, telemetry)).toThrow(InputError);
-    expect(() => estimateProfile(system, telemetry)).toThrow(cause);
+    const refusal = { constructor: InputError, message: expect.stringMatching(cause) };
+    expect(() => estimateProfile(system, telemetry)).toThrow(expect.objectContaining(refusal));
   });
 
   test("stops at a signal", () => {

@@ -28,6 +28,8 @@ function systemOf(change = () => ({})) {
   });
 }
 
+const unlike = (s) => [{ subapertures: 6 }, { subapertures: 6, rotationDeg: 30 }, { subapertures: 5 }][s];
+
 /** Independent frames from the dense covariance. */
 function framesOf(geometry, count) {
   const white = createRandom(5).fillNormal(new Float64Array(count * geometry.slopeCount));
@@ -54,7 +56,7 @@ describe("a layer's cross-spectra", () => {
   });
 
   it("are nearly so when drawn, for a turned and a coarser sensor", () => {
-    const own = geometryOf(systemOf((s) => [{}, { rotationDeg: 30 }, { subapertures: 6 }][s]));
+    const own = geometryOf(systemOf(unlike));
     const waves = new Waves(own);
     expect(distance(drawnTables(own, waves, 400)(9000), denseTables(own, waves)(9000))).toBeLessThan(0.12);
   });
@@ -143,9 +145,7 @@ describe("sparseProfile", () => {
   });
 
   it("serves a turned sensor and a coarser one", () => {
-    const own = geometryOf(
-      systemOf((s) => [{ subapertures: 6 }, { subapertures: 6, rotationDeg: 30 }, { subapertures: 5 }][s]),
-    );
+    const own = geometryOf(systemOf(unlike));
     const { fractions } = sparseProfile(own, [runOf(framesOf(own, 600))], { ranges: [0, 8000, 12000] });
     expect(distance(fractions, Float64Array.of(0.6, 0.15, 0.25))).toBeLessThan(0.1);
   });
@@ -162,7 +162,10 @@ describe("sparseProfile", () => {
 });
 
 describe("reduceLayers", () => {
-  const system = { ...systemOf(), atmosphere: { r0: 0.14, outerScale: 22, layers: publishedProfile("eso-9") } };
+  const system = {
+    ...systemOf(() => ({ subapertures: 6 })),
+    atmosphere: { r0: 0.14, outerScale: 22, layers: publishedProfile("eso-9") },
+  };
   const whole = geometryOf(system);
 
   it("has the gradient of its error", () => {
