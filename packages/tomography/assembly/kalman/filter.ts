@@ -6,7 +6,6 @@
 // covariance. Converged, that gives the exact update for the pupil, its noise and its removed modes.
 import { PACK, VECTOR } from "../../../fft/assembly/lanes";
 import { create, parallelFor } from "../../../simd/assembly";
-import { multiplyLines } from "../../../toeplitz/assembly/symbol";
 import {
   createPerThread,
   createSpectrum,
@@ -18,7 +17,8 @@ import {
 import { Completion, fitSensors, iterate, readTask, reset, startTask, sumOfFirsts, sumOfSeconds } from "../completion";
 import { finishProjection, viewPlanes } from "../projection";
 import { restoreField } from "../tile";
-import { add, mul, splat, sub } from "../vectors";
+import { splat } from "../vectors";
+import { correct, gainBytes } from "./gain";
 import { applyTerms, Lines } from "./terms";
 
 /** What `stepKalman` returns; src/kalman/kernels.ts has the same list. */
@@ -65,7 +65,7 @@ export function createKalman(
   filter.completion = completion;
   filter.kept = createSpectrum(torus, states + completion.spectrum.channels, torus.columns);
   filter.states = states;
-  filter.scratch = createPerThread(max(scratchLines, states) * filter.kept.channelStride);
+  filter.scratch = createPerThread(scratchLines * filter.kept.channelStride);
   filter.lines = create<Lines>();
   filter.lines.keptCount = filter.kept.channels;
   filter.lines.stride = filter.kept.channelStride;
@@ -89,19 +89,12 @@ function update(filter: Kalman, group: usize, thread: i32): void {
   const stride = data.channelStride;
   const unscale = splat(<f64>(torus.rows * torus.columns) / 2);
   transformLines<f32>(torus, data.line(group, 0), stride, data.channels, thread);
-  for (let channel: usize = 0; channel < data.channels; channel++) {
-    let predicted = filter.kept.line(group, filter.states + channel);
-    for (let at = data.line(group, channel), end = at + torus.columns * PACK; at < end; at += PACK, predicted += PACK) {
-      v128.store(at, sub(v128.load(at), mul(unscale, v128.load(predicted, VECTOR))));
-      v128.store(at, sub(v128.load(at, VECTOR), mul(unscale, v128.load(predicted))), VECTOR);
-    }
-  }
-  let change = filter.scratch.of(thread);
-  const gain = filter.gain + group * torus.columns * filter.states * data.channels * PACK;
-  multiplyLines<f32>(gain, false, torus.columns, data.line(group, 0), data.channels, change, filter.states, stride);
-  for (let at = filter.kept.line(group, 0), end = at + filter.states * stride; at < end; at += VECTOR) {
-    v128.store(at, add(v128.load(at), v128.load(change)));
-    change += VECTOR;
+  const bytes = gainBytes(filter.states, data.channels);
+  const work = filter.completion.saved.of(thread);
+  let gain = filter.gain + group * torus.columns * bytes;
+  for (let at: usize = 0; at < torus.columns * PACK; at += PACK, gain += bytes) {
+    const state = filter.kept.line(group, 0) + at;
+    correct(gain, data.line(group, 0) + at, state, filter.states, data.channels, stride, unscale, work);
   }
 }
 

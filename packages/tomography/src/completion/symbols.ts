@@ -25,7 +25,7 @@ export function storeHermitian({ re, im, rows }: ComplexMatrix, scale: number, t
   }
 }
 
-export function storeGeneral({ re, im }: ComplexMatrix, scale: number, to: Float32Array, at: number): void {
+function storeGeneral({ re, im }: ComplexMatrix, scale: number, to: Float32Array, at: number): void {
   for (let i = 0; i < re.length; i++, at += PACK) {
     to[at] = scale * re[i];
     to[at + LANES] = scale * im[i];

@@ -4,7 +4,7 @@ import { type FrequencyRecord, frequencySolver } from "@ao/kalman/internal";
 import { ComplexMatrix } from "../completion/complex-matrix.js";
 import { LANES } from "../completion/kernels.js";
 import type { Wave } from "../completion/spectra.js";
-import { storeGeneral, storeHermitian } from "../completion/symbols.js";
+import { storeHermitian } from "../completion/symbols.js";
 import type { Model } from "./model.js";
 
 /**
@@ -13,20 +13,43 @@ import type { Model } from "./model.js";
  */
 const MOST_WORK = 3e7;
 
-/** The floats in the two symbols. */
+/** A row's integers are at most this, and their sizes add up to about twice it, so a product stays within 32 bits. */
+const LARGEST_INTEGER = 32000;
+
+/** The 32-bit words in the two symbols. */
 export function symbolLengths({ extent: [rows, columns], states, geometry }: Model): {
   smoother: number;
   gain: number;
 } {
   const frequencies = LANES * Math.ceil(rows / 2 / LANES) * columns;
   const channels = 2 * geometry.sensors.length;
-  return { smoother: frequencies * channels * channels, gain: 2 * frequencies * channels * states.length };
+  return { smoother: frequencies * channels * channels, gain: frequencies * (channels + 1) * states.length };
 }
 
 function deinterleave(from: Float64Array, { re, im }: ComplexMatrix): void {
   for (let i = 0; i < re.length; i++) {
     re[i] = from[2 * i];
     im[i] = from[2 * i + 1];
+  }
+}
+
+/** One lane of a gain for assembly/kalman/gain.ts: each row is its float32 unit, then 16-bit (re, im) for each entry. */
+function storeGain({ rows, columns, re, im }: ComplexMatrix, scale: number, units: Float32Array, at: number): void {
+  const halves = new Int16Array(units.buffer, units.byteOffset, 2 * units.length);
+  for (let row = 0; row < rows; row++) {
+    const [first, end] = [row * columns, (row + 1) * columns];
+    let [peak, sum] = [Number.MIN_VALUE * LARGEST_INTEGER, 0];
+    for (let i = first; i < end; i++) {
+      peak = Math.max(peak, Math.abs(re[i]), Math.abs(im[i]));
+      sum += Math.abs(re[i]) + Math.abs(im[i]);
+    }
+    const unit = Math.max(peak, sum / 2) / LARGEST_INTEGER;
+    units[at] = scale * unit;
+    at += LANES;
+    for (let i = first; i < end; i++, at += LANES) {
+      halves[2 * at] = Math.round(re[i] / unit);
+      halves[2 * at + 1] = Math.round(im[i] / unit);
+    }
   }
 }
 
@@ -52,7 +75,7 @@ function describe(model: Model, [xs, ys]: (readonly Wave[])[], shifts: Float64Ar
   });
 }
 
-/** Fills in S⁻¹ and L, in the layout of the completion method's symbols, for winds of `shifts` cells a frame. */
+/** Fills in S⁻¹, in the layout of the completion method's symbol, and L, for winds of `shifts` cells a frame. */
 export function fillGains(model: Model, shifts: Float64Array, smoother: Float32Array, gain: Float32Array): void {
   const { states, waves, geometry } = model;
   const [rows, columns] = model.extent;
@@ -75,7 +98,7 @@ export function fillGains(model: Model, shifts: Float64Array, smoother: Float32A
       deinterleave(record.gain, L);
       deinterleave(record.innovationPrecision, inverse);
       storeHermitian(inverse, scale, smoother, matrix * inverse.re.length * LANES + (q % LANES));
-      storeGeneral(L, scale, gain, 2 * matrix * L.re.length * LANES + (q % LANES));
+      storeGain(L, scale, gain, matrix * states.length * (channels + 1) * LANES + (q % LANES));
     });
   });
 }

@@ -52,11 +52,10 @@ function upload(kernels: KalmanKernels, terms: readonly Term[]): number {
   return kernels.upload(Int32Array, [terms.length, ...words]);
 }
 
-/** Makes the lists. `sum` and `moved` are two lines of scratch after the planes. */
+/** Makes the lists. After the planes, the scratch has a line for `moved` and one for each alias's sum. */
 export class Terms {
   readonly scratchLines: number;
   readonly #firstScratch: number;
-  readonly #sum: number;
   readonly #moved: number;
 
   constructor(
@@ -64,10 +63,9 @@ export class Terms {
     private readonly model: Model,
   ) {
     const planes = planeCount(model.screens);
-    this.scratchLines = planes + 2;
+    this.scratchLines = planes + 1 + model.oversampling ** 2;
     this.#firstScratch = model.states.length + 2 * model.geometry.sensors.length;
-    this.#sum = this.#firstScratch + planes;
-    this.#moved = this.#sum + 1;
+    this.#moved = this.#firstScratch + planes;
   }
 
   /** x ← a Ω x with each state's factor (Eqs. 15 to 17), and then the slopes C x (Eq. 7). */
@@ -75,15 +73,13 @@ export class Terms {
     const { kernels, model } = this;
     const { states, geometry } = model;
     const flow = transitions.map((factor, state): Term => ({ to: state, from: state, factor }));
-    const slopes = this.#aliases().flatMap((aliases) => {
-      const derivatives = [0, 1].map((component) =>
-        factorOf(kernels, model, aliases, (wave, axis) => (axis === component ? [0, wave.along] : [wave.across, 0])),
-      );
-      return geometry.sensors.flatMap((_, star) => [
-        ...this.#alongBeam(star, aliases, () => true),
-        ...derivatives.map((factor, i): Term => ({ to: states.length + 2 * star + i, from: this.#sum, factor })),
-      ]);
-    });
+    const derivatives = [0, 1].map((component) =>
+      this.#fromSums((wave, axis) => (axis === component ? [0, wave.along] : [wave.across, 0])),
+    );
+    const slopes = geometry.sensors.flatMap((_, star) => [
+      ...this.#alongBeam(star, () => true),
+      ...derivatives.flatMap((terms, i) => terms.map((term) => ({ ...term, to: states.length + 2 * star + i }))),
+    ]);
     return upload(kernels, [...flow, ...slopes]);
   }
 
@@ -91,26 +87,24 @@ export class Terms {
   toPlanes(aheadOf: (screen: number) => readonly Factor[] | undefined): number {
     const { kernels, model } = this;
     const { layers, sensors } = model.geometry;
-    const terms = model.screens.flatMap((screen, index) =>
-      this.#aliases().flatMap((aliases) => {
-        const ahead = aheadOf(index);
-        const seen = this.#alongBeam(sensors.length + index, aliases, (l) => screen.layers.includes(layers[l]));
-        const carried = seen.flatMap((term): Term[] =>
-          ahead
-            ? [
-                { to: this.#moved, from: term.from, factor: ahead[term.from] },
-                { ...term, from: this.#moved },
-              ]
-            : [term],
-        );
-        const spread = Array.from({ length: screen.oversampling ** 2 }, (_, i): Term => {
-          const plane = screen.firstPlane + i;
-          const factor = factorOf(kernels, model, aliases, ({ planes }) => [planes.re[plane], planes.im[plane]]);
-          return { to: this.#firstScratch + plane, from: this.#sum, factor };
-        });
-        return [...carried, ...spread];
-      }),
-    );
+    const terms = model.screens.flatMap((screen, index) => {
+      const ahead = aheadOf(index);
+      const seen = this.#alongBeam(sensors.length + index, (l) => screen.layers.includes(layers[l]));
+      const carried = seen.flatMap((term): Term[] =>
+        ahead
+          ? [
+              { to: this.#moved, from: term.from, factor: ahead[term.from] },
+              { ...term, from: this.#moved },
+            ]
+          : [term],
+      );
+      const spread = Array.from({ length: screen.oversampling ** 2 }, (_, i): Term[] => {
+        const plane = screen.firstPlane + i;
+        const parts = this.#fromSums(({ planes }) => [planes.re[plane], planes.im[plane]]);
+        return parts.map((term) => ({ ...term, to: this.#firstScratch + plane }));
+      });
+      return [...carried, ...spread.flat()];
+    });
     return upload(kernels, terms);
   }
 
@@ -128,15 +122,26 @@ export class Terms {
     return this.model.states.filter(({ layer }) => layer === 0).map(({ aliases }) => aliases);
   }
 
-  /** Sums one alias of some layers where a beam meets them. */
-  #alongBeam(beam: number, aliases: State["aliases"], isSeen: (layer: number) => boolean): Term[] {
-    return this.model.states.flatMap(({ layer, aliases: [x, y] }, state) => {
-      if (x !== aliases[0] || y !== aliases[1] || !isSeen(layer)) return [];
-      const factor = factorOf(this.kernels, this.model, aliases, ({ beams }) => {
-        const at = layer * beams.columns + beam;
-        return [beams.re[at], beams.im[at]];
-      });
-      return [{ to: this.#sum, from: state, factor }];
-    });
+  /** The terms that gather the aliases' sums into one line. The kernel is fastest when a line's terms are in a row. */
+  #fromSums(partOf: (wave: Wave, axis: number) => Complex): Omit<Term, "to">[] {
+    return this.#aliases().map((aliases, i) => ({
+      from: this.#moved + 1 + i,
+      factor: factorOf(this.kernels, this.model, aliases, partOf),
+    }));
+  }
+
+  /** Sums each alias of some layers where a beam meets them. */
+  #alongBeam(beam: number, isSeen: (layer: number) => boolean): Term[] {
+    const layers = [...this.model.geometry.layers.keys()].filter(isSeen);
+    return this.#aliases().flatMap((aliases, i, { length }) =>
+      layers.map((layer) => ({
+        to: this.#moved + 1 + i,
+        from: layer * length + i,
+        factor: factorOf(this.kernels, this.model, aliases, ({ beams }) => {
+          const at = layer * beams.columns + beam;
+          return [beams.re[at], beams.im[at]];
+        }),
+      })),
+    );
   }
 }
