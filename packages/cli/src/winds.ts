@@ -5,6 +5,9 @@ import { numberTable } from "./wording.js";
 
 export type Winds = readonly tomography.WindEstimate[];
 
+/** Below this quality a wind is as good as unknown. */
+const LEAST_QUALITY = 0.3;
+
 /** None, if the method follows no wind. */
 export function windsOf(source: Pick<tomography.Reconstructor, "method" | "winds">): Winds | undefined {
   if (source.method !== "kalman") return undefined;
@@ -29,5 +32,8 @@ export function windLines(winds: Winds | undefined, frameRate: number): string[]
     "",
     `The filter's winds after the last frame, at ${rounded(frameRate, 6)} Hz:`,
     ...numberTable([["Altitude (m)", "Wind (m/s)", "Towards (deg)", "Quality"], ...rows]),
+    ...(winds.some(({ windSpeed, quality }) => windSpeed > 0 && quality < LEAST_QUALITY)
+      ? [`A wind with a quality below ${LEAST_QUALITY} is not to be trusted.`]
+      : []),
   ];
 }

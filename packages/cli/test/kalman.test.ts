@@ -15,14 +15,14 @@ const SYSTEM = {
 };
 
 test("simulate and reconstruct report the filter's winds, at the frame rate that is given", async () => {
-  const folder = temporaryFolder({ "system.json": SYSTEM });
-  const { winds, loop } = await succeed(folder, "simulate system.json --frames 200 --telemetry loop.npz");
+  const folder = temporaryFolder({ "system.json": SYSTEM, "other-rate.json": { ...SYSTEM, loop: { frameRate: 900 } } });
+  const { winds, loop } = await succeed(folder, "simulate system.json --frames 200 --telemetry loop.fits");
   expect(loop.predict).toBe(true);
   expect(winds).toMatchObject([{ altitude: 2000 }]);
   expect(Math.abs(winds[0].windSpeed - 12)).toBeLessThan(1.5);
   expect(Math.abs(winds[0].windDirectionDeg - 200)).toBeLessThan(5);
 
-  const line = "reconstruct system.json loop.npz -o out.npy";
+  const line = "reconstruct system.json loop.fits -o out.npy";
   const faster = await succeed(folder, `${line} --frame-rate 400`);
   expect(faster.warnings).toEqual([]);
   expect(Math.abs(faster.winds[0].windSpeed - 24)).toBeLessThan(3);
@@ -30,6 +30,10 @@ test("simulate and reconstruct report the filter's winds, at the frame rate that
     /at 200 Hz:\n.*Quality\n +2000 +12\.0 +200 +1\.00\n/,
   );
   expect(await succeed(folder, `${line} --method dense`)).not.toHaveProperty("winds");
+
+  const stated = await succeed(folder, "reconstruct other-rate.json loop.fits -o out.npy");
+  expect(stated.notes).toContain("The filter runs at the telemetry's RATE of 200 Hz, not the loop's 900.");
+  expect(Math.abs(stated.winds[0].windSpeed - 12)).toBeLessThan(1.5);
 });
 
 test.each(["budget system.json", "matrix system.json -o out.npy"])("%s refuses the filter", async (line) => {

@@ -9,7 +9,7 @@ import { startSequence } from "../sequence.js";
 import { letSignalsIn, PAUSE_EVERY_MS } from "../signals.js";
 import { showProgress } from "../terminal.js";
 import { type Input, openInput } from "./input.js";
-import { type ReconstructOptions, timingWarnings, withLoop } from "./options.js";
+import { type ReconstructOptions, timingWarnings, withLoop, withStatedRate } from "./options.js";
 import { commands, type Product, wavefronts } from "./products.js";
 import { report, type Result } from "./report.js";
 
@@ -65,7 +65,7 @@ export async function reconstruct(systemPath: string, slopePaths: string[], opti
   if (/\.(npy|npz|mat|fits|csv)$/i.test(systemPath)) {
     throw new InputError(`The first argument is ${systemPath}, expected the system file before the slopes.`);
   }
-  const system = withLoop(await readSystem(systemPath), options);
+  const { system, notes } = withStatedRate(withLoop(await readSystem(systemPath), options), slopePaths, options);
   const geometry = geometryOf(system);
   const subject = { system, geometry, correction: lazy(() => correctionOf(system, geometry)) };
   const input = openInput(slopePaths, subject, options);
@@ -89,5 +89,5 @@ export async function reconstruct(systemPath: string, slopePaths: string[], opti
     }
     return wanted.map((file, i): Result => ({ ...file, product: products[i], summary: streams[i].sequence.summary() }));
   });
-  report(input, results, suspicions, 1 / geometry.framePeriod, options);
+  report({ ...input, notes: [...notes, ...input.notes] }, results, suspicions, 1 / geometry.framePeriod, options);
 }
