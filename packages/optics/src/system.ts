@@ -171,7 +171,10 @@ export interface LoopSettings {
   gain?: number;
   /** The same for the low-order loop; `gain` by default. */
   lowOrderGain?: number;
-  /** Whether the estimate is carried forward with the layers' winds to make up for the lag; not by default. */
+  /**
+   * Whether the estimate is carried forward with the layers' winds to make up for the lag; not by default. The `kalman`
+   * method uses its own winds, and predicts by default unless they are `none`.
+   */
   predict?: boolean;
   /** Whether the sensors look through the shared mirrors; they do by default. */
   closed?: boolean;
@@ -198,13 +201,19 @@ export type GradientModel = "area" | "hudgin" | "fried";
 export interface ReconstructorSettings {
   /** By default the fastest that suits the system. */
   method?: Method;
-  /** The iterations for each frame after the first, from a warm start. Without it, all are solved to `tolerance`. */
+  /**
+   * The iterations for each frame after the first, from a warm start. Without it, all are solved to `tolerance`.
+   * For `kalman` they complete the innovation and are always fixed: 4 by default, or 2 from 50 subapertures across.
+   */
   iterations?: number;
   /** The relative residual at which a frame counts as solved. */
   tolerance?: number;
   /** The most iterations to spend on reaching `tolerance`. */
   maxIterations?: number;
-  /** Samples per subaperture side on the layers from which a laser system's estimate is interpolated; 2 by default. */
+  /**
+   * Samples per subaperture side on the layers from which a laser system's estimate is interpolated; 2 by default.
+   * For `kalman` it also sets the state, which has its square of waves for each layer and frequency, with any stars.
+   */
   oversampling?: number;
   /** `area` by default. */
   gradient?: GradientModel;

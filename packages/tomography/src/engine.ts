@@ -43,7 +43,10 @@ export interface WindEstimate {
   readonly windSpeed: number;
   /** Where it blows to, in degrees from +x towards +y: from 0 up to 360. */
   readonly windDirectionDeg: number;
-  /** From 0 to 1: how much of the layer's change the wind explains. It is 1 for `known` winds, and 0 for `none`. */
+  /**
+   * From 0 to 1: how much of the layer's change the wind explains. Below 0.3, take the wind as unknown. It is 1 for
+   * `known` winds, and 0 for `none`.
+   */
   readonly quality: number;
 }
 
