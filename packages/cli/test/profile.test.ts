@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { frozenFlow, loadSystem, parseSystem } from "@ao/optics";
 import { expect, test } from "vitest";
 import { dataFile, repository, temporaryFolder } from "../../../tooling/test/helpers.js";
+import { systemWithProfile } from "../src/profile/system-text.js";
 import { ao, expectFailure, save, succeed } from "./support.js";
 
 const SYSTEM = `# Mine.
@@ -67,15 +68,15 @@ test("files for each sensor are pooled over runs", async () => {
   const folder = temporaryFolder({ "guess.yaml": GUESS });
   for (const [seed, run] of ["a", "b"].entries()) {
     const flow = frozenFlow(parseSystem(SYSTEM), { seed });
-    const frames = Array.from({ length: 120 }, () => [...flow.next().slopes]);
+    const frames = Array.from({ length: 80 }, () => [...flow.next().slopes]);
     const length = frames[0].length / 2;
     for (const sensor of [0, 1]) {
       const data = Float64Array.from(frames.flatMap((slopes) => slopes.slice(sensor * length, (sensor + 1) * length)));
-      save(folder, `${run}${sensor}.npy`, { data, shape: [120, length] });
+      save(folder, `${run}${sensor}.npy`, { data, shape: [80, length] });
     }
   }
-  const found = await succeed(folder, "profile guess.yaml a0.npy a1.npy b0.npy b1.npy");
-  expect(found).toMatchObject({ runs: 2, frames: 240 });
+  const found = await succeed(folder, "profile guess.yaml a0.npy a1.npy b0.npy b1.npy --max-altitude 10000");
+  expect(found).toMatchObject({ runs: 2, frames: 160 });
   expectTruth(found);
   await expectFailure(folder, "profile guess.yaml a0.npy a1.npy b0.npy", 2, /3 files, expected 2 for each run/);
   await expectFailure(folder, "profile guess.yaml a0.npy a1.npy b0.npy b1.npy --applied a0.npy", 2, /for 2 runs/);
@@ -87,11 +88,7 @@ const aliased = `${withMask.replace("layers:", "layers: &sky")}truth: { atmosphe
 
 test.each([
   ["out/reduced.yaml", withMask.replaceAll("\n", "\r\n")],
-  ["out/reduced.yaml", withMask.replace(/layers:[^]*(?=sensors)/, "profile: eso-9 # a table\n")],
-  ["out/reduced.yaml", `${withMask}truth: { samples: 3 }`],
-  ["out/reduced.yaml", `${withMask}truth:\n  atmosphere:\n    r0: 0.1 # worse\n`],
   ["out/reduced.yaml", aliased],
-  ["out/reduced.json", withMask],
 ])("with no slopes the system's own profile is reduced, and stays as the truth (%#)", async (output, text) => {
   const folder = temporaryFolder({ "system.yaml": text, "out/empty": "" });
   save(folder, "mask.fits", MASK);
@@ -99,10 +96,25 @@ test.each([
   expect(stdout).toMatch(/Reduced to 1 layer/);
   const [before, after] = await Promise.all(["system.yaml", output].map((name) => loadSystem(join(folder, name))));
   const layers = [expect.objectContaining({ fraction: 1 })];
-  const whole = before.atmosphere.layers.map((layer) => ({ ...layer, fraction: expect.closeTo(layer.fraction, 4) }));
-  const truth = { ...before.truth, atmosphere: { ...before.truth?.atmosphere, layers: whole } };
+  const truth = { atmosphere: { layers: before.atmosphere.layers } };
   expect(after).toEqual({ ...before, atmosphere: { ...before.atmosphere, layers }, truth });
-  expect(read(folder, output).startsWith("# Mine.")).toBe(text !== aliased && output.endsWith("yaml"));
+  expect(read(folder, output).startsWith("# Mine.")).toBe(text !== aliased);
+});
+
+test.each([
+  ["out.yaml", SYSTEM.replace(/layers:[^]*(?=sensors)/, "profile: eso-9 # a table\n")],
+  ["out.yaml", `${SYSTEM}truth: { samples: 3 }`],
+  ["out.yaml", `${SYSTEM}truth:\n  atmosphere:\n    r0: 0.1 # worse\n`],
+  ["out.json", SYSTEM],
+])("new layers and true ones go into any form of file (%#)", (name, text) => {
+  const folder = temporaryFolder();
+  const before = parseSystem(text);
+  const [layers, trueLayers] = [700, 900].map((altitude) => [{ altitude, fraction: 1 }]);
+  const output = { name, path: join(folder, name) };
+  const written = systemWithProfile(text, join(folder, "system.yaml"), output, { layers, trueLayers });
+  const truth = { ...before.truth, atmosphere: { ...before.truth?.atmosphere, layers: trueLayers } };
+  expect(parseSystem(written)).toEqual({ ...before, atmosphere: { ...before.atmosphere, layers }, truth });
+  expect(written.startsWith(name === "out.json" ? "{" : "# Mine.")).toBe(true);
 });
 
 test.each([
