@@ -21,7 +21,7 @@ const BUDGETS: Partial<Record<Method, readonly number[]>> = {
   completion: [1, 2, 4],
   toeplitz: [10, 25, 50],
   sparse: [1, 2, 4],
-  frim: [4, 8, 16],
+  frim: [2, 4, 8],
   fewha: [2, 4, 8],
 };
 

@@ -44,10 +44,7 @@ export function comparisonJson({ runs, ...rest }: Comparison): object {
 }
 
 /** Prediction is worth more than most differences between methods, so it must not pass unseen. */
-function predictionLines(runs: readonly Run[]): string[] {
-  if (new Set(runs.map(({ predicts }) => predicts)).size === 1) return [];
-  return ["Only kalman predicts over the loop's lag; --predict lets the others do so, with the system's winds."];
-}
+export const predictUnequally = (runs: readonly Run[]): boolean => new Set(runs.map((run) => run.predicts)).size > 1;
 
 export function comparisonLines({ runs, frames, settlingFrames, seed, removedModes }: Comparison): string[] {
   const names = [
@@ -74,6 +71,8 @@ export function comparisonLines({ runs, frames, settlingFrames, seed, removedMod
     "",
     `The uncorrected error is ${grouped(rounded(runs[0].uncorrectedNm, 4))} nm. The excess is over the least error, in quadrature.`,
     `A frame is the median time from slopes to commands, on ${threads > 1 ? "up to " : ""}${counted(threads, "thread")}.`,
-    ...predictionLines(runs),
+    ...(predictUnequally(runs)
+      ? ["Only kalman predicts over the loop's lag; --predict lets the others do so, with the system's winds."]
+      : []),
   ];
 }
