@@ -1,13 +1,12 @@
 // The paper's telescope (§5.1), under a stand-in for the sky that it does not specify.
 import { createRandom, type FloatArray, scale } from "@ao/core";
-import { addScaled, concatenated, difference, lazy, rowsOf, symmetric } from "@ao/core/internal";
+import { addScaled, concatenated, difference, lazy, rowsOf, symmetric, times } from "@ao/core/internal";
 import type { System } from "@ao/optics";
 import { geometryOf, type LayerGeometry, publishedProfile } from "@ao/optics/internal";
 import {
   type Cluster,
   dataCovariances,
   footprintsOf,
-  image,
   type JointProblem,
   type LayerPrior,
   simplex,
@@ -82,7 +81,7 @@ export function benchOf(system: System, options: PriorOptions = {}, noise = NOIS
       },
       /** Means over the field. */
       quality({ truth }: Draw, layers: Float64Array) {
-        const estimate = image(toTargets, layers);
+        const estimate = times(toTargets, layers);
         const [residuals, estimates] = [difference(truth, estimate), estimate].map(byTarget);
         return {
           variance: mean(residuals.map(variance)),
@@ -114,11 +113,11 @@ export function benchOf(system: System, options: PriorOptions = {}, noise = NOIS
       const random = createRandom(seed);
       const white = (length: number): Float64Array => random.fillNormal(new Float64Array(length));
       const layers = concatenated(
-        priors.map(({ root }, l) => image(scale(Math.sqrt(fractions[l]), root), white(root.columns))),
+        priors.map(({ root }, l) => times(scale(Math.sqrt(fractions[l]), root), white(root.columns))),
       );
-      const data = image(whole.toStars, layers);
+      const data = times(whole.toStars, layers);
       addScaled(data, noise, white(data.length));
-      return { data, truth: image(whole.toTargets, layers) };
+      return { data, truth: times(whole.toTargets, layers) };
     },
   };
 }

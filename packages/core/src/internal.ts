@@ -5,6 +5,7 @@ export { describeFileError } from "./file-errors.js";
 export { lazy } from "./lazy.js";
 export { checked, symmetric } from "./operator.js";
 export { printable } from "./printable.js";
+export { blockDiagonal, times } from "./products.js";
 export { gaussLegendre, type QuadratureNode } from "./quadrature.js";
 export { randomSigns, streamOf } from "./random.js";
 export { besselK, logGamma, sinc } from "./special.js";

@@ -1,9 +1,9 @@
 // The data's own Gaussian distribution, as dense matrices: b ~ N(H β, S), with S = K / λ² + R and K = A Q Aᵀ.
 import { InputError, type NdArray, NumericalError, type OperatorWithAdjoint, ResourceError, toDense } from "@ao/core";
-import { addScaled, dot, formatBytes } from "@ao/core/internal";
+import { addScaled, dot, formatBytes, times } from "@ao/core/internal";
 import { type Cholesky, cholesky, matmul, solveTriangular } from "@ao/linalg";
 import { type DriftFit, fitDrift } from "./drift.js";
-import { adjointTimes, asymmetry, lowerInverse, rowsOf, times } from "./operators.js";
+import { adjointTimes, asymmetry, lowerInverse, rowsOf } from "./operators.js";
 import type { Posed } from "./problem.js";
 
 /** More than this is no error of an iteration inside an operator. */

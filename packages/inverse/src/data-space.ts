@@ -1,6 +1,6 @@
 // The exact posterior, from a dense factorisation of the data's covariance.
 import { compose, fromDense, type IterationStatus, type NdArray } from "@ao/core";
-import { addScaled, dot, lazy, norm, scaleInPlace, symmetric } from "@ao/core/internal";
+import { addScaled, dot, lazy, norm, scaleInPlace, symmetric, times } from "@ao/core/internal";
 import {
   Columns,
   DISCREPANCY_SLACK,
@@ -12,7 +12,7 @@ import {
 import { matmul, solveTriangular, symmetricEigen } from "@ao/linalg";
 import type { Conditioning, Solved } from "./conditioning.js";
 import { DataDistribution, signalCovariance } from "./data-covariance.js";
-import { adjointTimes, times } from "./operators.js";
+import { adjointTimes } from "./operators.js";
 import type { Posed, Scaling } from "./problem.js";
 
 /** The gain is formed for this many values of the field at a time. */

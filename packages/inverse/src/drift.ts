@@ -1,8 +1,8 @@
 // A drift X β with a flat prior on β, as in universal kriging. Its data are H = A X.
 import { fromDense, type NdArray, NumericalError, type OperatorWithAdjoint } from "@ao/core";
-import { addScaled, dot, scaleInPlace } from "@ao/core/internal";
+import { addScaled, dot, scaleInPlace, times } from "@ao/core/internal";
 import { type Columns, OrthonormalColumns } from "@ao/krylov/internal";
-import { adjointTimes, fromRows, times } from "./operators.js";
+import { adjointTimes, fromRows } from "./operators.js";
 
 export function undetermined(field: number): NumericalError {
   return new NumericalError(`The data cannot determine drift[${field}], expected fields that they can tell apart.`);

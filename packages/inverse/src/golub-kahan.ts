@@ -1,6 +1,6 @@
 // The posterior from products alone: the mean by the hybrid solver, and the covariance from its basis.
 import { compose, createRandom, type FloatArray, InputError } from "@ao/core";
-import { addScaled, dot, lazy } from "@ao/core/internal";
+import { addScaled, dot, lazy, times } from "@ao/core/internal";
 import { type GolubKahanBasis, hybridLsqr, type HybridProgress } from "@ao/krylov";
 import { likelyNoiseNorm, OrthonormalColumns } from "@ao/krylov/internal";
 import type { LinearPosteriorOptions } from "./api.js";
@@ -8,7 +8,7 @@ import type { Solved } from "./conditioning.js";
 import { orthonormalizeDrift } from "./drift.js";
 import { LowRankUpdate } from "./low-rank.js";
 import { drawNoise, readNoise } from "./noise.js";
-import { adjointTimes, operatorOf, times } from "./operators.js";
+import { adjointTimes, operatorOf } from "./operators.js";
 import { meanOf, type Posed, type Scaling } from "./problem.js";
 
 const DEFAULT_COVARIANCE_TOLERANCE = 0.01;

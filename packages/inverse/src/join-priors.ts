@@ -1,9 +1,8 @@
 import { identity, InputError, type Operator, type OperatorWithAdjoint, scale } from "@ao/core";
-import { checkChoice, checkVector, concatenated, describe, lazy, streamOf } from "@ao/core/internal";
+import { blockDiagonal, checkChoice, checkVector, concatenated, describe, lazy, streamOf } from "@ao/core/internal";
 import type { Prior } from "@ao/priors";
 import { deferred } from "@ao/priors/internal";
 import type { LinearProblem } from "./api.js";
-import { operatorOf } from "./operators.js";
 import { checkPrior, readDrift, readVector } from "./problem.js";
 
 /** A prior and the fields that are added to it with unknown coefficients. */
@@ -52,27 +51,6 @@ function readBlock(block: PriorBlock, index: number): Part {
   return { prior: block.prior, drift: readDrift(block.drift, block.prior.size) };
 }
 
-/** The operator with these along its diagonal. Nothing is asked of them until it is used, since that may set them up. */
-function blockDiagonal(blocks: readonly Operator[], rows: number): OperatorWithAdjoint {
-  return deferred(() => {
-    const work = blocks.map((block) => [new Float64Array(block.columns), new Float64Array(block.rows)]);
-    const product = (isAdjoint: boolean): Operator["apply"] => {
-      return (x, out) => {
-        for (let j = 0, from = 0, to = 0; j < blocks.length; j++) {
-          const [input, output] = [work[j][Number(isAdjoint)], work[j][Number(!isAdjoint)]];
-          for (let i = 0; i < input.length; i++) input[i] = x[from++];
-          if (isAdjoint && blocks[j].applyAdjoint) blocks[j].applyAdjoint?.(input, output);
-          else blocks[j].apply(input, output);
-          out.set(output, to);
-          to += output.length;
-        }
-      };
-    };
-    const columns = blocks.reduce((sum, block) => sum + block.columns, 0);
-    return operatorOf(rows, columns, product(false), product(true));
-  }, rows);
-}
-
 /**
  * The prior and the drift of independent blocks of parameters that follow one another, to spread into a problem. It has
  * a `precision` or a `root` if each block has one.
@@ -86,7 +64,7 @@ export function joinPriors(blocks: readonly PriorBlock[]): Required<PriorWithDri
   const mean = concatenated(priors.map((prior, j) => readVector(`The mean of blocks[${j}]`, prior.mean, prior.size)));
   const size = mean.length;
   const join = (operators: (Operator | undefined)[]): OperatorWithAdjoint | undefined =>
-    operators.includes(undefined) ? undefined : blockDiagonal(operators as Operator[], size);
+    operators.includes(undefined) ? undefined : deferred(() => blockDiagonal(operators as Operator[]), size);
   const [precision, root] = [join(priors.map((prior) => prior.precision)), join(priors.map((prior) => prior.root))];
   const mass = priors.some((prior) => prior.mass) && join(priors.map((prior) => prior.mass ?? identity(prior.size)));
   const draws = lazy(() => priors.map((prior) => new Float64Array(prior.size)));

@@ -1,9 +1,9 @@
 // The restricted likelihood of a problem's data, with its score and Fisher information by differences of S.
 import { createRandom, fromDense, type NdArray } from "@ao/core";
-import { addScaled, dot, lazy, norm } from "@ao/core/internal";
+import { addScaled, dot, lazy, norm, times } from "@ao/core/internal";
 import { matmul } from "@ao/linalg";
 import { DataDistribution, signalCovariance } from "./data-covariance.js";
-import { adjointTimes, times } from "./operators.js";
+import { adjointTimes } from "./operators.js";
 import type { Posed } from "./problem.js";
 
 /** Two products with K that are parallel to within this are taken to come from proportional matrices. */

@@ -1,14 +1,14 @@
 // The covariance that some directions in data space leave. Fewer data can only leave more variance, so it is never
 // too low. The Ritz form of Antil and Saibaba (2022, §4.4), from Bᵀ B, has no such bound.
 import { NumericalError, type Random } from "@ao/core";
-import { addScaled, dot, scaleInPlace, symmetric } from "@ao/core/internal";
+import { addScaled, dot, scaleInPlace, symmetric, times } from "@ao/core/internal";
 import { Columns, type OrthonormalColumns } from "@ao/krylov/internal";
 import { symmetricEigenvalues } from "@ao/linalg";
 import type { CovarianceStats } from "./api.js";
 import type { Conditioning } from "./conditioning.js";
 import { driftSpread, fitDrift } from "./drift.js";
 import { badPrecision } from "./noise.js";
-import { adjointTimes, lowerInverse, operatorOf, rowsOf, times } from "./operators.js";
+import { adjointTimes, lowerInverse, operatorOf, rowsOf } from "./operators.js";
 import type { Posed } from "./problem.js";
 
 /** Lanczos steps from one random start. They find the largest of a million eigenvalues to within about 10%. */

@@ -19,11 +19,12 @@ import {
   lazy,
   randomSigns,
   symmetric,
+  times,
 } from "@ao/core/internal";
 import { cgWorkspace } from "@ao/krylov";
 import { cholesky } from "@ao/linalg";
 import type { Noise } from "./api.js";
-import { asymmetry, times } from "./operators.js";
+import { asymmetry } from "./operators.js";
 
 const INNER_TOLERANCE = 1e-11;
 /** Up to this size an operator is inverted as a dense matrix. */

@@ -10,13 +10,6 @@ export function operatorOf(rows: number, columns: number, apply: Product, applyA
   return checked({ rows, columns, apply, applyAdjoint });
 }
 
-/** A x, in a new array. */
-export function times(A: Operator, x: FloatArray): Float64Array {
-  const out = new Float64Array(A.rows);
-  A.apply(x, out);
-  return out;
-}
-
 /** Aᵀ y, in a new array. */
 export function adjointTimes(A: OperatorWithAdjoint, y: FloatArray): Float64Array {
   const out = new Float64Array(A.columns);

@@ -10,12 +10,13 @@ import {
   scaleInPlace,
   streamOf,
   symmetric,
+  times,
 } from "@ao/core/internal";
 import type { Prior } from "@ao/priors";
 import type { Posterior, Prediction } from "./api.js";
 import type { Solved } from "./conditioning.js";
 import { driftSpread, fitDrift } from "./drift.js";
-import { adjointTimes, checkOnFields, operatorOf, rowsOf, times } from "./operators.js";
+import { adjointTimes, checkOnFields, operatorOf, rowsOf } from "./operators.js";
 import { meanOf, type Posed } from "./problem.js";
 
 /**

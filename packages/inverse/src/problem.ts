@@ -10,6 +10,7 @@ import {
   checkOperator,
   describe,
   norm,
+  times,
 } from "@ao/core/internal";
 import type { Regularization } from "@ao/krylov";
 import { checkRegularization, OrthonormalColumns } from "@ao/krylov/internal";
@@ -17,7 +18,7 @@ import type { Prior } from "@ao/priors";
 import type { CovarianceOptions, LinearProblem, ScaleOptions } from "./api.js";
 import { undetermined } from "./drift.js";
 import { type NoiseModel, readNoise } from "./noise.js";
-import { checkOnFields, times } from "./operators.js";
+import { checkOnFields } from "./operators.js";
 
 /** A field of the drift whose data are this nearly a combination of the others' cannot be told from them. */
 const LEAST_INDEPENDENCE = 1e-11;

@@ -1,5 +1,5 @@
 import { adjoint, adjointError, compose, createRandom, fromDense, toDense } from "@ao/core";
-import { difference, dot, largestMagnitude, norm } from "@ao/core/internal";
+import { blockDiagonal, difference, dot, largestMagnitude, norm, times } from "@ao/core/internal";
 import { lu, symmetricEigenvalues } from "@ao/linalg";
 import { geometryOf, positionOf } from "@ao/optics/internal";
 import { box, fista } from "@ao/optimize";
@@ -12,8 +12,6 @@ import { shrinkFactors, simplex, threshold, weightsOf } from "../src/profile/spa
 import { footprintsOf, fourierRoot } from "../src/profile/sparse/footprints.js";
 import { directSolver, gradientSolver, krylovSolver } from "../src/profile/sparse/layer-solvers.js";
 import {
-  blockDiagonal,
-  image,
   layerNorms,
   objectiveF,
   objectiveG,
@@ -122,7 +120,7 @@ describe("the operators", () => {
         }, 0),
       ),
     );
-    expect(distance(image(toStars, Float64Array.from(layers)), Float64Array.from(expected))).toBeLessThan(1e-12);
+    expect(distance(times(toStars, Float64Array.from(layers)), Float64Array.from(expected))).toBeLessThan(1e-12);
     expect(footprints[0].points.length).toBe(geometry.corners.valid.length);
   });
 
@@ -136,12 +134,12 @@ describe("the operators", () => {
     const radians = (2 * Math.PI) / 500e-9;
     expect((matrix.data[0] * radians ** 2) / (4 / 0.15) ** (5 / 3)).toBeCloseTo(0.08631, 5);
     const x = createRandom(0).fillNormal(new Float64Array(matrix.shape[0]));
-    const y = image(fromDense(matrix), x);
+    const y = times(fromDense(matrix), x);
     const { root, precision } = problem.priors[1];
-    expect(distance(image(compose(root, adjoint(root)), x), y)).toBeLessThan(1e-12);
-    expect(distance(image(precision, y), x)).toBeLessThan(1e-10);
+    expect(distance(times(compose(root, adjoint(root)), x), y)).toBeLessThan(1e-12);
+    expect(distance(times(precision, y), x)).toBeLessThan(1e-10);
     const fourier = fourierRoot(geometry, footprints[1]);
-    expect(distance(image(compose(fourier, adjoint(fourier)), x), y)).toBeLessThan(0.15);
+    expect(distance(times(compose(fourier, adjoint(fourier)), x), y)).toBeLessThan(0.15);
   });
 
   it("keep a thresholded inverse above the true one", () => {
@@ -170,7 +168,7 @@ describe("the layers for fixed weights", () => {
     weights.map((weight) => 3 / weight),
   );
   matrix.data.forEach((_, i) => (matrix.data[i] += prior.data[i]));
-  const expected = lu(matrix).solve(image(adjoint(B), b));
+  const expected = lu(matrix).solve(times(adjoint(B), b));
   const stiff = { ...problem, alpha: 3 };
 
   it.each([
@@ -186,7 +184,7 @@ describe("the layers for fixed weights", () => {
     const largest = symmetricEigenvalues(matrix).at(-1);
     const run = (share, steps) =>
       fixedProfile(stiff, gradientSolver(stiff, { steps, stepSize: share / largest }), weights);
-    const first = image(adjoint(B), b).map((value) => (1.9 * value) / largest);
+    const first = times(adjoint(B), b).map((value) => (1.9 * value) / largest);
     expect(distance(run(1.9, 1), first)).toBeLessThan(1e-12);
     expect(distance(run(1.9, 500), expected)).toBeLessThan(0.05);
     expect(() => run(2.5, 500)).toThrow(/goes uphill/);

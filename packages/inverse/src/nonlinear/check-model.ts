@@ -1,8 +1,8 @@
 import { adjointError, createRandom, diagonal, type FloatArray, fromDense } from "@ao/core";
-import { checkInteger, checkOptions, checkPositive, norm } from "@ao/core/internal";
+import { checkInteger, checkOptions, checkPositive, norm, times } from "@ao/core/internal";
 import { chooseDirection, describeFault, LEAST_STEPS, symmetryErrorOf, TaylorSeries } from "@ao/optimize/internal";
 import type { Model, ModelSolution } from "../model.js";
-import { adjointTimes, times } from "../operators.js";
+import { adjointTimes } from "../operators.js";
 import { readVector } from "../problem.js";
 import { CountedModel, ifSolvable } from "./counted-model.js";
 

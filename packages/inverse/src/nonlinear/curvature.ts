@@ -1,7 +1,8 @@
 // The misfit's Hessian against the prior, H w = φ Q⁻¹ w, in the form that the Laplace approximation uses.
 import { createRandom, type NdArray, NumericalError, type Operator } from "@ao/core";
+import { times } from "@ao/core/internal";
 import { type Columns, OrthonormalColumns } from "@ao/krylov/internal";
-import { fromRows, mapRows, rowsOf, times } from "../operators.js";
+import { fromRows, mapRows, rowsOf } from "../operators.js";
 import type { LaplaceOptions } from "./api.js";
 import { badCovariance } from "./data-basis.js";
 import { DriftFrame } from "./drift-frame.js";

@@ -2,10 +2,10 @@
 // directions U: the drift's data, then the residual, so that the gradient is exact, and then blocks of Lanczos vectors of
 // J Q Jᵀ W. Past the drift, A = Uᵀ W J and T = A Q Aᵀ. The eigenvalues of T solve the cokriging system for every λ.
 import { createRandom, fromDense, NumericalError, type Random } from "@ao/core";
-import { addScaled, dot, lazy } from "@ao/core/internal";
+import { addScaled, dot, lazy, times } from "@ao/core/internal";
 import type { Columns, OrthonormalColumns } from "@ao/krylov/internal";
 import { badPrecision } from "../noise.js";
-import { adjointTimes, fromRows, mapRows, rowsOf, times } from "../operators.js";
+import { adjointTimes, fromRows, mapRows, rowsOf } from "../operators.js";
 import { GramPair, type Modes, modesOf } from "./gram-pair.js";
 import type { Linearization } from "./linearization.js";
 import { addStep, type Point, type Step } from "./objective.js";

@@ -1,8 +1,8 @@
 // Moré, "The Levenberg-Marquardt algorithm: implementation and theory" (1978), with second-order corrections that
 // follow curved valleys.
 import { identity, toDense } from "@ao/core";
-import { dot, largestMagnitude, norm } from "@ao/core/internal";
-import { mapRows, rowsOf, times } from "../operators.js";
+import { dot, largestMagnitude, norm, times } from "@ao/core/internal";
+import { mapRows, rowsOf } from "../operators.js";
 import type { FitOptions } from "./api.js";
 import { ifSolvable } from "./counted-model.js";
 import { cutFor, MAX_CUTS } from "./line-search.js";

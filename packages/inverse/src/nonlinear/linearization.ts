@@ -10,11 +10,11 @@ import {
   type OperatorWithAdjoint,
   toDense,
 } from "@ao/core";
-import { dot, lazy, norm, scaleInPlace } from "@ao/core/internal";
+import { dot, lazy, norm, scaleInPlace, times } from "@ao/core/internal";
 import { OrthonormalColumns } from "@ao/krylov/internal";
 import { matmul } from "@ao/linalg";
 import { orthonormalizeDrift } from "../drift.js";
-import { fromRows, mapRows, rowsOf, times } from "../operators.js";
+import { fromRows, mapRows, rowsOf } from "../operators.js";
 import { badCovariance, DataBasis, NEGATIVE } from "./data-basis.js";
 import { DriftFrame } from "./drift-frame.js";
 import type { Objective, Point, Step } from "./objective.js";

@@ -1,9 +1,8 @@
 // How well a model fits the data, as a function of its parameters.
 import { InputError, NumericalError, type Operator } from "@ao/core";
-import { checkChoice, describe, dot } from "@ao/core/internal";
+import { checkChoice, describe, dot, times } from "@ao/core/internal";
 import type { ModelSolution } from "../model.js";
 import { badPrecision, readNoise } from "../noise.js";
-import { times } from "../operators.js";
 import { readVector } from "../problem.js";
 import type { FitProblem } from "./api.js";
 import { CountedModel } from "./counted-model.js";

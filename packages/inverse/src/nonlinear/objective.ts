@@ -1,12 +1,12 @@
 // The MAP objective, ½ rᵀ W r + ½ λ² αᵀ Q α for m = μ + X β + Q α. Carrying α beside m is what spares Q⁻¹. As in
 // kriging, Xᵀ α = 0 throughout, so αᵀ Q α = αᵀ (m − μ) and β need not be carried.
 import { InputError, type Operator } from "@ao/core";
-import { addScaled, dot, norm, symmetric } from "@ao/core/internal";
+import { addScaled, dot, norm, symmetric, times } from "@ao/core/internal";
 import { cg } from "@ao/krylov";
 import { OrthonormalColumns } from "@ao/krylov/internal";
 import type { Prior } from "@ao/priors";
 import { orthonormalizeDrift } from "../drift.js";
-import { adjointTimes, times } from "../operators.js";
+import { adjointTimes } from "../operators.js";
 import { checkPrior, readDrift, readVector } from "../problem.js";
 import type { NonlinearProblem } from "./api.js";
 import { type Evaluation, Misfit } from "./misfit.js";

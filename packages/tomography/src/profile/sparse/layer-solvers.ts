@@ -1,10 +1,10 @@
 // The layers for given weights: (Aᵀ C_η⁻¹ A + α P⁻¹ C⁻¹) Φ = Aᵀ C_η⁻¹ φ, with P = diag(ρ + ε) (Helin et al., Eq. 21).
 import { adjoint, compose, type NdArray, NumericalError } from "@ao/core";
-import { addScaled, dot, fromRows, rowsOf, symmetric } from "@ao/core/internal";
+import { addScaled, blockDiagonal, dot, fromRows, rowsOf, symmetric, times } from "@ao/core/internal";
 import { cg } from "@ao/krylov";
 import { type Cholesky, cholesky, transpose } from "@ao/linalg";
 import { checkFits } from "../../memory.js";
-import { blockDiagonal, image, type JointProblem, scaleLayers, sizesOf, split, whitened } from "./problem.js";
+import { type JointProblem, scaleLayers, sizesOf, split, whitened } from "./problem.js";
 
 /** Improves the layers in place, for priors of variance (ρₗ + ε) / α, and returns their norms nₗ. */
 export type LayerSolver = (variances: Float64Array, layers: Float64Array) => Float64Array;
@@ -73,13 +73,13 @@ export function dataCovariances({ A, whitening, priors }: JointProblem): NdArray
     A.applyAdjoint(unit, back);
     priors.forEach(({ covariance }, l) => {
       covariance.apply(from[l], to[l]);
-      halves[l].push(image(forward, spread));
+      halves[l].push(times(forward, spread));
       to[l].fill(0);
     });
   }
   return halves.map((columns) => {
     const half = transpose(fromRows(columns.splice(0)));
-    return fromRows(rowsOf(half).map((row) => image(whitening, row)));
+    return fromRows(rowsOf(half).map((row) => times(whitening, row)));
   });
 }
 
@@ -98,7 +98,7 @@ function dataSpaceSolver(problem: JointProblem, solve: (variances: Float64Array)
   const sizes = sizesOf(problem);
   const covariance = blockDiagonal(problem.priors.map((prior) => prior.covariance));
   return (variances, layers) => {
-    const pulled = image(back, solve(variances));
+    const pulled = times(back, solve(variances));
     scaleLayers(pulled, sizes, variances);
     covariance.apply(pulled, layers);
     return rootsOfProducts(layers, pulled, sizes);

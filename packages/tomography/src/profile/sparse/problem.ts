@@ -1,7 +1,7 @@
 // Helin, Kindermann and Saxenhuber, "Towards analytical model optimization in atmospheric tomography": the layers Φ and
 // their weights ρ from one set of data φ. The operators are generic, and vectors hold one layer after another.
 import { compose, type FloatArray, type Operator, type OperatorWithAdjoint } from "@ao/core";
-import { checkFiniteVector, checkOperator, checkPositive, dot } from "@ao/core/internal";
+import { checkFiniteVector, checkOperator, checkPositive, dot, times } from "@ao/core/internal";
 import { checkClusters, type Cluster, squaredGroupNorm } from "./clusters.js";
 
 /** C_Φ on one layer's points. Each solver reads only the members that it needs, so they may be made on demand. */
@@ -41,32 +41,9 @@ export function split<T extends FloatArray>(vector: T, sizes: readonly number[])
   return sizes.map((size) => vector.subarray(end, (end += size)) as T);
 }
 
-export function image(operator: Operator, x: Float64Array): Float64Array {
-  const out = new Float64Array(operator.rows);
-  operator.apply(x, out);
-  return out;
-}
-
 /** Multiplies each layer by its factor. */
 export function scaleLayers(x: FloatArray, sizes: readonly number[], factors: ArrayLike<number>): void {
   for (let l = 0, i = 0; l < sizes.length; l++) for (const end = i + sizes[l]; i < end; i++) x[i] *= factors[l];
-}
-
-/** One operator for each layer, as one. A block without an adjoint is taken to be symmetric. */
-export function blockDiagonal(blocks: readonly Operator[]): OperatorWithAdjoint {
-  const [rows, columns] = [blocks.map((block) => block.rows), blocks.map((block) => block.columns)];
-  return {
-    rows: sum(rows),
-    columns: sum(columns),
-    apply(x, out) {
-      const [from, to] = [split(x, columns), split(out, rows)];
-      blocks.forEach((block, l) => block.apply(from[l], to[l]));
-    },
-    applyAdjoint(y, out) {
-      const [from, to] = [split(y, rows), split(out, columns)];
-      blocks.forEach((block, l) => (block.applyAdjoint ?? block.apply).call(block, from[l], to[l]));
-    },
-  };
 }
 
 /** Checks a problem, and gives A and φ for noise of unit variance. */
@@ -76,19 +53,19 @@ export function whitened(problem: JointProblem): { B: OperatorWithAdjoint; b: Fl
   checkFiniteVector("data", data, A.rows);
   checkClusters(clusters, priors.length);
   checkPositive("alpha", alpha);
-  return { B: compose(whitening, A), b: image(whitening, data) };
+  return { B: compose(whitening, A), b: times(whitening, data) };
 }
 
 /** nₗ = ‖C_Φ^(−1/2) Φₗ‖. */
 export function layerNorms(problem: JointProblem, layers: Float64Array): Float64Array {
   return Float64Array.from(split(layers, sizesOf(problem)), (layer, l) =>
-    Math.sqrt(Math.max(dot(layer, image(problem.priors[l].precision, layer)), 0)),
+    Math.sqrt(Math.max(dot(layer, times(problem.priors[l].precision, layer)), 0)),
   );
 }
 
 function misfit(problem: JointProblem, layers: Float64Array): number {
   const { B, b } = whitened(problem);
-  return image(B, layers).reduce((total, value, i) => total + (value - b[i]) ** 2, 0);
+  return times(B, layers).reduce((total, value, i) => total + (value - b[i]) ** 2, 0);
 }
 
 /** Eqs. 12 and 16, of the layers at unit strength, Ψₗ = Φₗ / √ρₗ. */

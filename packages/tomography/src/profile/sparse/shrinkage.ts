@@ -1,20 +1,10 @@
 // ISTA and FISTA for Eq. 18 of Helin et al., on white layers Θ with Φ = C^(1/2) Θ (Eqs. 24 and 25).
 import { adjoint, compose, type OperatorWithAdjoint } from "@ao/core";
-import { addScaled, checkInteger, difference, dot, norm, scaleInPlace } from "@ao/core/internal";
+import { addScaled, blockDiagonal, checkInteger, difference, dot, norm, scaleInPlace, times } from "@ao/core/internal";
 import { lanczos } from "@ao/krylov";
 import { fista, type MinimizeOptions, type Objective, type Penalty } from "@ao/optimize";
 import { type Cluster, shrinkFactors, squaredGroupNorm, weightsOf } from "./clusters.js";
-import {
-  blockDiagonal,
-  image,
-  type JointEstimate,
-  type JointProblem,
-  layerNorms,
-  scaleLayers,
-  sizesOf,
-  split,
-  whitened,
-} from "./problem.js";
+import { type JointEstimate, type JointProblem, layerNorms, scaleLayers, sizesOf, split, whitened } from "./problem.js";
 
 const lengthsOf = (x: Float64Array, sizes: readonly number[]): Float64Array => Float64Array.from(split(x, sizes), norm);
 
@@ -70,7 +60,7 @@ export function shrink(problem: JointProblem, options: ShrinkageOptions = {}): J
   const { lambda = curvatureBound(H), ...others } = options;
   const objective = leastSquares(H, b);
   const penalty = groupPenalty(problem.clusters, sizes, problem.alpha);
-  const referenceNorm = 2 * norm(image(adjoint(H), b)) || 1;
+  const referenceNorm = 2 * norm(times(adjoint(H), b)) || 1;
   const { x, stats } = fista(objective, penalty, {
     ...others,
     referenceNorm,
@@ -79,7 +69,7 @@ export function shrink(problem: JointProblem, options: ShrinkageOptions = {}): J
   });
   const weights = weightsOf(problem.clusters, lengthsOf(x, sizes));
   const converged = stats.status === "converged";
-  return { layers: image(root, x), weights, iterations: stats.iterations, converged, white: x };
+  return { layers: times(root, x), weights, iterations: stats.iterations, converged, white: x };
 }
 
 export interface HeuristicOptions extends Pick<ShrinkageOptions, "accelerate" | "lambda"> {
@@ -108,7 +98,7 @@ export function shrinkHeuristically(
   let [x, ahead]: Float64Array[] = [new Float64Array(H.columns), new Float64Array(H.columns)];
   for (let iteration = 0, momentum = 1; iteration < iterations; iteration++) {
     for (let step = 0; step < steps; step++) {
-      H.applyAdjoint(difference(b, image(H, ahead)), gradient);
+      H.applyAdjoint(difference(b, times(H, ahead)), gradient);
       addScaled(ahead, 1 / lambda, gradient);
     }
     scaleLayers(ahead, sizes, shrinkFactors(problem.clusters, normsOf(ahead), problem.alpha / (2 * lambda)));
@@ -118,5 +108,5 @@ export function shrinkHeuristically(
     addScaled(ahead, (momentum - 1) / next, move);
     momentum = next;
   }
-  return { layers: root ? image(root, x) : x, weights: weightsOf(problem.clusters, normsOf(x)) };
+  return { layers: root ? times(root, x) : x, weights: weightsOf(problem.clusters, normsOf(x)) };
 }
