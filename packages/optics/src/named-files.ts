@@ -10,7 +10,7 @@ export interface NamedFile {
   readonly key: string;
   readonly path: string;
   /** Changes the system in place. */
-  take(bytes: Uint8Array): void;
+  readonly take: (bytes: Uint8Array) => void;
 }
 
 function arrayFile<Holder extends object>(

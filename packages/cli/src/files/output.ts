@@ -23,7 +23,8 @@ interface Draft extends Output {
   descriptor?: number;
 }
 
-export const temporaryBeside = (path: string): string => join(dirname(path), `.ao-${randomBytes(6).toString("hex")}.tmp`);
+export const temporaryBeside = (path: string): string =>
+  join(dirname(path), `.ao-${randomBytes(6).toString("hex")}.tmp`);
 
 /** Turns a refusal by the operating system into a sentence on the file of this name. */
 export function attempt<T>(name: string, Failure: typeof InputError | typeof ResourceError, action: () => T): T {
