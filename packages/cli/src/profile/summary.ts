@@ -42,7 +42,11 @@ export function measurementLines({ estimate, runs, totalFrames, isPseudoOpenLoop
 }
 
 export function reductionLines({ atmosphere: { layers }, errorRatio }: tomography.ReducedProfile, before: number) {
-  const cost = `which may raise the tomographic error by as much as ${(100 * (errorRatio - 1)).toFixed(0)}%`;
+  const percent = Math.round(100 * (errorRatio - 1));
+  const cost =
+    percent > 0
+      ? `which may raise the tomographic error by as much as ${percent}%`
+      : "which hardly changes the tomographic error";
   if (layers.length >= before) return [`There is nothing to reduce in ${counted(before, "layer")}.`];
   return [`Reduced to ${counted(layers.length, "layer")}, ${cost}.`, ...layerLines(layers)];
 }
