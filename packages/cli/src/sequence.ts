@@ -1,7 +1,7 @@
 // A reconstructor as the commands use it: each frame is timed, checked and counted.
 import { AoError, type FloatArray, InputError } from "@ao/core";
 import { rounded } from "@ao/core/internal";
-import { createTomography, type System, type tomography } from "@ao/toolkit";
+import { createController, createTomography, type System, type tomography } from "@ao/toolkit";
 import { ConvergenceError } from "./failure.js";
 import { Histogram } from "./histogram.js";
 import { showProgress } from "./terminal.js";
@@ -54,6 +54,12 @@ export function timedSetUp<T extends Stepper>(create: () => T): SetUp<T> {
 
 export const setUp = (system: System, options: tomography.ReconstructorOptions): SetUp =>
   timedSetUp(() => createTomography(system, options));
+
+export const setUpController = (system: System, options: tomography.ReconstructorOptions) =>
+  timedSetUp(() => {
+    const controller = createController(system, options);
+    return { ...controller, outputShape: [controller.commandCount] };
+  });
 
 function unconverged(frame: string, { status, iterations, residual }: tomography.FrameStats): ConvergenceError {
   const state = `its residual is ${residual.toExponential(1)} after ${counted(iterations, "iteration")}`;

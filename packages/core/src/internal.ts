@@ -8,5 +8,6 @@ export { printable } from "./printable.js";
 export { blockDiagonal, times } from "./products.js";
 export { gaussLegendre, type QuadratureNode } from "./quadrature.js";
 export { randomSigns, streamOf } from "./random.js";
+export { unlessSingular } from "./singular.js";
 export { besselK, logGamma, sinc } from "./special.js";
 export * from "./vectors.js";

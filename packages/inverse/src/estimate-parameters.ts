@@ -1,5 +1,5 @@
 import { InputError, type IterationOptions, type IterationStats, type IterationStatus, NumericalError } from "@ao/core";
-import { checkFunction, norm } from "@ao/core/internal";
+import { checkFunction, norm, unlessSingular } from "@ao/core/internal";
 import { Limits, STOPPING_OPTIONS } from "@ao/krylov/internal";
 import type { LinearProblem } from "./api.js";
 import { Likelihood } from "./likelihood.js";
@@ -53,16 +53,6 @@ function checkComparable(first: Posed, other: Posed): void {
   }
 }
 
-/** A trial point may have no likelihood, and then the step is shortened. */
-function unlessSingular<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt();
-  } catch (error) {
-    if ((error as NumericalError | undefined)?.code === "numerical") return undefined;
-    throw error;
-  }
-}
-
 /** A trust-region search, which holds its best point and the likelihood's quadratic model there. */
 class Search<Name extends string> {
   values: readonly number[];
@@ -100,6 +90,7 @@ class Search<Name extends string> {
       if (signal?.aborted) return "aborted";
       const { step, rise } = this.model.bestStep(space.room(this.values, this.radius, this.radius));
       const values = space.moved(this.values, step);
+      // A trial point may have no likelihood, and then the step is shortened.
       const trial = unlessSingular(() => new Likelihood(this.build(values), before));
       const agreement = trial ? (trial.value - before.value + UNRESOLVED) / (rise + UNRESOLVED) : 0;
       if (agreement > 0.75) this.radius = Math.min(2 * this.radius, RADIUS.largest);

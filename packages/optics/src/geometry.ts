@@ -85,6 +85,8 @@ export function positionOf(grid: Grid, k: number): Pair {
 /** 1 − h/H: how much a star's beam has narrowed at a layer. */
 export const coneFactor = (sensor: SensorGeometry, layer: LayerGeometry): number => 1 - layer.range / sensor.range;
 
+export const isCalm = ({ layers }: Geometry): boolean => layers.every(({ wind }) => wind.every((speed) => speed === 0));
+
 /** Where the centre of a target's beam meets a layer, as the layer lay when the slopes were taken. */
 export function targetShift({ horizon }: Geometry, layer: LayerGeometry, direction: Pair): Pair {
   return direction.map((angle, axis) => layer.range * angle - layer.wind[axis] * horizon);

@@ -91,7 +91,7 @@ export function reset(job: Completion): void {
 }
 
 // eslint-disable-next-line @typescript-eslint/no-unused-vars -- AssemblyScript wants a task's full signature.
-export function readTask(job: Completion, index: i32, thread: i32): void {
+function readTask(job: Completion, index: i32, thread: i32): void {
   if (job.isSingle) readSlopes<f32>(job.tile(index), job.frame, job.isPacked);
   else readSlopes<f64>(job.tile(index), job.frame, job.isPacked);
 }
@@ -219,6 +219,16 @@ export function iterate(job: Completion, signal: f64, limit: i32, enough: f64): 
   return isStuck || !(residual > NEGLIGIBLE) ? Outcome.Breakdown : Outcome.OutOfIterations;
 }
 
+/** Takes in the slopes at `frame`, and tells whether they are within reason. */
+export function readFrame(job: Completion, frame: usize, isSingle: bool, isPacked: bool): bool {
+  job.frame = frame;
+  job.isSingle = isSingle;
+  job.isPacked = isPacked;
+  job.step.isFirst = true;
+  parallelFor<Completion>(readTask, job, job.tileCount);
+  return fitSensors(job);
+}
+
 /** Takes the slopes at `frame` to the projection's wavefronts, in `limit` iterations or, unless `isFixed`, fewer. */
 export function solve(
   job: Completion,
@@ -228,12 +238,7 @@ export function solve(
   limit: i32,
   isFixed: bool,
 ): Outcome {
-  job.frame = frame;
-  job.isSingle = isSingle;
-  job.isPacked = isPacked;
-  job.step.isFirst = true;
-  parallelFor<Completion>(readTask, job, job.tileCount);
-  if (!fitSensors(job)) return Outcome.SlopeTooLarge;
+  if (!readFrame(job, frame, isSingle, isPacked)) return Outcome.SlopeTooLarge;
   parallelFor<Completion>(startTask, job, job.tileCount);
   const signal = sumOfSeconds(job);
   if (signal === 0) {

@@ -1,6 +1,6 @@
 // What is compared: each method with its own defaults, at a few levels of effort.
 import type { Method, ReconstructorSettings, System } from "@ao/optics";
-import { geometryOf, METHODS } from "@ao/optics/internal";
+import { geometryOf, isCalm, METHODS } from "@ao/optics/internal";
 import { MOST_DENSE_SLOPES } from "@ao/tomography/internal";
 import { grouped } from "../wording.js";
 
@@ -31,10 +31,11 @@ interface Choice {
 }
 
 export function entriesOf(system: System, choice: Choice): { entries: Entry[]; omitted: Omission[] } {
-  const { slopeCount, layers } = geometryOf(system);
-  const hasWinds = layers.some(({ wind }) => wind.some((speed) => speed !== 0));
+  const geometry = geometryOf(system);
+  const { slopeCount } = geometry;
   const variantsOf = (method: Method): ReconstructorSettings[] => {
-    if (method === "kalman") return [{ winds: "estimated" }, ...(hasWinds ? [{ winds: "known" } as const] : [])];
+    if (method === "kalman")
+      return [{ winds: "estimated" }, ...(isCalm(geometry) ? [] : [{ winds: "known" } as const])];
     const budgets = BUDGETS[method] && (choice.iterations ?? BUDGETS[method]);
     return budgets?.toSorted((a, b) => a - b).map((iterations) => ({ iterations })) ?? [{}];
   };

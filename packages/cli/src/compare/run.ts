@@ -1,16 +1,16 @@
 import { InputError } from "@ao/core";
 import { createSimulation, type LoopSettings, type Method, type System } from "@ao/optics";
 import { geometryOf } from "@ao/optics/internal";
-import { mergeOptions, settlingTimeOf } from "@ao/tomography/internal";
+import { filterSettlingFrames } from "@ao/tomography/internal";
 import { ConvergenceError } from "../failure.js";
 import { filesNamedBy } from "../files/input.js";
 import { checkOutput, writeTogether } from "../files/output.js";
 import { readSystem } from "../files/system.js";
+import { checkSettlingFrames, withLoopFlags } from "../loop-flags.js";
 import type { GlobalOptions } from "../options.js";
 import { printJson, printLines, showProgress, tell } from "../terminal.js";
-import { counted } from "../wording.js";
 import { runApart } from "./apart.js";
-import { entriesOf, type Entry } from "./entries.js";
+import { entriesOf } from "./entries.js";
 import { type Comparison, comparisonJson, comparisonLines, entryText, type Failure, type Run } from "./report.js";
 import type { Trial } from "./trial.js";
 
@@ -27,25 +27,18 @@ export interface CompareOptions extends GlobalOptions, LoopSettings {
 /** All methods see the same sky, so a short exposure tells their differences better than it tells each error. */
 const exposureFor = (slopes: number): number => (slopes <= 2000 ? 1000 : slopes <= 5000 ? 300 : 100);
 
-/** The frames that the slowest of the entries takes to settle, beyond the loop's own. */
-function filterFrames(system: System, entries: readonly Entry[]): number {
-  const times = entries.map(({ settings }) => (settings.method === "kalman" ? settlingTimeOf(settings.winds) : 0));
-  return Math.ceil(Math.max(...times) / geometryOf(system).framePeriod);
-}
-
-async function runAll(given: System, options: CompareOptions): Promise<Comparison> {
-  const { frameRate, delay, gain, lowOrderGain, predict, seed = 0, threads } = options;
-  const system = { ...given, loop: mergeOptions(given, { frameRate, delay, gain, lowOrderGain, predict }).loop };
+async function runAll(system: System, options: CompareOptions): Promise<Comparison> {
+  const { seed = 0, threads } = options;
   const simulation = createSimulation(system, { seed });
   const { slopeCount, removedModes } = simulation;
   const { entries, omitted } = entriesOf(system, options);
-  const settlingNeeded = simulation.settlingFrames + filterFrames(system, entries);
+  const model = geometryOf(system);
+  const filterFrames = Math.max(...entries.map(({ settings }) => filterSettlingFrames(settings, model)));
+  const settlingNeeded = simulation.settlingFrames + filterFrames;
   const { frames = (options.settlingFrames ?? settlingNeeded) + exposureFor(slopeCount) } = options;
   const { settlingFrames = options.frames ? Math.min(settlingNeeded, Math.floor(frames / 2)) : settlingNeeded } =
     options;
-  if (settlingFrames >= frames) {
-    throw new InputError(`--settling-frames is ${settlingFrames}, expected less than the ${counted(frames, "frame")}.`);
-  }
+  checkSettlingFrames(settlingFrames, frames);
   const common: Omit<Trial, "system"> = { frames, settlingFrames, seed, threads, slopes: simulation.step().slopes };
 
   const runs: Run[] = [];
@@ -70,7 +63,7 @@ async function runAll(given: System, options: CompareOptions): Promise<Compariso
 }
 
 export async function compare(systemPath: string, options: CompareOptions): Promise<void> {
-  const system = await readSystem(systemPath);
+  const system = withLoopFlags(await readSystem(systemPath), options);
   const plot =
     options.plot === undefined ? undefined : checkOutput(options.plot, [systemPath, ...filesNamedBy(systemPath)]);
   const comparison = await runAll(system, options);

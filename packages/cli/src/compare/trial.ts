@@ -4,9 +4,8 @@ import { setTimeout } from "node:timers/promises";
 import { InputError } from "@ao/core";
 import { rounded } from "@ao/core/internal";
 import { createSimulation, type Method, type System, type TargetExposure } from "@ao/optics";
-import { tomography } from "@ao/toolkit";
 import { ConvergenceError, failureOf } from "../failure.js";
-import { startSequence, type Summary, timedSetUp } from "../sequence.js";
+import { setUpController, startSequence, type Summary } from "../sequence.js";
 import { letSignalsIn, PAUSE_EVERY_MS } from "../signals.js";
 import { NM_PER_METRE } from "../wavefront.js";
 import { type Winds, windsOf } from "../winds.js";
@@ -64,10 +63,7 @@ async function runTrial({ system, frames, settlingFrames, seed, threads, slopes 
   const before = await residentBytes();
   let setUp;
   try {
-    setUp = timedSetUp(() => {
-      const created = tomography.createController(system, { threads });
-      return { ...created, outputShape: [created.commandCount] };
-    });
+    setUp = setUpController(system, { threads });
   } catch (error) {
     if (error instanceof InputError) return { refused: error.message };
     throw error;

@@ -4,10 +4,10 @@ import { rounded } from "@ao/core/internal";
 import type { Header } from "@ao/io";
 import type { System } from "@ao/optics";
 import { type Correction, type Geometry, lagOf } from "@ao/optics/internal";
-import { createController, type Reconstructor } from "@ao/tomography";
+import type { Reconstructor } from "@ao/tomography";
 import { mergeOptions, reconstructorFor } from "@ao/tomography/internal";
 import manifest from "../../package.json" with { type: "json" };
-import { gainsText, type SetUp, type Stepper, timedSetUp } from "../sequence.js";
+import { gainsText, type SetUp, setUpController, type Stepper, timedSetUp } from "../sequence.js";
 import { settingsOf } from "../settings.js";
 import { counted, listed } from "../wording.js";
 import type { ReconstructOptions } from "./options.js";
@@ -73,10 +73,7 @@ function mirrorCards({ mirrors }: Correction): Header {
 }
 
 export function commands({ system, correction }: Subject, options: ReconstructOptions): Product {
-  const ready = timedSetUp(() => {
-    const controller = createController(system, settingsOf(options));
-    return { ...controller, outputShape: [controller.commandCount] };
-  });
+  const ready = setUpController(system, settingsOf(options));
   const { loop, isSplit, mirrors } = ready.reconstructor;
   const { gain, lowOrderGain } = loop;
   const horizon = loop.predict ? lagOf(loop, gain) : 0;

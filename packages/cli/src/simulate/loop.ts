@@ -1,15 +1,15 @@
 // A simulation and its controller, joined. Each frame is timed, and checked for divergence.
-import { InputError } from "@ao/core";
 import { rounded } from "@ao/core/internal";
 import { createSimulation, type Simulation, type SimulationFrame, type System } from "@ao/optics";
 import { correctionOf, type Geometry, geometryOf, settlingFramesOf, truthOf } from "@ao/optics/internal";
-import { mergeOptions, settlingTimeOf } from "@ao/tomography/internal";
-import { tomography } from "@ao/toolkit";
+import { filterSettlingFrames, mergeOptions } from "@ao/tomography/internal";
+import type { tomography } from "@ao/toolkit";
 import { ConvergenceError } from "../failure.js";
 import { Histogram } from "../histogram.js";
-import { startSequence, type Summary, timedSetUp } from "../sequence.js";
+import { checkSettlingFrames } from "../loop-flags.js";
+import { setUpController, startSequence, type Summary } from "../sequence.js";
 import { NM_PER_METRE } from "../wavefront.js";
-import { counted, grouped } from "../wording.js";
+import { grouped } from "../wording.js";
 
 export interface LoopOptions {
   readonly frames?: number;
@@ -69,18 +69,12 @@ function divergence(frame: number, target: number, residual: number): Convergenc
 export function startLoop(system: System, { seed, hasPsf, settings, ...given }: LoopOptions): Loop {
   const start = performance.now();
   const model = geometryOf(system);
-  const { method, winds } = mergeOptions(system, settings).settings;
-  const filterFrames = method === "kalman" ? Math.ceil(settlingTimeOf(winds) / model.framePeriod) : 0;
+  const filterFrames = filterSettlingFrames(mergeOptions(system, settings).settings, model);
   const settlingNeeded = settlingFramesOf(correctionOf(system, model).loop) + filterFrames;
   const { frames = defaultFrames(model.slopeCount, given.settlingFrames ?? settlingNeeded) } = given;
   const { settlingFrames = Math.min(settlingNeeded, Math.floor(frames / 2)) } = given;
-  if (settlingFrames >= frames) {
-    throw new InputError(`--settling-frames is ${settlingFrames}, expected less than the ${counted(frames, "frame")}.`);
-  }
-  const { reconstructor: controller } = timedSetUp(() => {
-    const created = tomography.createController(system, settings);
-    return { ...created, outputShape: [created.commandCount] };
-  });
+  checkSettlingFrames(settlingFrames, frames);
+  const { reconstructor: controller } = setUpController(system, settings);
   const simulation = createSimulation(system, { seed, psf: hasPsf, settlingFrames });
   const limit = DIVERGED * turbulenceRms([model, truthOf(system)]);
   const commands = new Float64Array(controller.commandCount);

@@ -1,7 +1,7 @@
 // What a run found, as JSON, as a table and as warnings.
 import { rounded } from "@ao/core/internal";
 import type { System, TargetExposure } from "@ao/optics";
-import { type Geometry, truthOf } from "@ao/optics/internal";
+import { type Geometry, isCalm, truthOf } from "@ao/optics/internal";
 import type { tomography } from "@ao/toolkit";
 import { gainsText, type Summary, timingRows } from "../sequence.js";
 import { NM_PER_METRE } from "../wavefront.js";
@@ -42,11 +42,11 @@ export interface FileNames {
 /** In subapertures. An error's variance is known to about one over the root of the number that blow past. */
 const SHORTEST_RUN = 4;
 
-function stillSkyWarnings({ layers, corners }: Geometry, seconds: number): string[] {
+function stillSkyWarnings(sky: Geometry, seconds: number): string[] {
+  const { layers, corners } = sky;
   const moving = layers.filter(({ wind }) => Math.hypot(...wind) * seconds >= SHORTEST_RUN * corners.pitch);
   if (moving.reduce((sum, { fraction }) => sum + fraction, 0) >= 0.5) return [];
-  const hasWind = layers.some(({ wind }) => Math.hypot(...wind) > 0);
-  const advice = hasWind ? "run more --frames" : "give the layers a windSpeed";
+  const advice = isCalm(sky) ? "give the layers a windSpeed" : "run more --frames";
   return [
     `Most of the turbulence hardly moved, so the figures are those of one sky; ${advice}, or try another --seed.`,
   ];

@@ -1,10 +1,10 @@
 import { InputError } from "@ao/core";
-import type { LoopSettings, System } from "@ao/optics";
-import { LOOP_OPTIONS } from "@ao/tomography/internal";
+import type { LoopSettings } from "@ao/optics";
 import type { tomography } from "@ao/toolkit";
 import { filesNamedBy } from "../files/input.js";
 import { checkOutput, writeTogether } from "../files/output.js";
 import { readSystem } from "../files/system.js";
+import { withLoopFlags } from "../loop-flags.js";
 import type { GlobalOptions } from "../options.js";
 import { idleFlagWarnings, settingsOf } from "../settings.js";
 import { letSignalsIn, PAUSE_EVERY_MS } from "../signals.js";
@@ -19,11 +19,6 @@ export interface SimulateOptions extends GlobalOptions, FileNames, LoopSettings,
   frames?: number;
   settlingFrames?: number;
   seed?: number;
-}
-
-function withLoopFlags(system: System, options: LoopSettings): System {
-  const given = LOOP_OPTIONS.filter((key) => options[key] !== undefined).map((key) => [key, options[key]] as const);
-  return { ...system, loop: { ...system.loop, ...Object.fromEntries(given) } };
 }
 
 function checkOutputs(systemPath: string, names: FileNames) {

@@ -1,4 +1,5 @@
-import { type NdArray, NumericalError } from "@ao/core";
+import { type NdArray } from "@ao/core";
+import { unlessSingular } from "@ao/core/internal";
 import { lu, matmul } from "@ao/linalg";
 import { zeros } from "./model.js";
 
@@ -27,16 +28,6 @@ export function plusCongruent(base: NdArray, M: NdArray, X: NdArray): NdArray {
 function symmetrised({ data, shape }: NdArray): NdArray {
   const [size] = shape;
   return { data: data.map((entry, at) => (entry + data[(at % size) * size + Math.floor(at / size)]) / 2), shape };
-}
-
-/** What `compute` gives, or nothing if it meets a singular matrix. */
-export function unlessSingular<T>(compute: () => T): T | undefined {
-  try {
-    return compute();
-  } catch (error) {
-    if (error instanceof NumericalError) return undefined;
-    throw error;
-  }
 }
 
 /**

@@ -1,7 +1,7 @@
 import { type NdArray, NumericalError } from "@ao/core";
-import { rounded } from "@ao/core/internal";
+import { rounded, unlessSingular } from "@ao/core/internal";
 import { cholesky, eigenvalues, matmul, transpose } from "@ao/linalg";
-import { double, identity, largestEntry, plus, plusCongruent, unlessSingular } from "./doubling.js";
+import { double, identity, largestEntry, plus, plusCongruent } from "./doubling.js";
 import { type CheckedModel, checkModel, type StateSpaceModel, zeros } from "./model.js";
 
 /** Where a Kalman filter of a constant system settles. */

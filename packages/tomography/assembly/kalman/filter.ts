@@ -14,7 +14,7 @@ import {
   Spectrum,
   transformLines,
 } from "../../../toeplitz/assembly/torus";
-import { Completion, fitSensors, iterate, readTask, reset, startTask, sumOfFirsts, sumOfSeconds } from "../completion";
+import { Completion, iterate, readFrame, reset, startTask, sumOfFirsts, sumOfSeconds } from "../completion";
 import { finishProjection, viewPlanes } from "../projection";
 import { restoreField } from "../tile";
 import { splat } from "../vectors";
@@ -147,12 +147,7 @@ function complete(filter: Kalman, iterations: i32): Outcome {
 /** Takes the slopes at `frame` to the projection's wavefronts. A slope that is too large leaves the state as it was. */
 export function stepKalman(filter: Kalman, frame: usize, isSingle: bool, isPacked: bool, iterations: i32): Outcome {
   const job = filter.completion;
-  job.frame = frame;
-  job.isSingle = isSingle;
-  job.isPacked = isPacked;
-  job.step.isFirst = true;
-  parallelFor<Completion>(readTask, job, job.tileCount);
-  if (!fitSensors(job)) return Outcome.SlopeTooLarge;
+  if (!readFrame(job, frame, isSingle, isPacked)) return Outcome.SlopeTooLarge;
   filter.hasData = load<f64>(job.report, 16) < filter.slopeCount;
   const outcome = filter.hasData ? complete(filter, iterations) : Outcome.Coasted;
   parallelFor<Kalman>(filterTask, filter, <i32>job.torus.groups);

@@ -1,6 +1,6 @@
 // The errors that a loop leaves, from the turbulence's spectrum and the controller's own maps, with no simulation.
 import type { System } from "@ao/optics";
-import { DEGREE, type Geometry, truthOf } from "@ao/optics/internal";
+import { DEGREE, type Geometry, isCalm, truthOf } from "@ao/optics/internal";
 import { type ControlLaw, controlLaw } from "../control/law.js";
 import type { ErrorBudget, ErrorBudgetOptions, FieldMap, FieldMapOptions, TargetBudget } from "./api.js";
 import { fieldPoints, fieldRadius, fieldVariances, type MapContext, servedTarget } from "./field-map.js";
@@ -50,8 +50,7 @@ function mapOf(context: MapContext, options: FieldMapOptions, strehlOf: ReturnTy
 function notesOn(system: System, law: ControlLaw, truth: Geometry, trace: Trace, hasMap: boolean): string[] {
   const notes = [...law.notes];
   const served = servedTarget(law);
-  if (truth.layers.every(({ wind }) => wind.every((speed) => speed === 0)))
-    notes.push("No layer has a wind, so there is no delay error.");
+  if (isCalm(truth)) notes.push("No layer has a wind, so there is no delay error.");
   if (system.reconstructor?.iterations !== undefined && law.method !== "dense")
     notes.push(
       "The budget is that of the converged estimate; only a simulation shows what reconstructor.iterations adds.",

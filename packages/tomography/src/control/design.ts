@@ -8,6 +8,7 @@ import {
   type Geometry,
   geometryOf,
   interactionMatrix,
+  isCalm,
   lagOf,
   seenBy,
   type SensorGeometry,
@@ -15,7 +16,6 @@ import {
 } from "@ao/optics/internal";
 import { slopePrediction } from "../bordered/prediction.js";
 import { createFit } from "../fit/fit.js";
-import { isCalm } from "../kalman/method.js";
 import { type Estimator, reconstructorFor, type ReconstructorOptions } from "../reconstructor.js";
 import { selection } from "./frames.js";
 import { indexOfDirection, type LowOrder, lowOrderOf } from "./low-order.js";

@@ -1,1 +1,1 @@
-export { settlingTimeOf } from "./tuning.js";
+export { filterSettlingFrames } from "./tuning.js";

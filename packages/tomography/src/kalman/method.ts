@@ -1,13 +1,11 @@
 import { InputError } from "@ao/core";
 import type { Method } from "@ao/optics";
-import type { Geometry } from "@ao/optics/internal";
+import { isCalm } from "@ao/optics/internal";
 import { needsAlike } from "../alike.js";
 import { completionEngine } from "../completion/engine.js";
 import type { MethodTraits } from "../engine.js";
 import { kalmanEngine } from "./engine.js";
 import { noiseFloorFor } from "./tuning.js";
-
-export const isCalm = ({ layers }: Geometry): boolean => layers.every(({ wind }) => wind.every((speed) => speed === 0));
 
 /** Refuses the filter where one fixed matrix is needed, as it is by `product`. */
 export function checkStatic(method: Method | undefined, product: string): void {

@@ -1,5 +1,6 @@
 // The filter's own settings, which follow from the system. Each was chosen on simulations of the presets.
 import type { WindTrackingOptions } from "@ao/kalman";
+import type { ReconstructorSettings } from "@ao/optics";
 import type { Geometry } from "@ao/optics/internal";
 import { torusGap } from "../completion/torus.js";
 import type { Settings } from "../engine.js";
@@ -37,8 +38,14 @@ const WIND_MEMORY = 0.125;
 /** In m/s; beyond any jet stream at an observatory. */
 const MOST_SPEED = 100;
 
-/** The seconds after which a filter that started cold is about as good as it gets. */
-export const settlingTimeOf = (winds: Settings["winds"] = "estimated"): number => (winds === "estimated" ? 0.4 : 0.1);
+/** The frames after which a filter that started cold is about as good as it gets. Other methods need none. */
+export function filterSettlingFrames(
+  { method, winds = "estimated" }: ReconstructorSettings,
+  { framePeriod }: Geometry,
+): number {
+  const seconds = winds === "estimated" ? 0.4 : 0.1;
+  return method === "kalman" ? Math.ceil(seconds / framePeriod) : 0;
+}
 
 const defaultIterations = ({ corners }: Geometry): number => (corners.size > LARGE_PUPIL ? 2 : 4);
 
