@@ -76,8 +76,8 @@ const above = (name: string, reference: number, ours: number): Figure => ({
   holds: ours > 0,
 });
 
-const SPARSE_AHEAD = `The paper's order is missed: sparse is ahead of Toeplitz. A short run favours sparse, whose slowest modes take
-a hundred frames to fall behind the sky, and Toeplitz pays for interpolating its layers. See docs/sparse-method.md.
+const SPARSE_AHEAD = `The paper's order is missed: sparse is ahead of Toeplitz. Toeplitz pays for interpolating its layers, and
+sparse depends on an assumed noise that the paper does not state. See docs/sparse-method.md.
 `;
 
 const [nine, thirtyFive] = ([9, 35] as const).map((count) => {
